@@ -1,0 +1,22 @@
+ACLOCAL_AMFLAGS = -I build-aux/m4
+
+WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wformat=2 -Wundef -Wvla $(WERROR)
+AM_CPPFLAGS = -D_GNU_SOURCE -I$(top_srcdir)/include -I$(top_srcdir)/lib -I$(top_srcdir)/demo \
+	-I$(top_srcdir)/tests $(CHECK_CFLAGS) $(ELF_CFLAGS) $(UNICORN_CFLAGS)
+# What is not installed runs from the build tree as it is, without a wrapper script.
+AM_LDFLAGS = -no-install
+AM_CFLAGS = -std=c11 $(WARNINGS) -Wstrict-prototypes -Wmissing-prototypes
+AM_CXXFLAGS = -std=c++17 $(WARNINGS)
+
+bin_PROGRAMS =
+noinst_PROGRAMS =
+noinst_LTLIBRARIES =
+check_PROGRAMS =
+BUILT_SOURCES =
+CLEANFILES =
+TESTS =
+EXTRA_DIST = LICENSE README.md bootstrap docs .clang-format .clang-tidy
+
+include lib/Makefile.inc
+include demo/Makefile.inc
+include tests/Makefile.inc

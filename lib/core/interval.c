@@ -1,0 +1,10 @@
+#include "core/interval.h"
+
+uint64_t sf_checkpoint_interval(uint64_t cost_ns, uint64_t between_failures_ns)
+{
+    const uint64_t square = sf_mul(2 * cost_ns, between_failures_ns);
+    uint64_t interval = SF_LONGEST_INTERVAL;
+    while (interval > SF_SHORTEST_INTERVAL && interval * interval > square)
+        interval -= interval / 8;
+    return sf_max(interval, SF_SHORTEST_INTERVAL);
+}

@@ -1,0 +1,20 @@
+/* How long to wait between checkpoints. Pure logic. */
+#ifndef SF_INTERVAL_H
+#define SF_INTERVAL_H
+
+#include "core/util.h"
+
+#define SF_SHORTEST_INTERVAL (1 * SF_MS)
+/* With the time that a checkpoint takes, output is held for at most about 100 ms. */
+#define SF_LONGEST_INTERVAL (80 * SF_MS)
+
+/* Young's optimum, sqrt(2 * cost * time between failures), within these bounds. */
+uint64_t sf_checkpoint_interval(uint64_t cost_ns, uint64_t between_failures_ns);
+
+/* A running mean that follows a change within a few samples. */
+static inline uint64_t sf_smooth(uint64_t mean, uint64_t sample)
+{
+    return mean == 0 ? sample : (3 * mean + sample) / 4;
+}
+
+#endif

@@ -1,0 +1,91 @@
+/* What a backup and its leader say to each other. Catch Up is a counter in shared memory, so it
+ * costs no system call; every other command goes through a pipe, on which the backup sleeps. */
+#ifndef SF_CHANNEL_H
+#define SF_CHANNEL_H
+
+#include "guard/fallback.h"
+#include "host/kernel.h"
+
+#include <stdalign.h>
+#include <stdatomic.h>
+
+#define SF_MAX_GRANTS ((uint64_t)1 << 17)
+#define SF_STAGE_SIZE (256 * SF_MIB)
+/* The heartbeat of a leader that is copying memory for the runtime, which may take a while. */
+#define SF_BUSY 0
+
+/* A quantum longer than one tick. All other calls were answered with 1. */
+struct sf_grant {
+    uint64_t call; /* how many quanta came before it */
+    struct sf_span ticks;
+    uint64_t digest;
+};
+
+enum sf_request {
+    SF_CARRY_ON,
+    SF_TAKE_CHECKPOINT,
+    SF_TAKE_LAST_CHECKPOINT
+};
+
+struct sf_channel {
+    /* From the leader. A grant is proven when time has passed its end with no late event. */
+    alignas(64) _Atomic uint64_t calls_proven;
+    _Atomic uint64_t grants_proven;
+    _Atomic uint64_t heartbeat;
+    _Atomic uint64_t reach;
+    /* From the backup. */
+    alignas(64) _Atomic uint64_t grants_taken;
+    alignas(64) _Atomic uint32_t request;
+    _Atomic uint32_t checkpoints_adopted; /* a futex */
+
+    alignas(64) struct sf_grant grants[SF_MAX_GRANTS];
+};
+
+enum sf_command_kind {
+    SF_CHECKPOINT_READY, /* the staged snapshot is proven: release the held effects and adopt it */
+    SF_EXIT,             /* the leader's work is done */
+    SF_ROLLBACK,         /* an event came late: catch up, then cut at the hint */
+    SF_FALLBACK,         /* the leader cannot go on: catch up, then run the rest coupled */
+};
+
+struct sf_command {
+    enum sf_command_kind kind;
+    enum sf_cause cause;
+    long call;
+    struct sf_span hint;
+    uint64_t grants;    /* made before the snapshot */
+    uint64_t held_size; /* of the effects before the snapshot */
+    uint64_t cost_ns;   /* of taking the snapshot */
+};
+
+extern struct sf_channel *sf_channel;
+extern unsigned char *sf_stage; /* SF_STAGE_SIZE bytes for a snapshot, or NULL */
+
+/* Private memory for the stacks of the runtime, which no snapshot includes. */
+extern struct sf_span sf_scratch;
+
+/* Reserves all this memory, the stage only if it can be had. */
+bool sf_channel_init(bool with_stage);
+void sf_channel_reset(uint64_t call);
+
+/* The backup's end of a pipe. The simulator may close it, or dup2() over it, at any time. */
+struct sf_pipe {
+    int fd;
+    uint64_t device;
+    uint64_t inode;
+};
+
+/* Returns the other end, or -errno. */
+int sf_pipe_open(struct sf_pipe *pipe);
+void sf_pipe_close(struct sf_pipe *pipe);
+void sf_pipe_send(int fd, const struct sf_command *command);
+
+enum sf_reception {
+    SF_SILENCE,
+    SF_RECEIVED,
+    SF_HUNG_UP
+};
+enum sf_reception sf_pipe_receive(struct sf_pipe *pipe, uint64_t timeout_ns,
+                                  struct sf_command *command);
+
+#endif

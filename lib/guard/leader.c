@@ -1,0 +1,215 @@
+#include "guard/leader.h"
+
+#include "guard/channel.h"
+#include "guard/snapshot.h"
+#include "run.h"
+#include "sandbox/descriptors.h"
+#include "sandbox/held.h"
+
+#include <errno.h>
+#include <linux/futex.h>
+
+#define LOCKSTEP_RANGE ((uint64_t)1 << 15)
+#define SHORTEST_NAP (50 * SF_US)
+#define LONGEST_NAP (8 * SF_MS)
+/* Written pages pile up, as none can be marked clean again; a new fork starts afresh. */
+#define SNAPSHOT_GROWTH_ALLOWANCE (2 * SF_MIB)
+
+enum {
+    MAPS_FD,
+    PAGEMAP_FD,
+    PIPE_FD
+};
+
+static struct {
+    enum sf_mode guard;
+    int pipe_fd;
+    uint64_t range;
+    uint64_t granted;
+    uint64_t proven;
+    uint64_t room_until; /* grants up to here are known to fit into the ring */
+
+    bool staged; /* `checkpoint` waits for the grants before it to be proven */
+    struct sf_command checkpoint;
+    uint64_t checkpoint_due; /* in grants */
+    uint32_t checkpoints;
+    size_t snapshot_size;
+    size_t first_snapshot_size;
+} leader;
+
+static _Noreturn void end_with(struct sf_command command)
+{
+    sf_pipe_send(leader.pipe_fd, &command);
+    for (;;)
+        sf_syscall(SYS_exit_group, 0);
+}
+
+void sf_leader_stop(enum sf_cause cause)
+{
+    end_with((struct sf_command){.kind = SF_FALLBACK, .cause = cause});
+}
+
+static void refuse_call(long number)
+{
+    const enum sf_cause cause = number == SYS_exit_group ? SF_CAUSE_EXIT : SF_CAUSE_SYSTEM_CALL;
+    end_with((struct sf_command){.kind = SF_FALLBACK, .cause = cause, .call = number});
+}
+
+uint64_t sf_leader_range(enum sf_mode guard)
+{
+    return guard == SF_LOCKSTEP ? LOCKSTEP_RANGE : SF_MAX_GRANTS;
+}
+
+static int open_own(const char *path)
+{
+    const int fd = sf_open_to_read(path);
+    if (fd < 0)
+        sf_leader_stop(fd == -EMFILE || fd == -ENFILE ? SF_CAUSE_DESCRIPTORS : SF_CAUSE_LAYOUT);
+    return sf_move_high(fd);
+}
+
+void sf_leader_begin(enum sf_mode guard, int pipe_fd, const struct sf_sandbox *sandbox)
+{
+    sf_role = SF_ROLE_LEADER;
+    leader = (__typeof__(leader)){
+        .guard = guard,
+        .pipe_fd = sf_move_high(pipe_fd),
+        .range = sf_leader_range(guard),
+        .checkpoint_due = guard == SF_NAIVE ? 1 : SF_MAX_GRANTS / 2,
+    };
+    struct sf_sandbox settings = *sandbox;
+    settings.holds = guard != SF_LOCKSTEP;
+    settings.stack = (void *)(uintptr_t)sf_scratch.from;
+    settings.refuse = refuse_call;
+    settings.own_fds[PIPE_FD] = leader.pipe_fd;
+    settings.own_fds[MAPS_FD] = open_own("/proc/self/maps");
+    settings.own_fds[PAGEMAP_FD] = settings.holds ? open_own("/proc/self/pagemap") : -1;
+    if (!sf_sandbox_enter(&settings))
+        sf_leader_stop(SF_CAUSE_LAYOUT);
+}
+
+static struct sf_grant *grant_at(uint64_t index)
+{
+    return &sf_channel->grants[index & (leader.range - 1)];
+}
+
+void sf_leader_roll_back(struct sf_span window)
+{
+    for (uint64_t i = leader.proven; i < leader.granted; i++) {
+        if (sf_overlap(grant_at(i)->ticks, window))
+            end_with((struct sf_command){.kind = SF_ROLLBACK, .hint = window});
+    }
+}
+
+/* An event that is still to come reaches back at most `lead` ticks from now. */
+static void publish_proof(uint64_t now)
+{
+    const uint64_t settled = sf_sub(now, sf_run.options.lead);
+    while (leader.proven < leader.granted && grant_at(leader.proven)->ticks.until <= settled)
+        leader.proven++;
+    const uint64_t call = sf_run.counters.quanta;
+    const uint64_t calls = leader.proven < leader.granted ? grant_at(leader.proven)->call : call;
+    atomic_store_explicit(&sf_channel->grants_proven, leader.proven, memory_order_release);
+    atomic_store_explicit(&sf_channel->calls_proven, calls, memory_order_release);
+    atomic_store_explicit(&sf_channel->heartbeat, call + 1, memory_order_relaxed);
+}
+
+static void take_snapshot(void)
+{
+    leader.snapshot_size =
+        sf_snapshot_take(sf_sandbox.own_fds[MAPS_FD], sf_sandbox.own_fds[PAGEMAP_FD]);
+}
+
+/* Returns false in the backup. */
+static bool stage_checkpoint(void)
+{
+    const uint64_t began = sf_clock_ns();
+    sf_channel->heartbeat = SF_BUSY;
+    sf_descriptors_hold_all_seeks();
+    leader.staged = true;
+    leader.snapshot_size = 0;
+    leader.checkpoint = (struct sf_command){
+        .kind = SF_CHECKPOINT_READY,
+        .grants = leader.granted,
+        .held_size = sf_held_seal(),
+    };
+    if (!sf_sandbox_must_repeat)
+        sf_park(take_snapshot, (void *)(uintptr_t)sf_scratch.until);
+    if (sf_role != SF_ROLE_LEADER)
+        return false;
+    leader.checkpoint.cost_ns = sf_clock_ns() - began;
+    sf_channel->heartbeat = sf_run.counters.quanta + 1;
+    return true;
+}
+
+/* Without a snapshot the leader just ends, and the backup executes the proven stretch itself. */
+static void commit_checkpoint(void)
+{
+    if (leader.checkpoints == 0)
+        leader.first_snapshot_size = leader.snapshot_size;
+    const bool is_last =
+        leader.guard == SF_NAIVE || sf_channel->request == SF_TAKE_LAST_CHECKPOINT ||
+        leader.snapshot_size > 2 * leader.first_snapshot_size + SNAPSHOT_GROWTH_ALLOWANCE;
+    if (leader.snapshot_size > 0)
+        sf_pipe_send(leader.pipe_fd, &leader.checkpoint);
+    if (leader.snapshot_size == 0 || is_last)
+        end_with((struct sf_command){.kind = SF_EXIT});
+
+    while (sf_channel->checkpoints_adopted == leader.checkpoints)
+        sf_syscall(SYS_futex, &sf_channel->checkpoints_adopted, FUTEX_WAIT, leader.checkpoints);
+    leader.checkpoints++;
+    leader.staged = false;
+    leader.checkpoint_due = leader.granted + SF_MAX_GRANTS / 2;
+    sf_held_drop(leader.checkpoint.held_size);
+}
+
+static bool is_checkpoint_due(void)
+{
+    if (leader.granted >= leader.checkpoint_due || sf_held_size > SF_HELD_CAPACITY / 2)
+        return true;
+    /* A checkpoint with nothing in it would let frequent signals stall the run. */
+    return atomic_load_explicit(&sf_channel->request, memory_order_relaxed) != SF_CARRY_ON &&
+           leader.granted > 0;
+}
+
+/* Returns false in the backup. */
+static bool keep_checkpoints(void)
+{
+    if (SF_UNLIKELY(!leader.staged && is_checkpoint_due()) && !stage_checkpoint())
+        return false;
+    if (SF_UNLIKELY(leader.staged) && leader.proven >= leader.checkpoint.grants)
+        commit_checkpoint();
+    return true;
+}
+
+__attribute__((noinline)) static void await_room(void)
+{
+    for (uint64_t nap = SHORTEST_NAP;; nap = sf_min(2 * nap, LONGEST_NAP)) {
+        const uint64_t taken = sf_channel->grants_taken;
+        leader.room_until = taken + leader.range;
+        if (leader.granted < leader.room_until)
+            return;
+        if (taken == leader.proven || leader.guard != SF_LOCKSTEP)
+            sf_leader_stop(SF_CAUSE_OPEN_GRANTS);
+        sf_sleep(nap);
+    }
+}
+
+uint64_t sf_leader_grant(uint64_t now, uint64_t wanted)
+{
+    publish_proof(now);
+    if (leader.guard != SF_LOCKSTEP && !keep_checkpoints())
+        return 0;
+
+    const uint64_t length = sf_timeline_limit(&sf_run.timeline, wanted);
+    const uint64_t end = sf_add(now, length);
+    atomic_store_explicit(&sf_channel->reach, sf_max(end, sf_run.timeline.reach),
+                          memory_order_relaxed);
+    if (length == 1)
+        return 1;
+    if (SF_UNLIKELY(leader.granted == leader.room_until))
+        await_room();
+    *grant_at(leader.granted++) =
+        (struct sf_grant){sf_run.counters.quanta, {now, end}, sf_run.digest + wanted};
+    return length;
+}

@@ -1,0 +1,156 @@
+#include "guard/link.h"
+
+#include "guard/leader.h"
+#include "host/spawn.h"
+#include "run.h"
+
+#include <errno.h>
+#include <unistd.h>
+
+#define FIRST_PATIENCE (250 * SF_MS)
+#define LEAST_PATIENCE (25 * SF_MS)
+/* Random bytes are first taken for seeds, which only the original may draw. */
+#define RANDOM_CALLS_REFUSED 3
+
+SF_LOCAL struct sf_link sf_link;
+
+static SF_LOCAL struct {
+    int pid;
+    struct sf_pipe pipe;
+    int leader_fd;
+    struct sf_sandbox sandbox;
+} child;
+
+/* A leader hangs when it spends `patience` of processor time in one quantum, or sleeps far
+ * longer. Time is summed from the backup's naps, so that Ctrl-Z does not count. */
+static SF_LOCAL struct {
+    uint64_t patience;
+    uint64_t hung_at; /* when the last hang was declared, until the next leader starts */
+    uint64_t longest_stretch;
+    uint64_t heartbeat;
+    uint64_t silence;
+    uint64_t cpu_at_heartbeat;
+} watchdog;
+
+void sf_link_reset(void)
+{
+    sf_link.state = SF_NO_LEADER;
+    sf_link.survey.layout_known = false;
+    child.pid = 0;
+    watchdog = (__typeof__(watchdog)){.patience = FIRST_PATIENCE};
+}
+
+void sf_link_end(enum sf_command_kind kind, enum sf_cause cause)
+{
+    if (child.pid) {
+        sf_spawn_kill(child.pid);
+        sf_pipe_close(&child.pipe);
+    }
+    child.pid = 0;
+    sf_link.state = SF_LEADER_ENDED;
+    sf_link.verdict = (struct sf_command){.kind = kind, .cause = cause};
+}
+
+void sf_link_disown(void)
+{
+    if (child.pid)
+        sf_pipe_close(&child.pipe);
+    sf_link_reset();
+}
+
+static void become_leader(void)
+{
+    sf_close(child.pipe.fd);
+    sf_leader_begin(sf_link.guard, child.leader_fd, &child.sandbox);
+}
+
+/* The coupled repeat of a stretch that seemed to hang shows how long a quantum may really take. */
+static void learn_patience(void)
+{
+    if (watchdog.hung_at) {
+        watchdog.longest_stretch =
+            sf_max(watchdog.longest_stretch, sf_clock_ns() - watchdog.hung_at);
+        watchdog.patience = sf_max(LEAST_PATIENCE, 2 * watchdog.longest_stretch);
+    }
+    watchdog.hung_at = 0;
+    watchdog.heartbeat = SF_BUSY;
+    watchdog.silence = 0;
+}
+
+void sf_link_start(enum sf_mode guard, sf_signals *mask)
+{
+    learn_patience();
+    sf_link.guard = guard;
+    *mask = sf_mask_signals(SIG_SETMASK, SF_ALL_SIGNALS);
+    child.sandbox = (struct sf_sandbox){
+        .pid = sf_run.pid,
+        .parent_pid = getppid(),
+        .tid = (int)sf_syscall(SYS_gettid),
+        .threaded = sf_link.survey.threads > 1,
+        .allows_random = sf_fallback_count_of_call(SYS_getrandom) >= RANDOM_CALLS_REFUSED,
+        .mask = *mask,
+        .handled = sf_link.survey.handled,
+        .pending = sf_pending_signals(),
+    };
+    child.leader_fd = sf_pipe_open(&child.pipe);
+    if (child.leader_fd < 0) {
+        sf_link_end(SF_FALLBACK, SF_CAUSE_DESCRIPTORS);
+        return;
+    }
+    sf_run.counters.forks++;
+    const int pid = sf_spawn(&sf_link.survey, become_leader);
+    if (pid == 0)
+        return;
+    sf_close(child.leader_fd);
+    if (pid > 0) {
+        child.pid = pid;
+        sf_link.state = SF_LEADER_RUNS;
+        return;
+    }
+    sf_run.counters.forks--;
+    sf_pipe_close(&child.pipe);
+    sf_link_end(SF_FALLBACK, SF_CAUSE_FORK);
+}
+
+static bool is_hanging(uint64_t napped)
+{
+    const uint64_t heartbeat = sf_channel->heartbeat;
+    if (heartbeat != watchdog.heartbeat) {
+        watchdog.heartbeat = heartbeat;
+        watchdog.silence = 0;
+        return false;
+    }
+    if (watchdog.silence == 0)
+        watchdog.cpu_at_heartbeat = sf_cpu_ns(child.pid);
+    watchdog.silence += napped;
+    if (watchdog.silence < watchdog.patience)
+        return false;
+    return watchdog.silence > SF_SECOND + 4 * watchdog.patience ||
+           (heartbeat != SF_BUSY &&
+            sf_sub(sf_cpu_ns(child.pid), watchdog.cpu_at_heartbeat) > watchdog.patience);
+}
+
+bool sf_link_listen(uint64_t timeout_ns, struct sf_command *checkpoint)
+{
+    const enum sf_reception reception = sf_pipe_receive(&child.pipe, timeout_ns, checkpoint);
+    if (reception == SF_HUNG_UP) {
+        sf_link_end(SF_FALLBACK, SF_CAUSE_DEATH);
+    } else if (reception == SF_SILENCE && is_hanging(timeout_ns)) {
+        sf_link_end(SF_FALLBACK, SF_CAUSE_HANG);
+        watchdog.hung_at = sf_clock_ns();
+    }
+    if (reception != SF_RECEIVED)
+        return false;
+    if (checkpoint->kind == SF_CHECKPOINT_READY)
+        return true;
+
+    /* A leader with one thread touches the channel no more once it has sent its verdict. */
+    if (!child.sandbox.threaded) {
+        sf_spawn_reap_later(child.pid);
+        sf_pipe_close(&child.pipe);
+        child.pid = 0;
+    }
+    sf_link_end(checkpoint->kind, checkpoint->cause);
+    sf_link.verdict = *checkpoint;
+    return false;
+}

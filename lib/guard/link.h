@@ -1,0 +1,41 @@
+/* The backup's hold on its leader: starting it, listening to it, and noticing its end. */
+#ifndef SF_LINK_H
+#define SF_LINK_H
+
+#include "guard/channel.h"
+#include "host/survey.h"
+#include "options.h"
+
+enum sf_link_state {
+    SF_NO_LEADER,
+    SF_LEADER_RUNS,
+    SF_LEADER_ENDED, /* its proofs are still to be used up, and then its verdict applies */
+};
+
+struct sf_link {
+    enum sf_link_state state;
+    enum sf_mode guard;
+    struct sf_command verdict;
+    uint64_t grants_taken;
+    struct sf_survey survey;
+};
+
+extern struct sf_link sf_link;
+
+void sf_link_reset(void);
+
+/* Forks a leader, and returns in both processes. A failure shows as a leader that has ended. The
+ * backup is left with all signals blocked, and `*mask` is the simulator's own mask. */
+void sf_link_start(enum sf_mode guard, sf_signals *mask);
+
+/* Sleeps for up to that long. Returns true if the leader sent a checkpoint; anything else that it
+ * says, its death and its hanging end the link. */
+bool sf_link_listen(uint64_t timeout_ns, struct sf_command *checkpoint);
+
+/* Kills the leader, if it still runs, and sets the verdict. */
+void sf_link_end(enum sf_command_kind kind, enum sf_cause cause);
+
+/* In a child of the simulator: the leader is the parent's. */
+void sf_link_disown(void);
+
+#endif

@@ -1,0 +1,132 @@
+#include "guard/sleeper.h"
+
+#include "core/interval.h"
+#include "guard/link.h"
+#include "guard/snapshot.h"
+#include "sandbox/release.h"
+#include "sandbox/sandbox.h"
+
+#include <linux/futex.h>
+#include <unistd.h>
+
+#define SIGNAL_CHECK_INTERVAL (5 * SF_MS)
+#define HANG_CHECK_INTERVAL (20 * SF_MS)
+#define FIRST_COST (500 * SF_US)
+#define FAILURE_STATUS 125
+
+static SF_LOCAL struct {
+    bool has_slept;
+    sf_signals mask; /* the simulator's, in the state that this process holds */
+    uint64_t bytes_to_skip;
+    uint64_t checkpoints;
+    uint64_t cost;
+    uint64_t between_failures;
+    uint64_t last_failure;
+} sleeper;
+
+uint64_t sf_sleeper_checkpoints(void)
+{
+    return sleeper.checkpoints;
+}
+
+/* A handler would run on stale memory, and its work would be overwritten. Other signals do their
+ * default: ending or stopping here is as if they had come at the last checkpoint. */
+static sf_signals urgent_signals(void)
+{
+    return sf_link.survey.handled & ~sleeper.mask & ~SF_FAULT_SIGNALS;
+}
+
+static void put_off_handlers(sf_signals also)
+{
+    sf_mask_signals(SIG_SETMASK, sleeper.mask | sf_link.survey.handled | also);
+}
+
+/* Half of the leader's changes are made and cannot be taken back. */
+static _Noreturn void give_up(void)
+{
+    static const char message[] = "specfork: out of memory while adopting a checkpoint; free some "
+                                  "memory, or use mode lockstep\n";
+    sf_syscall(SYS_write, STDERR_FILENO, message, sizeof message - 1);
+    for (;;)
+        sf_syscall(SYS_exit_group, FAILURE_STATUS);
+}
+
+static void adopt(const struct sf_command *checkpoint)
+{
+    put_off_handlers(SF_SIGNAL(SIGPIPE) | SF_SIGNAL(SIGXFSZ));
+    uint64_t written;
+    if (!sf_release_output(checkpoint->held_size, urgent_signals(), &written)) {
+        sleeper.bytes_to_skip = written;
+        sf_link_end(SF_EXIT, SF_CAUSE_EXIT);
+        return;
+    }
+    const uint64_t began = sf_clock_ns();
+    if (!sf_release_memory_calls(checkpoint->held_size))
+        give_up();
+    sf_snapshot_adopt();
+    sleeper.mask = sf_sandbox_mask;
+    sleeper.checkpoints++;
+    sleeper.cost = sf_smooth(sleeper.cost, checkpoint->cost_ns + sf_clock_ns() - began);
+    put_off_handlers(0);
+
+    sf_link.grants_taken = checkpoint->grants;
+    sf_channel->grants_taken = checkpoint->grants;
+    sf_channel->request = SF_CARRY_ON;
+    sf_channel->checkpoints_adopted++;
+    sf_syscall(SYS_futex, &sf_channel->checkpoints_adopted, FUTEX_WAKE, 1);
+}
+
+static uint64_t next_checkpoint_time(void)
+{
+    const uint64_t time = sf_clock_ns();
+    const uint64_t calm = sf_max(sleeper.between_failures, time - sleeper.last_failure);
+    return time + sf_checkpoint_interval(sleeper.cost ? sleeper.cost : FIRST_COST, calm);
+}
+
+static void sleep_parked(void)
+{
+    uint64_t due = next_checkpoint_time();
+    while (sf_link.state == SF_LEADER_RUNS) {
+        const uint64_t time = sf_clock_ns();
+        uint64_t nap = urgent_signals() ? SIGNAL_CHECK_INTERVAL : HANG_CHECK_INTERVAL;
+        if (urgent_signals() && (urgent_signals() & sf_pending_signals())) {
+            sf_channel->request = SF_TAKE_LAST_CHECKPOINT;
+            if (time > due + SF_SECOND)
+                sf_link_end(SF_FALLBACK, SF_CAUSE_OPEN_GRANTS);
+        } else if (time >= due) {
+            sf_channel->request = SF_TAKE_CHECKPOINT;
+        } else {
+            nap = sf_min(nap, due - time);
+        }
+        struct sf_command checkpoint;
+        if (sf_link.state == SF_LEADER_RUNS && sf_link_listen(nap, &checkpoint)) {
+            adopt(&checkpoint);
+            due = next_checkpoint_time();
+        }
+    }
+}
+
+void sf_sleeper_sleep(sf_signals mask)
+{
+    if (sleeper.last_failure == 0)
+        sleeper.last_failure = sf_clock_ns();
+    sleeper.has_slept = true;
+    sleeper.mask = mask;
+    sleeper.bytes_to_skip = 0;
+    put_off_handlers(0);
+    sf_park(sleep_parked, (void *)(uintptr_t)sf_scratch.until);
+}
+
+void sf_sleeper_wake(void)
+{
+    if (!sleeper.has_slept)
+        return;
+    sleeper.has_slept = false;
+    if (sf_link.verdict.kind != SF_EXIT) {
+        const uint64_t time = sf_clock_ns();
+        sleeper.between_failures = sf_smooth(sleeper.between_failures, time - sleeper.last_failure);
+        sleeper.last_failure = time;
+    }
+    if (!sf_release_skip_begin(sleeper.bytes_to_skip, sleeper.mask, sf_link.survey.handled))
+        sf_mask_signals(SIG_SETMASK, sleeper.mask);
+}

@@ -1,0 +1,18 @@
+/* The sleeping backup of the naive and checkpoint guards. It executes nothing while its leader
+ * runs: at each checkpoint it releases the held effects and takes over the leader's memory. */
+#ifndef SF_SLEEPER_H
+#define SF_SLEEPER_H
+
+#include "host/kernel.h"
+
+/* Sleeps until the leader has ended. Call it with all signals blocked; `mask` is the simulator's.
+ * If a checkpoint was adopted, this does not return: the leader's call that took it does. Either
+ * way, sf_sleeper_wake() must be called next. */
+void sf_sleeper_sleep(sf_signals mask);
+
+/* Gives the simulator its signals back. Does nothing unless the backup has just slept. */
+void sf_sleeper_wake(void);
+
+uint64_t sf_sleeper_checkpoints(void);
+
+#endif

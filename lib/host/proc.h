@@ -1,0 +1,32 @@
+/* Reads files under /proc line by line, without stdio. Not reentrant. */
+#ifndef SF_PROC_H
+#define SF_PROC_H
+
+#include "core/util.h"
+
+struct sf_mapping {
+    struct sf_span range;
+    int protection;
+    bool shared;
+    uint64_t offset;
+    uint64_t device;
+    uint64_t inode;
+    const char *name; /* valid as long as the line */
+};
+
+typedef void (*sf_line_visitor)(const char *line, void *context);
+
+/* Both read from the beginning, and return 0 or -errno. */
+int sf_proc_read_fd(int fd, sf_line_visitor visit, void *context);
+int sf_proc_read(const char *path, sf_line_visitor visit, void *context);
+
+/* Whether the line describes a mapping, as in `maps`. */
+bool sf_proc_parse_mapping(const char *line, struct sf_mapping *mapping);
+
+/* Reads a number in base 10 or 16 after any blanks, and moves past it. */
+uint64_t sf_proc_number(const char **text, unsigned base);
+
+/* What follows `prefix` in the line, or NULL. */
+const char *sf_proc_after(const char *line, const char *prefix);
+
+#endif

@@ -1,0 +1,103 @@
+#include "host/survey.h"
+
+#include "host/proc.h"
+
+#include <errno.h>
+#include <string.h>
+#include <sys/mman.h>
+
+struct sf_span sf_own_shared_memory;
+
+struct layout_reader {
+    struct sf_survey *survey;
+    struct sf_mapping mapping;
+    bool overflowed;
+};
+
+static void read_status_line(const char *line, void *context)
+{
+    struct sf_survey *const survey = context;
+    const char *value = sf_proc_after(line, "Threads:");
+    if (value)
+        survey->threads = sf_proc_number(&value, 10);
+    value = sf_proc_after(line, "TracerPid:");
+    if (value)
+        survey->traced = sf_proc_number(&value, 10) != 0;
+    value = sf_proc_after(line, "SigCgt:");
+    if (value)
+        survey->handled = sf_proc_number(&value, 16);
+}
+
+static void note_advice(struct layout_reader *reader, int lift, int restore)
+{
+    struct sf_survey *const survey = reader->survey;
+    if (survey->advised_count == SF_MAX_ADVISED)
+        reader->overflowed = true;
+    else
+        survey->advised[survey->advised_count++] =
+            (struct sf_advised){reader->mapping.range, lift, restore};
+}
+
+static void read_layout_line(const char *line, void *context)
+{
+    struct layout_reader *const reader = context;
+    const char *const flags = sf_proc_after(line, "VmFlags:");
+    struct sf_mapping mapping;
+    if (flags) {
+        if (strstr(flags, " dc"))
+            note_advice(reader, MADV_DOFORK, MADV_DONTFORK);
+        /* Droppable pages (dp) may be wiped at any time, and their advice cannot be lifted. */
+        if (strstr(flags, " wf") && !strstr(flags, " dp"))
+            note_advice(reader, MADV_KEEPONFORK, MADV_WIPEONFORK);
+    } else if (sf_proc_parse_mapping(line, &mapping)) {
+        reader->mapping = mapping;
+        if (!(mapping.protection & PROT_WRITE) || sf_overlap(mapping.range, sf_own_shared_memory))
+            return;
+        if (mapping.shared)
+            reader->survey->shares_memory = true;
+        else
+            reader->survey->private_bytes += mapping.range.until - mapping.range.from;
+    }
+}
+
+int sf_survey_update(struct sf_survey *survey)
+{
+    int error = sf_proc_read("/proc/self/status", read_status_line, survey);
+    if (error || (survey->layout_known && survey->threads == 1 && survey->advised_count == 0))
+        return error;
+
+    struct layout_reader reader = {.survey = survey};
+    survey->shares_memory = false;
+    survey->private_bytes = 0;
+    survey->advised_count = 0;
+    error = sf_proc_read("/proc/self/smaps", read_layout_line, &reader);
+    if (!error && reader.overflowed)
+        error = -E2BIG;
+    survey->layout_known = !error;
+    return error;
+}
+
+static void find_valgrind(const char *line, void *found)
+{
+    if (strstr(line, "/vgpreload_") || strstr(line, "-amd64-linux"))
+        *(bool *)found = true;
+}
+
+bool sf_host_is_valgrind(void)
+{
+    bool found = false;
+    (void)sf_proc_read("/proc/self/maps", find_valgrind, &found);
+    return found;
+}
+
+static void read_switch(const char *line, void *is_on)
+{
+    *(bool *)is_on = line[0] == '1';
+}
+
+bool sf_host_merges_pages(void)
+{
+    bool is_on = false;
+    (void)sf_proc_read("/sys/kernel/mm/ksm/run", read_switch, &is_on);
+    return is_on;
+}

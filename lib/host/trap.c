@@ -1,0 +1,166 @@
+#include "host/trap.h"
+
+#include <errno.h>
+#include <linux/audit.h>
+#include <string.h>
+#include <sys/prctl.h>
+
+#ifndef PR_SET_SYSCALL_USER_DISPATCH
+#define PR_SET_SYSCALL_USER_DISPATCH 59
+#define PR_SYS_DISPATCH_OFF 0
+#define PR_SYS_DISPATCH_ON 1
+#endif
+#define CODE_USER_DISPATCH 2
+#define FLAG_RESTORER 0x04000000
+#define SYSCALL_INSTRUCTION_SIZE 2
+
+extern const char sf_gate_begin[], sf_gate_end[];
+void sf_gate_sigreturn(void);
+long sf_gate_clone_thread(long flags, void *stack, long parent_tid, long child_tid, long tls);
+
+struct kernel_action {
+    void (*handler)(int, siginfo_t *, void *);
+    unsigned long flags;
+    void (*restorer)(void);
+    sf_signals mask;
+};
+
+static SF_LOCAL sf_trap_handler current_handler;
+static SF_LOCAL struct kernel_action simulator_action;
+
+static long set_action(int signal, const struct kernel_action *action, struct kernel_action *old)
+{
+    return sf_syscall(SYS_rt_sigaction, signal, action, old, sizeof(sf_signals));
+}
+
+static long dispatch_on(const char *selector)
+{
+    return sf_syscall(SYS_prctl, PR_SET_SYSCALL_USER_DISPATCH, PR_SYS_DISPATCH_ON, sf_gate_begin,
+                      (uintptr_t)sf_gate_end - (uintptr_t)sf_gate_begin, selector);
+}
+
+static void dispatch_off(void)
+{
+    sf_syscall(SYS_prctl, PR_SET_SYSCALL_USER_DISPATCH, PR_SYS_DISPATCH_OFF);
+}
+
+static void on_sigsys(int signal, siginfo_t *info, void *context)
+{
+    if (info->si_code != CODE_USER_DISPATCH) {
+        /* The simulator's own SIGSYS: run its handler, if that is what it has. */
+        if ((uintptr_t)simulator_action.handler > (uintptr_t)SIG_IGN)
+            simulator_action.handler(signal, info, context);
+        return;
+    }
+    greg_t *const registers = ((ucontext_t *)context)->uc_mcontext.gregs;
+    const struct sf_call call = {
+        .number = info->si_arch == AUDIT_ARCH_X86_64 ? info->si_syscall : -1,
+        .args = {registers[REG_RDI], registers[REG_RSI], registers[REG_RDX], registers[REG_R10],
+                 registers[REG_R8], registers[REG_R9]},
+        .context = context,
+    };
+    registers[REG_RAX] = current_handler(&call);
+}
+
+int sf_trap_probe(void)
+{
+    static const char allow_everything = 0;
+    const long result = dispatch_on(&allow_everything);
+    dispatch_off();
+    return (int)result;
+}
+
+bool sf_trap_begin(sf_trap_handler handler)
+{
+    const struct kernel_action action = {
+        .handler = on_sigsys,
+        .flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER | FLAG_RESTORER,
+        .restorer = sf_gate_sigreturn,
+    };
+    current_handler = handler;
+    if (set_action(SIGSYS, &action, &simulator_action) != 0)
+        return false;
+    if (dispatch_on(NULL) == 0)
+        return true;
+    sf_trap_end();
+    return false;
+}
+
+void sf_trap_end(void)
+{
+    dispatch_off();
+    set_action(SIGSYS, &simulator_action, NULL);
+}
+
+long sf_trap_pass(const struct sf_call *call)
+{
+    const long *const args = call->args;
+    return sf_gate_syscall(call->number, args[0], args[1], args[2], args[3], args[4], args[5]);
+}
+
+long sf_trap_restart(const struct sf_call *call)
+{
+    greg_t *const registers = call->context->uc_mcontext.gregs;
+    registers[REG_RIP] -= SYSCALL_INSTRUCTION_SIZE;
+    return registers[REG_RAX];
+}
+
+long sf_trap_sigreturn(const struct sf_call *call)
+{
+    call->context->uc_mcontext.gregs[REG_RIP] = (greg_t)sf_gate_sigreturn;
+    return 0;
+}
+
+long sf_trap_clone_thread(const struct sf_call *call)
+{
+    const uintptr_t stack = (uintptr_t)call->args[1];
+    ucontext_t *const start = (ucontext_t *)((stack - sizeof *start - 256) & ~(uintptr_t)15);
+    memcpy(start, call->context, offsetof(ucontext_t, uc_sigmask) + sizeof(sf_signals));
+    start->uc_stack = (stack_t){.ss_flags = SS_DISABLE};
+    start->uc_mcontext.fpregs = NULL;
+    start->uc_mcontext.gregs[REG_RSP] = (greg_t)stack;
+    start->uc_mcontext.gregs[REG_RAX] = 0;
+    return sf_gate_clone_thread(call->args[0], start, call->args[2], call->args[3], call->args[4]);
+}
+
+sf_signals sf_trap_mask(const struct sf_call *call)
+{
+    sf_signals mask;
+    memcpy(&mask, &call->context->uc_sigmask, sizeof mask);
+    return mask;
+}
+
+void sf_trap_set_mask(const struct sf_call *call, sf_signals mask)
+{
+    memcpy(&call->context->uc_sigmask, &mask, sizeof mask);
+}
+
+long sf_trap_emulate_sigprocmask(const struct sf_call *call, sf_signals *mask)
+{
+    const int how = (int)call->args[0];
+    const sf_signals *const change = (const sf_signals *)call->args[1];
+    sf_signals *const old = (sf_signals *)call->args[2];
+    const sf_signals before = *mask;
+    if (call->args[3] != sizeof *mask || (change && (how < SIG_BLOCK || how > SIG_SETMASK)))
+        return -EINVAL;
+    if (change && how == SIG_UNBLOCK)
+        *mask &= ~*change;
+    else if (change)
+        *mask = (how == SIG_BLOCK ? before : 0) | *change;
+    *mask &= ~(SF_SIGNAL(SIGKILL) | SF_SIGNAL(SIGSTOP));
+    if (old)
+        *old = before;
+    return 0;
+}
+
+void sf_trap_admit_in_handlers(sf_signals signals)
+{
+    for (; signals; signals &= signals - 1) {
+        const int signal = __builtin_ctzll(signals) + 1;
+        struct kernel_action action = {0};
+        if (set_action(signal, NULL, &action) == 0 && (action.mask & SF_SIGNAL(SIGSYS))) {
+            action.mask &= ~SF_SIGNAL(SIGSYS);
+            set_action(signal, &action, NULL);
+        }
+    }
+}

@@ -1,0 +1,121 @@
+#include "options.h"
+
+#include "core/duration.h"
+#include "message.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <unistd.h>
+
+#define FIRST_RELEASED_SIZE (offsetof(struct specfork_options, strict) + sizeof(uint64_t))
+#define LARGEST_SIZE 4096
+
+static const char *const mode_names[] = {
+    [SF_LOCKSTEP] = "lockstep", [SF_NAIVE] = "naive", [SF_CHECKPOINT] = "checkpoint",
+    [SF_COUPLED] = "coupled",   [SF_OFF] = "off",     NULL,
+};
+static const char *const switch_names[] = {"0",    "1",   "no", "yes", "false",
+                                           "true", "off", "on", NULL};
+
+const char *sf_mode_name(enum sf_mode mode)
+{
+    return mode_names[mode];
+}
+
+/* Accepts the struct of an older release, and that of a newer one if it sets nothing new. */
+static int copy_struct(struct specfork_options *copy, const struct specfork_options *given)
+{
+    if (given->size < FIRST_RELEASED_SIZE || given->size > LARGEST_SIZE) {
+        sf_say("specfork_start: options->size is %zu; set it to sizeof(struct specfork_options)",
+               given->size);
+        return -EINVAL;
+    }
+    for (size_t i = sizeof *copy; i < given->size; i++) {
+        if (((const unsigned char *)given)[i] != 0) {
+            sf_say("specfork_start: an option is set that this version does not know; "
+                   "upgrade libspecfork");
+            return -E2BIG;
+        }
+    }
+    memcpy(copy, given, sf_min(given->size, sizeof *copy));
+    return 0;
+}
+
+static const char *setting(const char *variable, const char *otherwise)
+{
+    const char *const value = secure_getenv(variable);
+    return value && *value ? value : otherwise;
+}
+
+static bool read_choice(const char *variable, const char *given, const char *const *names,
+                        unsigned *choice)
+{
+    const char *const text = setting(variable, given);
+    if (!text || !*text)
+        return true;
+    char list[128] = "";
+    for (unsigned i = 0; names[i]; i++) {
+        if (strcasecmp(text, names[i]) == 0) {
+            *choice = i;
+            return true;
+        }
+        const size_t used = strlen(list);
+        (void)snprintf(list + used, sizeof list - used, "%s%s", i ? ", " : "", names[i]);
+    }
+    sf_say("'%s' is not a value of %s%s; use one of: %s", text, variable,
+           text == given ? " (given in the options struct)" : "", list);
+    return false;
+}
+
+static bool read_ticks(const char *variable, uint64_t ticks_per_second, uint64_t *ticks)
+{
+    const char *const text = setting(variable, NULL);
+    const char *const fault = text ? sf_parse_duration(text, ticks_per_second, ticks) : NULL;
+    if (fault)
+        sf_say("'%s' is not a value of %s: %s; give a whole number%s", text, variable, fault,
+               ticks_per_second ? " of ticks, or a time such as 100ns" : ", such as 100");
+    return !fault;
+}
+
+static bool read_path(const char *variable, const char *given, char path[PATH_MAX])
+{
+    const char *const text = setting(variable, given);
+    path[0] = '\0';
+    if (!text || !*text)
+        return true;
+    if (text[0] != '/' && !getcwd(path, PATH_MAX)) {
+        sf_say("%s: the current directory is gone; give an absolute path", variable);
+        return false;
+    }
+    const size_t used = strlen(path);
+    const int length = snprintf(path + used, PATH_MAX - used, "%s%s", used ? "/" : "", text);
+    if ((size_t)length < PATH_MAX - used)
+        return true;
+    sf_say("%s: the path is longer than %d bytes; give a shorter one", variable, PATH_MAX - 1);
+    return false;
+}
+
+int sf_options_read(struct sf_options *options, const struct specfork_options *given)
+{
+    struct specfork_options base = {0};
+    const int error = given ? copy_struct(&base, given) : 0;
+    if (error)
+        return error;
+
+    unsigned mode = SF_LOCKSTEP;
+    unsigned strict = base.strict != 0;
+    const bool valid = read_choice("SPECFORK_MODE", base.mode, mode_names, &mode) &&
+                       read_choice("SPECFORK_STRICT", NULL, switch_names, &strict) &&
+                       read_ticks("SPECFORK_TICKS_PER_SECOND", 0, &base.ticks_per_second) &&
+                       read_ticks("SPECFORK_LEAD", base.ticks_per_second, &base.lead) &&
+                       read_ticks("SPECFORK_SETTLE", base.ticks_per_second, &base.settle) &&
+                       read_path("SPECFORK_REPORT", base.report, options->report);
+    options->mode = (enum sf_mode)mode;
+    options->strict = strict % 2;
+    options->lead = base.lead;
+    options->settle = base.settle;
+    return valid ? 0 : -EINVAL;
+}

@@ -1,0 +1,42 @@
+/* The state of the run, which the three calls and the guard share.
+ *
+ * This code runs inside someone else's process, and a speculative copy of that process must take
+ * the same path as the real one. So, once started, the runtime:
+ *   - never allocates from the simulator's heap or maps memory,
+ *   - makes its own system calls with sf_syscall(), which the sandbox lets pass and which leaves
+ *     errno alone,
+ *   - keeps large buffers off the stack, which may be a small coroutine stack. */
+#ifndef SF_RUN_H
+#define SF_RUN_H
+
+#include "core/timeline.h"
+#include "options.h"
+
+enum sf_role {
+    SF_ROLE_UNSTARTED,
+    SF_ROLE_COUPLED,   /* every quantum is one tick */
+    SF_ROLE_UNGUARDED, /* long quanta with no way back */
+    SF_ROLE_BACKUP,    /* the original process: it executes only what is proven */
+    SF_ROLE_LEADER,    /* a disposable copy that runs ahead */
+};
+
+/* Part of the simulation's state: forked, discarded and adopted with it. */
+struct sf_run {
+    struct sf_timeline timeline;
+    struct specfork_counters counters;
+    uint64_t digest; /* of all events, to notice when two copies part ways */
+    uint64_t first_tick;
+    bool last_was_coupled;
+    int pid;
+    struct sf_options options;
+};
+
+extern struct sf_run sf_run;
+extern enum sf_role sf_role;
+
+void sf_run_reset(void);
+/* Takes in the events that other threads reported since the last quantum. */
+void sf_run_flush(void);
+struct specfork_counters sf_run_counters(void);
+
+#endif

@@ -1,0 +1,26 @@
+/* One view of the many system calls that read or write. */
+#ifndef SF_TRANSFER_H
+#define SF_TRANSFER_H
+
+#include "host/trap.h"
+
+#include <sys/uio.h>
+
+struct sf_transfer {
+    int fd;
+    const struct iovec *pieces;
+    size_t piece_count;
+    uint64_t length;
+    bool positioned; /* has an offset of its own, and leaves the descriptor's alone */
+    uint64_t offset;
+    bool sends;
+    int send_flags;
+    struct iovec only_piece;
+};
+
+/* False if the call is not one of them, or is one that the kernel would shorten or refuse. */
+bool sf_transfer_decode(const struct sf_call *call, struct sf_transfer *transfer);
+
+bool sf_transfer_is_output(long number);
+
+#endif

@@ -1,0 +1,206 @@
+/* The calls made during a run: misuse is handled here, the rest goes to this process's role. */
+#include "guard/backup.h"
+#include "guard/leader.h"
+#include "mailbox.h"
+#include "message.h"
+#include "report.h"
+#include "run.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define STRICT_STATUS 125
+#define DIGEST_FACTOR UINT64_C(0x9e3779b97f4a7c15)
+#define FIRST_RELEASED_SIZE (offsetof(struct specfork_counters, forks) + sizeof(uint64_t))
+
+struct sf_run sf_run;
+SF_LOCAL enum sf_role sf_role;
+
+/* Only the first thread that asks for a quantum touches the run, and never twice at once. */
+static SF_THREAD volatile enum {
+    FOREIGN,
+    OWNER,
+    OWNER_IN_CALL
+} standing;
+static atomic_bool owned;
+static atomic_bool contested;
+
+static void miss(uint64_t when)
+{
+    if (sf_role == SF_ROLE_UNGUARDED && !sf_run.options.strict) {
+        sf_run.counters.missed++;
+        return;
+    }
+    if (sf_run.counters.missed++ > 0)
+        return;
+    const uint64_t now = sf_run.timeline.now;
+    if (sf_role == SF_ROLE_UNGUARDED)
+        sf_say("missed the event at tick %" PRIu64 ": mode off has no guard; choose another mode",
+               when == SF_NEVER ? now : when);
+    else if (when < now)
+        sf_say("missed the event at tick %" PRIu64 ": it is older than any backup, as time is "
+               "already %" PRIu64 "; report events before `now` passes them",
+               when, now);
+    else
+        sf_say("missed the event at tick %" PRIu64 ": the speculative run did not see it, so the "
+               "simulator is not deterministic; keep clocks, random numbers, signals and other "
+               "threads from steering it, or use mode coupled",
+               when == SF_NEVER ? now : when);
+    if (sf_run.options.strict)
+        exit(STRICT_STATUS);
+    if (sf_role != SF_ROLE_LEADER)
+        sf_report_save_interim();
+}
+
+static void handle_event(uint64_t when)
+{
+    struct sf_timeline *const line = &sf_run.timeline;
+    sf_run.counters.events++;
+    sf_run.digest = (sf_run.digest + when + 1) * DIGEST_FACTOR;
+
+    if (sf_role == SF_ROLE_UNGUARDED) {
+        if (sf_timeline_conflicts(line, sf_timeline_window(line, when, 0, 0)))
+            miss(when);
+        return;
+    }
+    const struct sf_span window =
+        sf_timeline_window(line, when, sf_run.options.lead, sf_run.options.settle);
+    if (sf_timeline_conflicts(line, window)) {
+        if (sf_role == SF_ROLE_LEADER)
+            sf_leader_roll_back(window);
+        miss(when);
+    }
+    sf_timeline_couple(line, window);
+}
+
+static bool claim_run(uint64_t now)
+{
+    if (sf_role == SF_ROLE_UNSTARTED) {
+        SF_SAY_ONCE("specfork_quantum was called before a successful specfork_start, so quanta "
+                    "are one tick; call specfork_start first");
+        return false;
+    }
+    if (atomic_exchange(&owned, true)) {
+        if (!atomic_exchange(&contested, true) && sf_role == SF_ROLE_BACKUP)
+            sf_say("a second thread asked for a quantum, so the rest runs coupled; "
+                   "ask for all quanta from one thread");
+        return false;
+    }
+    standing = OWNER;
+    sf_run.first_tick = now;
+    return true;
+}
+
+/* Returns the length to go on with, or 0 if the call is answered with one tick and forgotten. */
+__attribute__((cold)) static uint64_t check_unusual_call(uint64_t now, uint64_t wanted)
+{
+    if (standing == FOREIGN && !claim_run(now))
+        return 0;
+    if (now < sf_run.timeline.now) {
+        SF_SAY_ONCE("time went backwards, from %" PRIu64 " to %" PRIu64 ", so quanta are one "
+                    "tick until it is back; pass global time as `now`",
+                    sf_run.timeline.now, now);
+        return 0;
+    }
+    if (wanted == 0) {
+        SF_SAY_ONCE("specfork_quantum was called with `wanted` 0 and returns 1; "
+                    "ask for at least one tick");
+        return 1;
+    }
+    if (wanted > SF_NEVER - now) {
+        SF_SAY_ONCE("now + wanted overflows 2^64 at tick %" PRIu64 ", so the quantum ends at the "
+                    "last tick; ask for less, or use longer ticks",
+                    now);
+        return sf_max(1, SF_NEVER - now);
+    }
+    return wanted;
+}
+
+/* A guard answers 0 when the process has changed its role, by a fork or by adopting a snapshot. */
+static uint64_t grant(uint64_t now, uint64_t wanted)
+{
+    uint64_t length = 0;
+    while (length == 0) {
+        if (sf_role == SF_ROLE_BACKUP)
+            length = sf_backup_grant(now, wanted);
+        else if (sf_role == SF_ROLE_LEADER)
+            length = sf_leader_grant(now, wanted);
+        else
+            length = sf_role == SF_ROLE_UNGUARDED ? wanted : 1;
+    }
+    return length;
+}
+
+uint64_t specfork_quantum(uint64_t now, uint64_t wanted)
+{
+    struct sf_timeline *const line = &sf_run.timeline;
+    if (SF_UNLIKELY(standing == FOREIGN || now < line->now || wanted - 1 >= SF_NEVER - now)) {
+        wanted = check_unusual_call(now, wanted);
+        if (wanted == 0)
+            return 1;
+    }
+    standing = OWNER_IN_CALL;
+    if (SF_UNLIKELY(sf_mailbox_filled))
+        sf_mailbox_drain(handle_event);
+
+    if (sf_run.last_was_coupled)
+        sf_run.counters.coupled_ticks += now - line->now;
+    sf_timeline_advance(line, now);
+    const uint64_t length = grant(now, SF_UNLIKELY(contested) ? 1 : wanted);
+    sf_timeline_grant(line, length);
+    sf_run.last_was_coupled = length == 1 && (wanted > 1 || sf_role == SF_ROLE_COUPLED);
+    sf_run.counters.quanta++;
+    standing = OWNER;
+    return length;
+}
+
+void specfork_event(uint64_t when)
+{
+    if (sf_role == SF_ROLE_UNSTARTED) {
+        SF_SAY_ONCE("specfork_event was called before a successful specfork_start and is ignored; "
+                    "call specfork_start first");
+    } else if (standing == OWNER) {
+        standing = OWNER_IN_CALL;
+        handle_event(when);
+        standing = OWNER;
+    } else if (owned) {
+        sf_mailbox_post(when);
+    } else {
+        handle_event(when);
+    }
+}
+
+void sf_run_flush(void)
+{
+    if (sf_mailbox_filled)
+        sf_mailbox_drain(handle_event);
+}
+
+void sf_run_reset(void)
+{
+    memset(&sf_run, 0, sizeof sf_run);
+    standing = FOREIGN;
+    owned = false;
+    contested = false;
+}
+
+struct specfork_counters sf_run_counters(void)
+{
+    struct specfork_counters counters = sf_run.counters;
+    counters.coupled_ticks += sf_run.last_was_coupled;
+    return counters;
+}
+
+int specfork_get_counters(struct specfork_counters *counters)
+{
+    if (!counters || counters->size < FIRST_RELEASED_SIZE) {
+        sf_say("specfork_get_counters: set counters->size to sizeof(struct specfork_counters)");
+        return -EINVAL;
+    }
+    struct specfork_counters current = sf_run_counters();
+    current.size = sf_min(counters->size, sizeof current);
+    memcpy(counters, &current, current.size);
+    return 0;
+}
