@@ -1,0 +1,44 @@
+FIRMWARE_INPUTS = demo/firmware/firmware.c demo/firmware/start.S demo/firmware/firmware.ld \
+	demo/firmware/memory_map.h
+EXTRA_DIST += $(FIRMWARE_INPUTS) demo/firmware/firmware.elf
+MAINTAINERCLEANFILES = demo/firmware/firmware.elf
+CLEANFILES += demo/firmware/firmware.inc
+
+noinst_PROGRAMS += demo/examples/minimal
+demo_examples_minimal_LDADD = lib/libspecfork.la
+
+demo/firmware/firmware.elf: $(FIRMWARE_INPUTS)
+	$(AM_V_GEN)$(MKDIR_P) demo/firmware && $(RISCV_CC) -march=rv32im_zicsr -mabi=ilp32 -O2 \
+	    $(AM_CFLAGS) -ffreestanding -nostdlib -s -T $(srcdir)/demo/firmware/firmware.ld \
+	    $(srcdir)/demo/firmware/start.S $(srcdir)/demo/firmware/firmware.c -o $@
+
+demo/firmware/firmware.inc: demo/firmware/firmware.elf
+	$(AM_V_GEN)$(MKDIR_P) demo/firmware && od -An -v -tu1 $< | sed 's/[0-9][0-9]*/&,/g' >$@
+
+if DEMO
+BUILT_SOURCES += demo/firmware/firmware.inc
+noinst_LTLIBRARIES += demo/libplatform.la
+demo_libplatform_la_LIBADD = lib/libspecfork.la $(ELF_LIBS) -lm
+demo_libplatform_la_SOURCES = \
+	demo/platform/arrivals.c demo/platform/arrivals.h \
+	demo/platform/bus.c demo/platform/bus.h \
+	demo/platform/core.c demo/platform/core.h \
+	demo/platform/cpu.c demo/platform/cpu.h \
+	demo/platform/cpu_system.c demo/platform/cpu_system.h \
+	demo/platform/device.c demo/platform/device.h \
+	demo/platform/keeper.c demo/platform/keeper.h \
+	demo/platform/kernel.c demo/platform/kernel.h \
+	demo/platform/loader.c demo/platform/loader.h \
+	demo/platform/mix.h \
+	demo/platform/platform.c demo/platform/platform.h
+
+bin_PROGRAMS += specfork-demo
+specfork_demo_LDADD = demo/libplatform.la lib/libcore.la
+# With the library inside, it runs from the build tree without a wrapper script.
+specfork_demo_LDFLAGS = -static
+specfork_demo_SOURCES = \
+	demo/cli/commands.h demo/cli/experiment_paper.c demo/cli/main.c demo/cli/run.c \
+	demo/cli/study.c demo/cli/study.h \
+	demo/cli/trial.c demo/cli/trial.h \
+	demo/cli/values.c demo/cli/values.h
+endif

@@ -1,0 +1,59 @@
+#include "cli/commands.h"
+
+#include <err.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+void show_help(void)
+{
+    puts("Usage: specfork-demo [run] [OPTION]... [FIRMWARE.elf]\n"
+         "       specfork-demo experiment [OPTION]...\n"
+         "Run firmware on a temporally decoupled RV32IM platform, made exact by specfork.\n"
+         "\n"
+         "Options of run:\n"
+         "  --mode MODE       lockstep (default), naive, checkpoint, coupled, off,\n"
+         "                    or plain, which does not call specfork at all\n"
+         "  --time TIME       simulated time (2s); times take units: 10us, 1.5ms\n"
+         "  --quantum TIME    global quantum (10us); 0 synchronises at every instruction\n"
+         "  --interval TIME   mean time between interrupts (100ms); 0 for none\n"
+         "  --arrivals KIND   periodic (default), poisson, bursts, reactive or phases\n"
+         "  --seed N          for random arrivals (1)\n"
+         "  --ram SIZE        memory, all of it touched (1MiB)\n"
+         "  --hot SIZE        the part that the bundled firmware works on (64KiB)\n"
+         "  --json            print the result and the timing as one JSON object\n"
+         "\n"
+         "Options of experiment, which compares the modes at four interrupt rates:\n"
+         "  --full            20 s of simulated time, three times (default: 2 s, once)\n"
+         "  --time TIME       simulated time of each run\n"
+         "  --repeats N       runs of each kind; the median is shown\n"
+         "  --csv FILE        also write the table as CSV; - prints CSV alone\n"
+         "\n"
+         "  --help, --version\n"
+         "See specfork-demo(1).");
+    exit(EXIT_SUCCESS);
+}
+
+static int dispatch(int argc, char **argv)
+{
+    const char *const word = argc > 1 ? argv[1] : "";
+    if (strcmp(word, "--version") == 0)
+        return puts("specfork-demo " PACKAGE_VERSION) < 0;
+    int (*command)(int, char **) = NULL;
+    if (strcmp(word, "run") == 0)
+        command = command_run;
+    else if (strcmp(word, "experiment") == 0)
+        command = command_experiment;
+    else
+        return command_run(argc, argv);
+    argv[1] = argv[0]; /* getopt puts this name before its messages */
+    return command(argc - 1, argv + 1);
+}
+
+int main(int argc, char **argv)
+{
+    const int status = dispatch(argc, argv);
+    if (fflush(stdout) != 0 || ferror(stdout))
+        err(EXIT_FAILURE, "cannot write the output");
+    return status;
+}

@@ -1,0 +1,23 @@
+/* The platform as firmware sees it. All registers are 32 bits wide. See specfork-demo(1). */
+#ifndef MEMORY_MAP_H
+#define MEMORY_MAP_H
+
+#define RAM_BASE 0x80000000U
+#define REGISTER_BLOCK_SIZE 0x1000U
+
+#define SYSTEM_BASE 0x10000000U
+#define SYSTEM_CONSOLE 0x00U   /* write: a byte to standard output */
+#define SYSTEM_EXIT 0x04U      /* write: end the run with this status */
+#define SYSTEM_WORK_SIZE 0x08U /* read: bytes of memory to work on */
+
+#define DEVICE_BASE 0x10001000U
+#define DEVICE_PENDING 0x00U /* read: requests without an answer; the line is high while not 0 */
+#define DEVICE_DATA 0x04U    /* read: the oldest request's data */
+#define DEVICE_ANSWER 0x08U  /* write: answers the oldest request */
+
+/* Bits of mie and mip, and their causes. */
+#define IRQ_SOFTWARE 3U
+#define IRQ_TIMER 7U
+#define IRQ_EXTERNAL 11U
+
+#endif

@@ -1,0 +1,43 @@
+/* The bus: memory that initiators reach directly, and blocks of 32-bit registers. */
+#ifndef DEMO_BUS_H
+#define DEMO_BUS_H
+
+#include "firmware/memory_map.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define BUS_MAX_TARGETS 8
+
+struct transaction {
+    uint32_t address; /* a target sees the offset into its block */
+    bool is_write;
+    uint32_t value;
+    uint64_t time; /* the initiator's local time, which may be ahead of the kernel's */
+};
+
+struct target {
+    uint32_t base;
+    bool (*transport)(void *owner, struct transaction *transaction);
+    void *owner;
+};
+
+struct bus {
+    uint8_t *ram;
+    uint32_t ram_size;
+    size_t target_count;
+    struct target targets[BUS_MAX_TARGETS];
+};
+
+/* Returns false if the host has no memory. */
+bool bus_init(struct bus *bus, uint32_t ram_size);
+void bus_free(struct bus *bus);
+void bus_attach(struct bus *bus, struct target target);
+
+/* Returns false for an address that nothing answers. */
+bool bus_transport(const struct bus *bus, struct transaction *transaction);
+
+uint64_t bus_hash_ram(const struct bus *bus);
+
+#endif

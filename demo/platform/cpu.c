@@ -1,0 +1,201 @@
+/* The fast loop: everything that touches only registers and memory. */
+#include "platform/cpu.h"
+
+#include "platform/cpu_system.h"
+
+#include <string.h>
+
+#define INLINE static inline __attribute__((always_inline))
+
+/* Each helper returns false for what the fast loop does not do. */
+
+INLINE bool compute(uint32_t funct3, bool alternate, uint32_t a, uint32_t b, uint32_t *result)
+{
+    switch (funct3) {
+    case 0: *result = alternate ? a - b : a + b; return true;
+    case 1: *result = a << (b & 31); break;
+    case 2: *result = (int32_t)a < (int32_t)b; break;
+    case 3: *result = a < b; break;
+    case 4: *result = a ^ b; break;
+    case 5: *result = alternate ? (uint32_t)((int32_t)a >> (b & 31)) : a >> (b & 31); return true;
+    case 6: *result = a | b; break;
+    default: *result = a & b; break;
+    }
+    return !alternate;
+}
+
+/* In 64 bits, the one signed division that overflows gives what the specification asks for. */
+INLINE uint32_t multiply_or_divide(uint32_t funct3, uint32_t a, uint32_t b)
+{
+    const int64_t signed_a = (int32_t)a;
+    const int64_t signed_b = (int32_t)b;
+    switch (funct3) {
+    case 0: return a * b;
+    case 1: return (uint32_t)((signed_a * signed_b) >> 32);
+    case 2: return (uint32_t)((signed_a * (int64_t)b) >> 32);
+    case 3: return (uint32_t)(((uint64_t)a * b) >> 32);
+    case 4: return b ? (uint32_t)(signed_a / signed_b) : UINT32_MAX;
+    case 5: return b ? a / b : UINT32_MAX;
+    case 6: return b ? (uint32_t)(signed_a % signed_b) : a;
+    default: return b ? a % b : a;
+    }
+}
+
+INLINE bool compute_register(uint32_t word, uint32_t a, uint32_t b, uint32_t *result)
+{
+    const uint32_t funct7 = word >> 25;
+    if (funct7 != 1)
+        return !(funct7 & ~0x20U) && compute(funct3_of(word), funct7, a, b, result);
+    *result = multiply_or_divide(funct3_of(word), a, b);
+    return true;
+}
+
+INLINE bool compute_immediate(uint32_t word, uint32_t a, uint32_t *result)
+{
+    const uint32_t funct3 = funct3_of(word);
+    if (funct3 == 0) {
+        *result = a + immediate_i(word);
+        return true;
+    }
+    const uint32_t funct7 = (funct3 & 3) == 1 ? word >> 25 : 0;
+    return !(funct7 & ~0x20U) && compute(funct3, funct7, a, immediate_i(word), result);
+}
+
+INLINE bool compare(uint32_t funct3, uint32_t a, uint32_t b, bool *taken)
+{
+    switch (funct3) {
+    case 0: *taken = a == b; return true;
+    case 1: *taken = a != b; return true;
+    case 4: *taken = (int32_t)a < (int32_t)b; return true;
+    case 5: *taken = (int32_t)a >= (int32_t)b; return true;
+    case 6: *taken = a < b; return true;
+    case 7: *taken = a >= b; return true;
+    default: return false;
+    }
+}
+
+INLINE bool fits(uint32_t offset, uint32_t funct3, uint32_t ram_size)
+{
+    return (uint64_t)offset + (1U << (funct3 & 3)) <= ram_size;
+}
+
+INLINE bool load(const uint8_t *from, uint32_t funct3, uint32_t *result)
+{
+    uint16_t half;
+    switch (funct3) {
+    case 0: *result = (uint32_t)(int8_t)*from; return true;
+    case 1:
+        memcpy(&half, from, 2);
+        *result = (uint32_t)(int16_t)half;
+        return true;
+    case 2: memcpy(result, from, 4); return true;
+    case 4: *result = *from; return true;
+    case 5:
+        memcpy(&half, from, 2);
+        *result = half;
+        return true;
+    default: return false;
+    }
+}
+
+INLINE bool store(uint8_t *to, uint32_t funct3, uint32_t value)
+{
+    switch (funct3) {
+    case 0: memcpy(to, &value, 1); return true;
+    case 1: memcpy(to, &value, 2); return true;
+    case 2: memcpy(to, &value, 4); return true;
+    default: return false;
+    }
+}
+
+INLINE bool jump(uint32_t *pc, uint32_t target)
+{
+    if (target & 3)
+        return false;
+    *pc = target;
+    return true;
+}
+
+/* Changes nothing if it returns false. */
+INLINE bool execute(uint32_t word, uint32_t *x, uint32_t *pc, uint8_t *ram, uint32_t ram_size)
+{
+    const uint32_t a = x[rs1_of(word)];
+    const uint32_t funct3 = funct3_of(word);
+    uint32_t next = *pc + 4;
+    uint32_t result = next;
+    uint32_t offset;
+    bool done;
+    switch (opcode_of(word)) {
+    case OP_IMMEDIATE: done = compute_immediate(word, a, &result); break;
+    case OP_REGISTER: done = compute_register(word, a, x[rs2_of(word)], &result); break;
+    case OP_LOAD:
+        offset = a + immediate_i(word) - RAM_BASE;
+        done = fits(offset, funct3, ram_size) && load(ram + offset, funct3, &result);
+        break;
+    case OP_STORE:
+        offset = a + immediate_s(word) - RAM_BASE;
+        return fits(offset, funct3, ram_size) && store(ram + offset, funct3, x[rs2_of(word)]) &&
+               jump(pc, next);
+    case OP_BRANCH:
+        if (!compare(funct3, a, x[rs2_of(word)], &done))
+            return false;
+        if (__builtin_expect(done, 1))
+            return jump(pc, *pc + immediate_b(word));
+        *pc = next;
+        return true;
+    case OP_LUI:
+        result = word & 0xfffff000U;
+        done = true;
+        break;
+    case OP_AUIPC:
+        result = *pc + (word & 0xfffff000U);
+        done = true;
+        break;
+    case OP_JAL: done = jump(&next, *pc + immediate_j(word)); break;
+    case OP_JALR: done = funct3 == 0 && jump(&next, (a + immediate_i(word)) & ~1U); break;
+    default: return false;
+    }
+    if (!done)
+        return false;
+    x[rd_of(word)] = result;
+    x[0] = 0;
+    *pc = next;
+    return true;
+}
+
+/* Returns how many of `budget` instructions were executed. */
+static uint64_t run_fast(struct cpu *cpu, uint64_t budget)
+{
+    uint8_t *const ram = cpu->bus->ram;
+    const uint32_t ram_size = cpu->bus->ram_size;
+    uint32_t pc = cpu->pc;
+    uint64_t left = budget;
+    for (; left > 0 && pc - RAM_BASE < ram_size; left--) {
+        uint32_t word;
+        memcpy(&word, ram + (pc - RAM_BASE), sizeof word);
+        if (!execute(word, cpu->x, &pc, ram, ram_size))
+            break;
+    }
+    cpu->pc = pc;
+    return budget - left;
+}
+
+static void retire(struct cpu *cpu, uint64_t instructions)
+{
+    cpu->instructions += instructions;
+    cpu->time += instructions * CPU_INSTRUCTION_NS;
+}
+
+/* Only a slow step can change which interrupts are due, so they are checked after those alone. */
+void cpu_run(struct cpu *cpu, uint64_t until)
+{
+    while (cpu->time < until && cpu->state == CPU_RUNNING) {
+        if (cpu->mip & cpu->mie)
+            cpu_take_interrupt(cpu);
+        retire(cpu, run_fast(cpu, (until - cpu->time - 1) / CPU_INSTRUCTION_NS + 1));
+        if (cpu->time < until && cpu->state == CPU_RUNNING) {
+            cpu_step_slowly(cpu);
+            retire(cpu, 1);
+        }
+    }
+}

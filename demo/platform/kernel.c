@@ -1,0 +1,36 @@
+#include "platform/kernel.h"
+
+#include <assert.h>
+
+struct event kernel_new_event(struct kernel *kernel, void (*run)(void *owner), void *owner)
+{
+    assert(kernel->next_rank < KERNEL_CAPACITY);
+    return (struct event){.run = run, .owner = owner, .rank = kernel->next_rank++};
+}
+
+static bool precedes(const struct event *a, const struct event *b)
+{
+    return a->time != b->time ? a->time < b->time : a->rank < b->rank;
+}
+
+/* Most events are for the near future, so insertion from the early end is short. */
+void kernel_schedule(struct kernel *kernel, struct event *event, uint64_t time)
+{
+    assert(!event->queued);
+    event->time = time;
+    event->queued = true;
+    size_t slot = kernel->count++;
+    for (; slot > 0 && precedes(kernel->queue[slot - 1], event); slot--)
+        kernel->queue[slot] = kernel->queue[slot - 1];
+    kernel->queue[slot] = event;
+}
+
+void kernel_run(struct kernel *kernel, uint64_t end)
+{
+    while (!kernel->stopped && kernel->count > 0 && kernel->queue[kernel->count - 1]->time < end) {
+        struct event *const event = kernel->queue[--kernel->count];
+        event->queued = false;
+        kernel->now = event->time;
+        event->run(event->owner);
+    }
+}

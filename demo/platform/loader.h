@@ -1,0 +1,10 @@
+/* Loads ELF firmware into the platform's memory. */
+#ifndef DEMO_LOADER_H
+#define DEMO_LOADER_H
+
+#include "platform/bus.h"
+
+/* `path` is NULL for the bundled firmware. Returns false after a message that names the file. */
+bool load_firmware(const char *path, struct bus *bus, uint32_t *entry);
+
+#endif
