@@ -1,0 +1,86 @@
+TEST_EXTENSIONS = .sh
+LOG_DRIVER = env AM_TAP_AWK='$(AWK)' $(SHELL) $(top_srcdir)/build-aux/tap-driver.sh
+SH_LOG_DRIVER = $(LOG_DRIVER)
+AM_SH_LOG_DRIVER_FLAGS = --comments
+TEST_TREES = BUILD='$(abs_top_builddir)' SOURCE='$(abs_top_srcdir)' CC='$(CC)' CXX='$(CXX)'
+AM_TESTS_ENVIRONMENT = export $(TEST_TREES);
+EXTRA_DIST += tests/e2e tests/support/lib.sh tests/programs/own_firmware.c
+
+if TESTS_ENABLED
+check_LTLIBRARIES = tests/libsuite.la tests/libharness.la
+
+tests_libsuite_la_SOURCES = tests/support/suite.c tests/support/suite.h
+tests_libsuite_la_LIBADD = lib/libspecfork.la lib/libcore.la $(CHECK_LIBS)
+UNIT_TESTS = tests/unit/calls tests/unit/duration tests/unit/property tests/unit/timeline
+tests_unit_calls_LDADD = tests/libsuite.la
+tests_unit_duration_LDADD = tests/libsuite.la
+tests_unit_property_LDADD = tests/libsuite.la
+tests_unit_timeline_LDADD = tests/libsuite.la
+TESTS += tests/e2e/faults.sh tests/e2e/hazards.sh tests/e2e/project.sh $(UNIT_TESTS)
+
+tests_libharness_la_SOURCES = tests/hazards/harness.c tests/hazards/harness.h
+tests_libharness_la_LIBADD = lib/libspecfork.la
+tests_hazards_iostream_SOURCES = tests/hazards/iostream.cpp
+HAZARDS = \
+	tests/hazards/children \
+	tests/hazards/close_all \
+	tests/hazards/closed_pipe \
+	tests/hazards/coroutines \
+	tests/hazards/exec \
+	tests/hazards/failed_release \
+	tests/hazards/fault_handler \
+	tests/hazards/few_descriptors \
+	tests/hazards/file_names \
+	tests/hazards/full_disk \
+	tests/hazards/heap \
+	tests/hazards/held_cap \
+	tests/hazards/identity \
+	tests/hazards/idle_thread \
+	tests/hazards/iostream \
+	tests/hazards/jit \
+	tests/hazards/late_thread \
+	tests/hazards/own_handlers \
+	tests/hazards/patch_header \
+	tests/hazards/piped_input \
+	tests/hazards/raw_writes \
+	tests/hazards/read_back \
+	tests/hazards/real_crash \
+	tests/hazards/reopen_log \
+	tests/hazards/shared_memory \
+	tests/hazards/signals_blocked \
+	tests/hazards/sockets \
+	tests/hazards/statistics \
+	tests/hazards/buffered \
+	tests/hazards/stimulus_file \
+	tests/hazards/terminal \
+	tests/hazards/thread_pool \
+	tests/hazards/unforked_memory \
+	tests/hazards/wrong_path_crash \
+	tests/hazards/wrong_path_loop
+
+check_PROGRAMS += $(UNIT_TESTS) $(HAZARDS) tests/programs/chaos tests/programs/supervise \
+	tests/programs/ticker
+tests_programs_chaos_LDADD = lib/libspecfork.la
+tests_programs_supervise_LDADD =
+tests_programs_ticker_LDADD = lib/libspecfork.la
+
+if DEMO
+TESTS += tests/e2e/demo.sh
+if UNICORN
+UNIT_TESTS += tests/unit/cpu
+tests_unit_cpu_LDADD = tests/libsuite.la demo/libplatform.la $(UNICORN_LIBS)
+endif
+endif
+
+# The long form of the mixed test: 334 seeds in three guards.
+soak: $(check_PROGRAMS)
+	$(TEST_TREES) CHAOS_SEEDS=334 $(srcdir)/tests/e2e/faults.sh | \
+	    $(AWK) '{ print } /^not ok/ { failed = 1 } END { exit failed }'
+.PHONY: soak
+else
+check-local:
+	@echo "the tests need Check: install the package 'check' and run configure again"; exit 1
+endif
+
+# For the many programs that set nothing of their own, which are the hazards.
+LDADD = tests/libharness.la

@@ -1,0 +1,167 @@
+/* supervise ACTION COMMAND...: runs a simulator, does something to it, and then checks that no
+ * process is left. Exits with the simulator's status as a shell shows it, or with 100.
+ *
+ *   watch        nothing
+ *   kill-helpers kills its helper processes at random moments, 200 times at most
+ *   no-fork      makes the runtime's fork fail
+ *   no-dispatch  makes the kernel refuse syscall user dispatch
+ *   kill         SIGKILL once it has a helper
+ *   interrupt    Ctrl-C once it has a helper
+ *   suspend      Ctrl-Z and fg once it has a helper */
+#include "platform/mix.h"
+
+#include <err.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <linux/filter.h>
+#include <linux/seccomp.h>
+#include <sched.h>
+#include <signal.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+enum {
+    FAILED = 100,
+    MAX_KILLS = 200,
+    MAX_POLLS = 100000,
+    POLL_US = 300
+};
+
+static pid_t simulator;
+
+static void fail_call(unsigned number, unsigned first_argument, unsigned error)
+{
+    struct sock_filter filter[] = {
+        BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, nr)),
+        BPF_JUMP(BPF_JMP | BPF_JEQ, number, 0, 3),
+        BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, args)),
+        BPF_JUMP(BPF_JMP | BPF_JEQ, first_argument, 0, 1),
+        BPF_STMT(BPF_RET, SECCOMP_RET_ERRNO | error),
+        BPF_STMT(BPF_RET, SECCOMP_RET_ALLOW),
+    };
+    const struct sock_fprog program = {sizeof filter / sizeof filter[0], filter};
+    if (prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) != 0 ||
+        prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &program) != 0)
+        err(FAILED, "seccomp");
+}
+
+static const char *read_proc(pid_t pid, const char *name)
+{
+    static char text[1024];
+    snprintf(text, sizeof text, "/proc/%d/task/%d/%s", pid, pid, name);
+    const int fd = open(text, O_RDONLY);
+    const ssize_t length = fd < 0 ? 0 : read(fd, text, sizeof text - 1);
+    close(fd);
+    text[length > 0 ? length : 0] = '\0';
+    return text;
+}
+
+/* The runtime's helpers differ from the simulator's own children by their exit signal, 0. */
+static bool is_helper(pid_t pid)
+{
+    const char *field = strrchr(read_proc(pid, "stat"), ')');
+    for (int number = 2; field && number < 38; number++)
+        field = strchr(field + 1, ' ');
+    return field && strncmp(field, " 0 ", 3) == 0;
+}
+
+static pid_t find_helper(uint64_t choice)
+{
+    pid_t children[8];
+    size_t count = 0;
+    char *text = (char *)read_proc(simulator, "children");
+    while (count < 8 && (children[count] = (pid_t)strtol(text, &text, 10)) > 0)
+        count++;
+    return count && is_helper(children[choice % count]) ? children[choice % count] : 0;
+}
+
+static bool has_ended(void)
+{
+    siginfo_t info = {0};
+    waitid(P_PID, (id_t)simulator, &info, WEXITED | WNOHANG | WNOWAIT);
+    return info.si_pid != 0;
+}
+
+static void await_helper(void)
+{
+    for (uint64_t polls = 0; !find_helper(polls); polls++) {
+        if (polls == MAX_POLLS || has_ended())
+            errx(FAILED, "no helper appeared");
+        usleep(POLL_US);
+    }
+}
+
+static void kill_helpers(void)
+{
+    uint64_t seed = 1;
+    for (int kills = 0, polls = 0; kills < MAX_KILLS && polls < MAX_POLLS && !has_ended();
+         polls++) {
+        usleep((useconds_t)(next_random(&seed) % 10000));
+        const pid_t helper = find_helper(next_random(&seed));
+        kills += helper && kill(helper, SIGKILL) == 0;
+    }
+}
+
+static void suspend(void)
+{
+    int status;
+    kill(-simulator, SIGTSTP);
+    if (waitpid(simulator, &status, WUNTRACED) != simulator || !WIFSTOPPED(status))
+        errx(FAILED, "it did not stop");
+    kill(-simulator, SIGCONT);
+}
+
+/* Orphans come to this process. A killed simulator's helpers may come, but must then end. */
+static void check_nothing_is_left(bool was_killed)
+{
+    if (was_killed) {
+        alarm(10);
+        while (waitpid(-1, NULL, __WALL) > 0)
+            continue;
+    } else if (waitpid(-1, NULL, __WALL | WNOHANG) >= 0) {
+        errx(FAILED, "a process was left behind");
+    }
+}
+
+int main(int argc, char **argv)
+{
+    if (argc < 3)
+        return FAILED;
+    const char *const action = argv[1];
+    prctl(PR_SET_CHILD_SUBREAPER, 1);
+    simulator = fork();
+    if (simulator == 0) {
+        setpgid(0, 0);
+        prctl(PR_SET_PDEATHSIG, SIGKILL);
+        signal(SIGTSTP, SIG_DFL);
+        if (strcmp(action, "no-fork") == 0)
+            fail_call(SYS_clone, CLONE_UNTRACED, EAGAIN);
+        if (strcmp(action, "no-dispatch") == 0)
+            fail_call(SYS_prctl, PR_SET_SYSCALL_USER_DISPATCH, EINVAL);
+        execvp(argv[2], argv + 2);
+        err(FAILED, "%s", argv[2]);
+    }
+    if (strcmp(action, "kill-helpers") == 0) {
+        kill_helpers();
+    } else if (strcmp(action, "kill") == 0) {
+        await_helper();
+        kill(simulator, SIGKILL);
+    } else if (strcmp(action, "interrupt") == 0) {
+        await_helper();
+        kill(-simulator, SIGINT);
+    } else if (strcmp(action, "suspend") == 0) {
+        await_helper();
+        suspend();
+    }
+    int status;
+    waitpid(simulator, &status, 0);
+    check_nothing_is_left(WIFSIGNALED(status));
+    return WIFSIGNALED(status) ? 128 + WTERMSIG(status) : WEXITSTATUS(status);
+}
