@@ -2,7 +2,8 @@ ACLOCAL_AMFLAGS = -I build-aux/m4
 
 WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wformat=2 -Wundef -Wvla $(WERROR)
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(top_srcdir)/include -I$(top_srcdir)/lib -I$(top_srcdir)/demo \
-	-I$(top_srcdir)/tests $(CHECK_CFLAGS) $(ELF_CFLAGS) $(UNICORN_CFLAGS)
+	-I$(top_srcdir)/tests $(CHECK_CFLAGS) $(ELF_CFLAGS) $(UNICORN_CFLAGS) $(TOOLS_CFLAGS) \
+	$(PRELOAD_CFLAGS) $(SYSTEMC_CFLAGS) -DPKGLIBDIR='"$(pkglibdir)"'
 # What is not installed runs from the build tree as it is, without a wrapper script.
 AM_LDFLAGS = -no-install
 AM_CFLAGS = -std=c11 $(WARNINGS) -Wstrict-prototypes -Wmissing-prototypes
@@ -18,5 +19,6 @@ TESTS =
 EXTRA_DIST = LICENSE README.md bootstrap docs .clang-format .clang-tidy
 
 include lib/Makefile.inc
+include tools/Makefile.inc
 include demo/Makefile.inc
 include tests/Makefile.inc

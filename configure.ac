@@ -46,6 +46,16 @@ SF_PART([demo], [DEMO], [specfork-demo], [
     AS_IF([test -z "$RISCV_CC" && test ! -f "$srcdir/demo/firmware/firmware.elf"], [found=no])
 ], [libelf-dev gcc-riscv64-unknown-elf])
 
+SF_PART([command], [COMMAND], [the specfork command and its preload adapter], [
+    PKG_CHECK_MODULES([PRELOAD], [libelf libdw zlib], [], [found=no])
+    PKG_CHECK_MODULES([TOOLS], [libevent_core jansson libelf], [], [found=no])
+    AC_CHECK_LIB([Zydis], [ZydisDecoderDecodeInstruction], [:], [found=no])
+    AC_CHECK_HEADER([libiberty/demangle.h], [], [found=no])
+], [libevent-dev libjansson-dev libdw-dev libzydis-dev libiberty-dev zlib1g-dev])
+
+SF_PART([systemc], [SYSTEMC], [the SystemC platform and tests],
+    [PKG_CHECK_MODULES([SYSTEMC], [systemc], [], [found=no])], [libsystemc-dev])
+
 SF_PART([unicorn], [UNICORN], [the Unicorn example and tests],
     [PKG_CHECK_MODULES([UNICORN], [unicorn >= 2], [], [found=no])], [libunicorn-dev])
 

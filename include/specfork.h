@@ -18,12 +18,15 @@ extern "C" {
 /* Zero or NULL selects a field's default. SPECFORK_<FIELD> in the environment overrides it. */
 struct specfork_options {
     size_t size;               /* sizeof(struct specfork_options), so that the struct can grow */
-    const char *mode;          /* "lockstep", "naive", "checkpoint", "coupled" or "off" */
+    const char *mode;          /* "auto", "lockstep", "naive", "checkpoint", "coupled", "off" */
     const char *report;        /* file that receives the counters as JSON */
     uint64_t lead;             /* ticks run coupled before each event */
     uint64_t settle;           /* ticks run coupled after each event */
     uint64_t ticks_per_second; /* lets SPECFORK_LEAD and SPECFORK_SETTLE take units: "100ns" */
     uint64_t strict;           /* not 0: exit with status 125 when an event is missed */
+    const char *forecast;      /* "auto", "none", "periodic", "scout", "run-on" or "queue" */
+    const char *hints;         /* file that an earlier run saved */
+    const char *save_hints;    /* file that receives the hints for a repeat of this run */
 };
 
 struct specfork_counters {

@@ -1,7 +1,14 @@
 /* The start and the end of a run, and what becomes of it in the simulator's own children. */
+#include "events.h"
+#include "forecast/forecast.h"
+#include "forecast/hints.h"
 #include "guard/backup.h"
 #include "guard/leader.h"
+#include "guard/scout.h"
+#include "guard/strategy.h"
+#include "host/cores.h"
 #include "host/kernel.h"
+#include "mailbox.h"
 #include "message.h"
 #include "report.h"
 #include "run.h"
@@ -25,23 +32,26 @@ static void leave_run_in_child(void)
         sf_backup_disown();
 }
 
-/* Spares a leader the exit handlers that were registered before the start. */
-static void stop_leader_at_exit(void)
+/* Spares a helper the exit handlers that were registered before the start. */
+static void stop_helper_at_exit(void)
 {
     if (sf_role == SF_ROLE_LEADER)
         sf_leader_stop(SF_CAUSE_EXIT);
+    if (sf_role == SF_ROLE_SCOUT)
+        sf_scout_end();
 }
 
 /* Runs after the simulator's own exit handlers and destructors, which may still simulate. */
 __attribute__((destructor(101))) static void finish(void)
 {
-    stop_leader_at_exit();
+    stop_helper_at_exit();
     if (!is_running_here())
         return;
     sf_run.options.strict = false; /* exit() must not be called twice */
-    sf_run_flush();
+    sf_mailbox_drain(sf_event_handle);
     if (sf_role == SF_ROLE_BACKUP)
         sf_backup_finish();
+    sf_hints_save();
     sf_report_close();
 }
 
@@ -63,6 +73,10 @@ static int start(const struct specfork_options *options)
     sf_role = SF_ROLE_UNSTARTED;
     sf_run_reset();
     int error = sf_options_read(&sf_run.options, options);
+    sf_cores = sf_host_cores();
+    sf_costs = (struct sf_costs){.began = sf_clock_ns()};
+    if (!error)
+        error = sf_hints_open();
     if (!error)
         error = sf_report_open();
     if (error)
@@ -74,12 +88,19 @@ static int start(const struct specfork_options *options)
         return -ENOMEM;
     }
     sf_timeline_init(&sf_run.timeline, windows, MAX_WINDOWS);
+    const enum sf_forecast_kind forecast = sf_run.options.forecast;
+    sf_forecast_init();
+    sf_forecast_init_periods(forecast == SF_FORECAST_AUTO || forecast == SF_FORECAST_PERIODIC);
+    sf_run.is_plain =
+        sf_run.options.mode == SF_OFF && forecast == SF_FORECAST_NONE && !*sf_run.options.hints;
+    sf_run.first_lead = sf_run.options.lead;
     sf_run.pid = getpid();
     sf_role = first_role();
+    sf_coupled_until_call = sf_role == SF_ROLE_COUPLED ? SF_NEVER : 0;
     if (sf_role == SF_ROLE_BACKUP) {
         /* Both only save work: a child's PID gives it away, and the sandbox stops an exit. */
         (void)pthread_atfork(NULL, NULL, leave_run_in_child);
-        (void)atexit(stop_leader_at_exit);
+        (void)atexit(stop_helper_at_exit);
     }
     sf_report_save_interim();
     return 0;

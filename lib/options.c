@@ -10,19 +10,22 @@
 #include <strings.h>
 #include <unistd.h>
 
-#define FIRST_RELEASED_SIZE (offsetof(struct specfork_options, strict) + sizeof(uint64_t))
+#define FIRST_RELEASED_SIZE (offsetof(struct specfork_options, save_hints) + sizeof(char *))
 #define LARGEST_SIZE 4096
 
-static const char *const mode_names[] = {
-    [SF_LOCKSTEP] = "lockstep", [SF_NAIVE] = "naive", [SF_CHECKPOINT] = "checkpoint",
-    [SF_COUPLED] = "coupled",   [SF_OFF] = "off",     NULL,
-};
+static const char *const mode_names[] = {SF_MODE_NAMES, NULL};
+static const char *const forecast_names[] = {SF_FORECAST_NAMES, NULL};
 static const char *const switch_names[] = {"0",    "1",   "no", "yes", "false",
                                            "true", "off", "on", NULL};
 
 const char *sf_mode_name(enum sf_mode mode)
 {
     return mode_names[mode];
+}
+
+const char *sf_forecast_name(enum sf_forecast_kind forecast)
+{
+    return forecast_names[forecast];
 }
 
 /* Accepts the struct of an older release, and that of a newer one if it sets nothing new. */
@@ -105,17 +108,31 @@ int sf_options_read(struct sf_options *options, const struct specfork_options *g
     if (error)
         return error;
 
-    unsigned mode = SF_LOCKSTEP;
+    unsigned mode = SF_AUTO;
+    unsigned forecast = SF_FORECAST_AUTO;
     unsigned strict = base.strict != 0;
     const bool valid = read_choice("SPECFORK_MODE", base.mode, mode_names, &mode) &&
                        read_choice("SPECFORK_STRICT", NULL, switch_names, &strict) &&
                        read_ticks("SPECFORK_TICKS_PER_SECOND", 0, &base.ticks_per_second) &&
                        read_ticks("SPECFORK_LEAD", base.ticks_per_second, &base.lead) &&
                        read_ticks("SPECFORK_SETTLE", base.ticks_per_second, &base.settle) &&
-                       read_path("SPECFORK_REPORT", base.report, options->report);
+                       read_choice("SPECFORK_FORECAST", base.forecast, forecast_names, &forecast) &&
+                       read_path("SPECFORK_REPORT", base.report, options->report) &&
+                       read_path("SPECFORK_HINTS", base.hints, options->hints) &&
+                       read_path("SPECFORK_SAVE_HINTS", base.save_hints, options->save_hints);
+    if (forecast == SF_FORECAST_AUTO && mode != SF_AUTO)
+        forecast = SF_FORECAST_NONE;
+    options->forecast = (enum sf_forecast_kind)forecast;
     options->mode = (enum sf_mode)mode;
     options->strict = strict % 2;
+    options->ticks_per_second = base.ticks_per_second;
     options->lead = base.lead;
     options->settle = base.settle;
+    if (valid && mode == SF_OFF &&
+        (forecast == SF_FORECAST_SCOUT || forecast == SF_FORECAST_RUN_ON)) {
+        sf_say("forecast %s forks, and mode off does not; choose another mode",
+               forecast_names[forecast]);
+        return -EINVAL;
+    }
     return valid ? 0 : -EINVAL;
 }

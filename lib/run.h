@@ -18,6 +18,7 @@ enum sf_role {
     SF_ROLE_UNGUARDED, /* long quanta with no way back */
     SF_ROLE_BACKUP,    /* the original process: it executes only what is proven */
     SF_ROLE_LEADER,    /* a disposable copy that runs ahead */
+    SF_ROLE_SCOUT,     /* one that runs further ahead, and only reports when events come */
 };
 
 /* Part of the simulation's state: forked, discarded and adopted with it. */
@@ -26,6 +27,12 @@ struct sf_run {
     struct specfork_counters counters;
     uint64_t digest; /* of all events, to notice when two copies part ways */
     uint64_t first_tick;
+    uint64_t quantum;         /* the longest that was asked for lately */
+    uint64_t lead_widened_at; /* a wider lead cannot reach back before this */
+    uint64_t first_lead;
+    uint64_t queue_cuts;
+    uint64_t runs_on;
+    bool is_plain; /* mode off, with nothing to cut at */
     bool last_was_coupled;
     int pid;
     struct sf_options options;
@@ -33,10 +40,10 @@ struct sf_run {
 
 extern struct sf_run sf_run;
 extern enum sf_role sf_role;
+/* Until this many quanta have been granted, each is one tick and no guard need be asked. */
+extern uint64_t sf_coupled_until_call;
 
 void sf_run_reset(void);
-/* Takes in the events that other threads reported since the last quantum. */
-void sf_run_flush(void);
 struct specfork_counters sf_run_counters(void);
 
 #endif

@@ -1,22 +1,23 @@
 /* The calls made during a run: misuse is handled here, the rest goes to this process's role. */
+#include "events.h"
+#include "forecast/forecast.h"
 #include "guard/backup.h"
 #include "guard/leader.h"
+#include "guard/scout.h"
 #include "mailbox.h"
 #include "message.h"
-#include "report.h"
 #include "run.h"
 
 #include <errno.h>
 #include <inttypes.h>
-#include <stdlib.h>
 #include <string.h>
 
-#define STRICT_STATUS 125
-#define DIGEST_FACTOR UINT64_C(0x9e3779b97f4a7c15)
+#define QUANTUM_MEMORY 1024
 #define FIRST_RELEASED_SIZE (offsetof(struct specfork_counters, forks) + sizeof(uint64_t))
 
 struct sf_run sf_run;
 SF_LOCAL enum sf_role sf_role;
+SF_LOCAL uint64_t sf_coupled_until_call;
 
 /* Only the first thread that asks for a quantum touches the run, and never twice at once. */
 static SF_THREAD volatile enum {
@@ -26,54 +27,6 @@ static SF_THREAD volatile enum {
 } standing;
 static atomic_bool owned;
 static atomic_bool contested;
-
-static void miss(uint64_t when)
-{
-    if (sf_role == SF_ROLE_UNGUARDED && !sf_run.options.strict) {
-        sf_run.counters.missed++;
-        return;
-    }
-    if (sf_run.counters.missed++ > 0)
-        return;
-    const uint64_t now = sf_run.timeline.now;
-    if (sf_role == SF_ROLE_UNGUARDED)
-        sf_say("missed the event at tick %" PRIu64 ": mode off has no guard; choose another mode",
-               when == SF_NEVER ? now : when);
-    else if (when < now)
-        sf_say("missed the event at tick %" PRIu64 ": it is older than any backup, as time is "
-               "already %" PRIu64 "; report events before `now` passes them",
-               when, now);
-    else
-        sf_say("missed the event at tick %" PRIu64 ": the speculative run did not see it, so the "
-               "simulator is not deterministic; keep clocks, random numbers, signals and other "
-               "threads from steering it, or use mode coupled",
-               when == SF_NEVER ? now : when);
-    if (sf_run.options.strict)
-        exit(STRICT_STATUS);
-    if (sf_role != SF_ROLE_LEADER)
-        sf_report_save_interim();
-}
-
-static void handle_event(uint64_t when)
-{
-    struct sf_timeline *const line = &sf_run.timeline;
-    sf_run.counters.events++;
-    sf_run.digest = (sf_run.digest + when + 1) * DIGEST_FACTOR;
-
-    if (sf_role == SF_ROLE_UNGUARDED) {
-        if (sf_timeline_conflicts(line, sf_timeline_window(line, when, 0, 0)))
-            miss(when);
-        return;
-    }
-    const struct sf_span window =
-        sf_timeline_window(line, when, sf_run.options.lead, sf_run.options.settle);
-    if (sf_timeline_conflicts(line, window)) {
-        if (sf_role == SF_ROLE_LEADER)
-            sf_leader_roll_back(window);
-        miss(when);
-    }
-    sf_timeline_couple(line, window);
-}
 
 static bool claim_run(uint64_t now)
 {
@@ -121,14 +74,18 @@ __attribute__((cold)) static uint64_t check_unusual_call(uint64_t now, uint64_t 
 /* A guard answers 0 when the process has changed its role, by a fork or by adopting a snapshot. */
 static uint64_t grant(uint64_t now, uint64_t wanted)
 {
-    uint64_t length = 0;
+    uint64_t length = sf_run.counters.quanta < sf_coupled_until_call;
     while (length == 0) {
         if (sf_role == SF_ROLE_BACKUP)
             length = sf_backup_grant(now, wanted);
         else if (sf_role == SF_ROLE_LEADER)
             length = sf_leader_grant(now, wanted);
+        else if (sf_role == SF_ROLE_SCOUT)
+            length = sf_scout_grant(now, wanted);
+        else if (sf_role == SF_ROLE_UNGUARDED)
+            length = sf_forecast_limit(now, sf_timeline_limit(&sf_run.timeline, wanted));
         else
-            length = sf_role == SF_ROLE_UNGUARDED ? wanted : 1;
+            length = 1;
     }
     return length;
 }
@@ -143,11 +100,13 @@ uint64_t specfork_quantum(uint64_t now, uint64_t wanted)
     }
     standing = OWNER_IN_CALL;
     if (SF_UNLIKELY(sf_mailbox_filled))
-        sf_mailbox_drain(handle_event);
+        sf_mailbox_drain(sf_event_handle);
 
     if (sf_run.last_was_coupled)
         sf_run.counters.coupled_ticks += now - line->now;
     sf_timeline_advance(line, now);
+    if (wanted > sf_run.quantum || sf_run.counters.quanta % QUANTUM_MEMORY == 0)
+        sf_run.quantum = sf_max(wanted, sf_run.quantum - sf_run.quantum / 8);
     const uint64_t length = grant(now, SF_UNLIKELY(contested) ? 1 : wanted);
     sf_timeline_grant(line, length);
     sf_run.last_was_coupled = length == 1 && (wanted > 1 || sf_role == SF_ROLE_COUPLED);
@@ -163,24 +122,19 @@ void specfork_event(uint64_t when)
                     "call specfork_start first");
     } else if (standing == OWNER) {
         standing = OWNER_IN_CALL;
-        handle_event(when);
+        sf_event_handle(when);
         standing = OWNER;
     } else if (owned) {
         sf_mailbox_post(when);
     } else {
-        handle_event(when);
+        sf_event_handle(when);
     }
-}
-
-void sf_run_flush(void)
-{
-    if (sf_mailbox_filled)
-        sf_mailbox_drain(handle_event);
 }
 
 void sf_run_reset(void)
 {
     memset(&sf_run, 0, sizeof sf_run);
+    sf_coupled_until_call = 0;
     standing = FOREIGN;
     owned = false;
     contested = false;

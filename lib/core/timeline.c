@@ -86,16 +86,18 @@ struct sf_span sf_timeline_window(const struct sf_timeline *line, uint64_t when,
 
 void sf_timeline_begin_run(struct sf_timeline *line)
 {
-    struct sf_span *const run = &line->history[++line->runs % SF_HISTORY];
-    if (run->from < run->until)
-        line->forgotten = sf_hull(line->forgotten, *run);
-    *run = (struct sf_span){line->now, line->now};
+    struct sf_span *const oldest = &line->history[++line->runs % SF_HISTORY];
+    if (oldest->from < oldest->until)
+        line->forgotten = sf_hull(line->forgotten, *oldest);
+    *oldest = line->run;
+    line->run = (struct sf_span){line->now, line->now};
 }
 
 bool sf_timeline_conflicts(const struct sf_timeline *line, struct sf_span window)
 {
-    for (uint64_t age = 0; age < sf_min(line->runs, SF_HISTORY); age++) {
-        const struct sf_span run = line->history[(line->runs - age) % SF_HISTORY];
+    for (uint64_t age = 0; age <= sf_min(line->runs, SF_HISTORY); age++) {
+        const struct sf_span run =
+            age ? line->history[(line->runs - age + 1) % SF_HISTORY] : line->run;
         if (run.until <= window.from)
             return false;
         if (sf_overlap(run, window))

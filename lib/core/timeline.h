@@ -19,7 +19,8 @@ struct sf_timeline {
     struct sf_span newest_window;
     struct sf_span overflow; /* covers the windows that the heap had no room for */
 
-    struct sf_span history[SF_HISTORY]; /* the latest unbroken runs of long grants */
+    struct sf_span run;                 /* the latest unbroken run of long grants */
+    struct sf_span history[SF_HISTORY]; /* the runs before it */
     uint64_t runs;
     struct sf_span forgotten; /* covers the runs that left the history */
 };
@@ -60,10 +61,9 @@ static inline void sf_timeline_grant(struct sf_timeline *line, uint64_t length)
     line->reach = sf_max(line->reach, end);
     if (length == 1)
         return;
-    if (line->now > line->history[line->runs % SF_HISTORY].until || line->runs == 0)
+    if (line->now > line->run.until)
         sf_timeline_begin_run(line);
-    struct sf_span *const run = &line->history[line->runs % SF_HISTORY];
-    run->until = sf_max(run->until, end);
+    line->run.until = sf_max(line->run.until, end);
 }
 
 #endif

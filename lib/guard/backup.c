@@ -1,10 +1,15 @@
 #include "guard/backup.h"
 
 #include "core/retry.h"
+#include "forecast/forecast.h"
+#include "forecast/hints.h"
 #include "guard/leader.h"
 #include "guard/link.h"
+#include "guard/scout.h"
 #include "guard/sleeper.h"
 #include "guard/snapshot.h"
+#include "guard/strategy.h"
+#include "host/huge_pages.h"
 #include "host/spawn.h"
 #include "host/trap.h"
 #include "message.h"
@@ -20,18 +25,24 @@
 /* Each nap puts the backup that far behind, so it need not look again for many quanta. */
 #define SHORTEST_NAP (150 * SF_US)
 #define LONGEST_NAP (4 * SF_MS)
+#define QUANTA_PER_REVIEW 4096
+#define REVIEW_INTERVAL (500 * SF_US)
 
 static SF_LOCAL struct {
     uint64_t calls_proven; /* copies of the channel's, whose cache line the leader keeps writing */
     uint64_t grants_proven;
     uint64_t ring_mask;
-    bool can_snapshot;
     struct sf_retry retry;
+    uint64_t woke_at; /* when a sleeping backup began to catch up, or 0 */
+    /* While mode auto runs coupled, it looks at the clock once in `stride` calls. */
+    bool rests;
+    uint64_t stride;
+    uint64_t reviewed_at;
 } backup;
 
 bool sf_backup_init(void)
 {
-    const bool sleeps = sf_run.options.mode != SF_LOCKSTEP;
+    const bool may_sleep = sf_run.options.mode != SF_LOCKSTEP;
     backup = (__typeof__(backup)){0};
     sf_link_reset();
     sf_fallback_reset();
@@ -46,41 +57,54 @@ bool sf_backup_init(void)
                strerror(-error));
         return false;
     }
-    if (!sf_channel_init(sleeps)) {
+    if (!sf_channel_init(may_sleep)) {
         sf_say("running coupled, because there is no address space left; raise ulimit -v");
         return false;
     }
-    backup.can_snapshot = sleeps && sf_snapshot_is_supported();
+    sf_strategy_init(may_sleep && sf_snapshot_is_supported());
     return true;
 }
 
-/* Why the backup could not take over a leader's memory, or NULL. */
-static const char *obstacle_to_sleep(const struct sf_survey *survey)
+static void begin_rest(void)
 {
-    if (!backup.can_snapshot)
-        return "written pages cannot be found (it takes /proc/self/pagemap, 264 MiB of address "
-               "space, and KSM off)";
-    if (survey->threads > 1)
-        return "the simulator has other threads";
-    if (survey->shares_memory)
-        return "the simulator has writable shared memory";
-    if (survey->traced)
-        return "a debugger is attached";
-    if (survey->private_bytes > SF_SNAPSHOT_MAX_ADDRESS_SPACE)
-        return "the simulator has over 16 GiB of writable address space";
-    return NULL;
+    sf_scout_stop();
+    sf_spawn_reap_all();
+    sf_link.survey.layout_known = false;
+    sf_forecast.is_paused = true;
+    backup.rests = true;
+    backup.stride = 1;
+    backup.calls_proven = 0;
 }
 
-static enum sf_mode choose_guard(void)
+static bool keep_resting(void)
 {
-    const enum sf_mode mode = sf_run.options.mode;
-    const char *const obstacle = mode == SF_LOCKSTEP ? NULL : obstacle_to_sleep(&sf_link.survey);
-    if (!obstacle)
-        return mode;
-    SF_SAY_ONCE("using guard lockstep instead of %s, because %s; it is as exact, but needs a "
-                "second core",
-                sf_mode_name(mode), obstacle);
-    return SF_LOCKSTEP;
+    const uint64_t time = sf_clock_ns();
+    backup.stride =
+        time - backup.reviewed_at < REVIEW_INTERVAL ? 2 * backup.stride : backup.stride / 2 + 1;
+    backup.reviewed_at = time;
+    backup.rests = sf_forecast.is_paused = sf_strategy_holds();
+    sf_coupled_until_call = backup.rests ? sf_run.counters.quanta + backup.stride : 0;
+    return backup.rests;
+}
+
+/* Returns false if there is no leader to start, for better or worse. */
+static bool prepare_leader(void)
+{
+    backup.calls_proven = sf_run.counters.quanta;
+    backup.grants_proven = 0;
+    sf_link.grants_taken = 0;
+    sf_channel_reset(backup.calls_proven);
+
+    const int error = sf_survey_update(&sf_link.survey);
+    if (error)
+        sf_link_end(SF_FALLBACK, error == -EMFILE ? SF_CAUSE_DESCRIPTORS : SF_CAUSE_LAYOUT);
+    else if (sf_link.survey.traced && sf_link.survey.threads > 1)
+        sf_link_end(SF_FALLBACK, SF_CAUSE_DEBUGGER);
+    else if (!sf_strategy_choose(&sf_link.survey))
+        begin_rest();
+    else
+        return true;
+    return false;
 }
 
 static void start_leader(void)
@@ -89,27 +113,18 @@ static void start_leader(void)
         sf_backup_disown();
         return;
     }
-    backup.calls_proven = sf_run.counters.quanta;
-    backup.grants_proven = 0;
-    sf_link.grants_taken = 0;
-    sf_channel_reset(backup.calls_proven);
-
-    const int error = sf_survey_update(&sf_link.survey);
-    if (error) {
-        sf_link_end(SF_FALLBACK, error == -EMFILE ? SF_CAUSE_DESCRIPTORS : SF_CAUSE_LAYOUT);
+    sf_huge_pages_consider(&sf_link.survey, sf_costs.forks_ns + sf_costs.checkpoints_ns);
+    const uint64_t began = sf_clock_ns();
+    if (!prepare_leader())
         return;
-    }
-    if (sf_link.survey.traced && sf_link.survey.threads > 1) {
-        sf_link_end(SF_FALLBACK, SF_CAUSE_DEBUGGER);
-        return;
-    }
-    const enum sf_mode guard = choose_guard();
-    backup.ring_mask = sf_leader_range(guard) - 1;
+    backup.ring_mask = sf_leader_range(sf_strategy.guard) - 1;
     sf_signals mask;
-    sf_link_start(guard, &mask);
+    sf_link_start(&mask);
     if (sf_role != SF_ROLE_BACKUP)
         return;
-    if (guard == SF_LOCKSTEP || sf_link.state != SF_LEADER_RUNS)
+    /* The page faults that follow, and the leader's end, take about twice as long again. */
+    sf_costs.forks_ns += 3 * (sf_clock_ns() - began);
+    if (sf_strategy.guard == SF_LOCKSTEP || sf_link.state != SF_LEADER_RUNS)
         sf_mask_signals(SIG_SETMASK, mask);
     else
         sf_sleeper_sleep(mask);
@@ -118,10 +133,13 @@ static void start_leader(void)
 /* Returns whether the current call is proven. If it is not, the leader has ended. */
 static bool await_proof(void)
 {
+    const uint64_t call = sf_run.counters.quanta;
+    if (sf_link.state == SF_LEADER_RUNS && !sf_strategy_holds())
+        sf_link_end(SF_EXIT, SF_CAUSE_EXIT);
     for (uint64_t nap = SHORTEST_NAP;; nap = sf_min(2 * nap, LONGEST_NAP)) {
-        backup.calls_proven = sf_channel->calls_proven;
+        backup.calls_proven = sf_min(sf_channel->calls_proven, call + QUANTA_PER_REVIEW);
         backup.grants_proven = sf_channel->grants_proven;
-        if (sf_run.counters.quanta < backup.calls_proven)
+        if (call < backup.calls_proven)
             return true;
         if (sf_link.state != SF_LEADER_RUNS)
             return false;
@@ -136,11 +154,44 @@ static void couple_until(uint64_t until, enum sf_cause cause, long call)
     sf_fallback_note(cause, call, until);
 }
 
-static bool may_end_process(const struct sf_command *verdict)
+static void roll_back(const struct sf_command *verdict, uint64_t now, uint64_t reach)
 {
-    return verdict->cause == SF_CAUSE_EXIT || verdict->cause == SF_CAUSE_DEATH ||
-           verdict->call == SYS_execve || verdict->call == SYS_tgkill ||
-           verdict->call == SYS_kill || sf_transfer_is_output(verdict->call);
+    sf_run.counters.rollbacks++;
+    sf_timeline_couple(&sf_run.timeline, verdict->hint);
+    if (verdict->was_scouted)
+        sf_forecast_note_surprise();
+    sf_scout_stop();
+    sf_forecast_hear_scout(verdict->ran_on);
+    sf_run.runs_on += verdict->ran_on;
+    sf_costs.repeats_ns += verdict->cost_ns;
+    const uint64_t until = sf_retry_after_rollback(&backup.retry, now, reach);
+    if (until)
+        couple_until(until, SF_CAUSE_ROLLBACKS, 0);
+}
+
+/* The process may end in the stretch that follows, and without its exit handlers. */
+static void save_in_case(const struct sf_command *verdict, struct sf_span stretch)
+{
+    const long call = verdict->call;
+    const bool may_die = verdict->cause == SF_CAUSE_EXIT || verdict->cause == SF_CAUSE_DEATH ||
+                         call == SYS_execve || call == SYS_tgkill || call == SYS_kill;
+    if (may_die) {
+        sf_hints_record(stretch);
+        sf_hints_save();
+    }
+    if (may_die || sf_transfer_is_output(call))
+        sf_report_save_interim();
+}
+
+static void fall_back(const struct sf_command *verdict, struct sf_span unproven, uint64_t wanted)
+{
+    couple_until(sf_retry_after_fallback(&backup.retry, unproven, wanted, sf_link.grants_taken),
+                 verdict->cause, verdict->call);
+    /* The simulator may be about to exec, or to count its children. */
+    sf_scout_stop();
+    sf_forecast_hear_scout(false);
+    sf_spawn_reap_all();
+    save_in_case(verdict, unproven);
 }
 
 /* The backup has caught up with all that its leader proved. */
@@ -151,23 +202,16 @@ static void apply_verdict(uint64_t now, uint64_t wanted)
     sf_link.state = SF_NO_LEADER;
     backup.calls_proven = 0;
     sf_release_skip_end();
+    if (backup.woke_at)
+        sf_costs.repeats_ns += sf_clock_ns() - backup.woke_at;
+    backup.woke_at = 0;
 
-    if (verdict->kind == SF_ROLLBACK) {
-        sf_run.counters.rollbacks++;
-        sf_timeline_couple(&sf_run.timeline, verdict->hint);
-        const uint64_t until = sf_retry_after_rollback(&backup.retry, now, reach);
-        if (until)
-            couple_until(until, SF_CAUSE_ROLLBACKS, 0);
-    } else if (verdict->kind == SF_EXIT) {
+    if (verdict->kind == SF_ROLLBACK)
+        roll_back(verdict, now, reach);
+    else if (verdict->kind == SF_EXIT)
         sf_retry_after_success(&backup.retry);
-    } else {
-        const uint64_t until = sf_retry_after_fallback(&backup.retry, (struct sf_span){now, reach},
-                                                       wanted, sf_link.grants_taken);
-        couple_until(until, verdict->cause, verdict->call);
-        sf_spawn_reap_all(); /* the simulator may be about to exec, or to count its children */
-        if (may_end_process(verdict))
-            sf_report_save_interim();
-    }
+    else
+        fall_back(verdict, (struct sf_span){now, reach}, wanted);
 }
 
 /* Nothing that the leader proved holds for the path that this process has taken. */
@@ -198,14 +242,19 @@ static inline uint64_t follow(uint64_t now, uint64_t wanted)
 
 __attribute__((noinline)) static uint64_t grant_unproven(uint64_t now, uint64_t wanted)
 {
+    if (backup.rests && keep_resting())
+        return 1;
     if (sf_link.state != SF_NO_LEADER) {
-        sf_sleeper_wake();
+        if (sf_sleeper_wake())
+            backup.woke_at = sf_clock_ns();
         if (await_proof())
             return follow(now, wanted);
         apply_verdict(now, wanted);
     }
     if (sf_timeline_limit(&sf_run.timeline, wanted) == 1) {
-        sf_link.survey.layout_known = false; /* no sandbox sees what happens in this tick */
+        /* No sandbox sees what happens in this tick. */
+        sf_link.survey.layout_known = false;
+        sf_scout_stop();
         return 1;
     }
     start_leader();
@@ -222,6 +271,7 @@ uint64_t sf_backup_grant(uint64_t now, uint64_t wanted)
 void sf_backup_finish(void)
 {
     sf_link_end(SF_EXIT, SF_CAUSE_EXIT);
+    sf_scout_stop();
     sf_spawn_reap_all();
     sf_release_skip_end();
     sf_role = SF_ROLE_COUPLED;
@@ -232,10 +282,6 @@ void sf_backup_disown(void)
     if (sf_spawn_in_progress())
         return;
     sf_link_disown();
+    sf_scout_disown();
     sf_role = SF_ROLE_COUPLED;
-}
-
-const char *sf_backup_guard_name(void)
-{
-    return sf_run.counters.forks ? sf_mode_name(sf_link.guard) : "none";
 }

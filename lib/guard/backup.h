@@ -17,7 +17,4 @@ void sf_backup_finish(void);
 /* The same for a child that the simulator forked. */
 void sf_backup_disown(void);
 
-/* The guard last used, or "none". */
-const char *sf_backup_guard_name(void);
-
 #endif

@@ -28,6 +28,7 @@ bool sf_channel_init(bool with_stage)
     }
     const void *const scratch = sf_reserve(SCRATCH_SIZE, MAP_PRIVATE);
     sf_channel = shared;
+    sf_scouting = shared ? &sf_channel->scouting : NULL;
     sf_own_shared_memory = (struct sf_span){(uintptr_t)shared, (uintptr_t)shared + size};
     sf_scratch = (struct sf_span){(uintptr_t)scratch, (uintptr_t)scratch + SCRATCH_SIZE};
     return shared && scratch;

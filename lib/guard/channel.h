@@ -3,6 +3,7 @@
 #ifndef SF_CHANNEL_H
 #define SF_CHANNEL_H
 
+#include "forecast/scouting.h"
 #include "guard/fallback.h"
 #include "host/kernel.h"
 
@@ -39,6 +40,7 @@ struct sf_channel {
     _Atomic uint32_t checkpoints_adopted; /* a futex */
 
     alignas(64) struct sf_grant grants[SF_MAX_GRANTS];
+    struct sf_scouting scouting;
 };
 
 enum sf_command_kind {
@@ -53,9 +55,11 @@ struct sf_command {
     enum sf_cause cause;
     long call;
     struct sf_span hint;
+    bool was_scouted;   /* a scout had been past the late event */
+    bool ran_on;        /* the leader has scouted ahead from it */
     uint64_t grants;    /* made before the snapshot */
     uint64_t held_size; /* of the effects before the snapshot */
-    uint64_t cost_ns;   /* of taking the snapshot */
+    uint64_t cost_ns;   /* of taking the snapshot, or of running on */
 };
 
 extern struct sf_channel *sf_channel;

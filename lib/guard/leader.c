@@ -1,7 +1,10 @@
 #include "guard/leader.h"
 
+#include "forecast/forecast.h"
 #include "guard/channel.h"
+#include "guard/scout.h"
 #include "guard/snapshot.h"
+#include "guard/strategy.h"
 #include "run.h"
 #include "sandbox/descriptors.h"
 #include "sandbox/held.h"
@@ -12,6 +15,8 @@
 #define LOCKSTEP_RANGE ((uint64_t)1 << 15)
 #define SHORTEST_NAP (50 * SF_US)
 #define LONGEST_NAP (8 * SF_MS)
+/* Executing everything twice, once to scout, is cheaper than a rollback this often. */
+#define DENSE_EVENT_GAP (4 * SF_MS)
 /* Written pages pile up, as none can be marked clean again; a new fork starts afresh. */
 #define SNAPSHOT_GROWTH_ALLOWANCE (2 * SF_MIB)
 
@@ -24,11 +29,16 @@ enum {
 static struct {
     enum sf_mode guard;
     int pipe_fd;
+    uint64_t began;
+    uint64_t events_before;
+    struct sf_command rollback;
+    uint64_t rolled_back_at;
     uint64_t range;
     uint64_t granted;
     uint64_t proven;
     uint64_t room_until; /* grants up to here are known to fit into the ring */
 
+    bool expects_spent_hints;
     bool staged; /* `checkpoint` waits for the grants before it to be proven */
     struct sf_command checkpoint;
     uint64_t checkpoint_due; /* in grants */
@@ -68,11 +78,21 @@ static int open_own(const char *path)
     return sf_move_high(fd);
 }
 
-void sf_leader_begin(enum sf_mode guard, int pipe_fd, const struct sf_sandbox *sandbox)
+static void show_busy(void)
 {
+    sf_channel->heartbeat = SF_BUSY;
+}
+
+void sf_leader_begin(int pipe_fd, const struct sf_sandbox *sandbox)
+{
+    const enum sf_mode guard = sf_strategy.guard;
+    sf_forecast.on_wait = show_busy;
     sf_role = SF_ROLE_LEADER;
     leader = (__typeof__(leader)){
         .guard = guard,
+        .expects_spent_hints = sf_forecast.hears_scout && !sf_strategy.scouts,
+        .began = sf_clock_ns(),
+        .events_before = sf_run.counters.events,
         .pipe_fd = sf_move_high(pipe_fd),
         .range = sf_leader_range(guard),
         .checkpoint_due = guard == SF_NAIVE ? 1 : SF_MAX_GRANTS / 2,
@@ -93,12 +113,41 @@ static struct sf_grant *grant_at(uint64_t index)
     return &sf_channel->grants[index & (leader.range - 1)];
 }
 
-void sf_leader_roll_back(struct sf_span window)
+static void send_rollback(void)
+{
+    leader.rollback.cost_ns = sf_clock_ns() - leader.rolled_back_at;
+    end_with(leader.rollback);
+}
+
+static bool is_unproven(struct sf_span window)
 {
     for (uint64_t i = leader.proven; i < leader.granted; i++) {
         if (sf_overlap(grant_at(i)->ticks, window))
-            end_with((struct sf_command){.kind = SF_ROLLBACK, .hint = window});
+            return true;
     }
+    return false;
+}
+
+static bool events_are_dense(void)
+{
+    const uint64_t events = sf_max(1, sf_run.counters.events - leader.events_before);
+    return (sf_clock_ns() - leader.began) / events < DENSE_EVENT_GAP;
+}
+
+void sf_leader_roll_back(struct sf_span window)
+{
+    if (!is_unproven(window))
+        return;
+    leader.rollback = (struct sf_command){
+        .kind = SF_ROLLBACK,
+        .hint = window,
+        .was_scouted = sf_forecast_has_scouted(window.until),
+        .ran_on = sf_strategy.runs_on && events_are_dense(),
+    };
+    leader.rolled_back_at = sf_clock_ns();
+    if (!leader.rollback.ran_on)
+        send_rollback();
+    sf_scout_run_on(send_rollback);
 }
 
 /* An event that is still to come reaches back at most `lead` ticks from now. */
@@ -124,7 +173,7 @@ static void take_snapshot(void)
 static bool stage_checkpoint(void)
 {
     const uint64_t began = sf_clock_ns();
-    sf_channel->heartbeat = SF_BUSY;
+    show_busy();
     sf_descriptors_hold_all_seeks();
     leader.staged = true;
     leader.snapshot_size = 0;
@@ -167,6 +216,11 @@ static bool is_checkpoint_due(void)
 {
     if (leader.granted >= leader.checkpoint_due || sf_held_size > SF_HELD_CAPACITY / 2)
         return true;
+    /* The next event will be late, and all since the last checkpoint would be executed again. */
+    if (SF_UNLIKELY(leader.expects_spent_hints) && sf_forecast_is_spent()) {
+        leader.expects_spent_hints = false;
+        return leader.granted > 0;
+    }
     /* A checkpoint with nothing in it would let frequent signals stall the run. */
     return atomic_load_explicit(&sf_channel->request, memory_order_relaxed) != SF_CARRY_ON &&
            leader.granted > 0;
@@ -201,7 +255,7 @@ uint64_t sf_leader_grant(uint64_t now, uint64_t wanted)
     if (leader.guard != SF_LOCKSTEP && !keep_checkpoints())
         return 0;
 
-    const uint64_t length = sf_timeline_limit(&sf_run.timeline, wanted);
+    const uint64_t length = sf_forecast_limit(now, sf_timeline_limit(&sf_run.timeline, wanted));
     const uint64_t end = sf_add(now, length);
     atomic_store_explicit(&sf_channel->reach, sf_max(end, sf_run.timeline.reach),
                           memory_order_relaxed);
@@ -209,6 +263,7 @@ uint64_t sf_leader_grant(uint64_t now, uint64_t wanted)
         return 1;
     if (SF_UNLIKELY(leader.granted == leader.room_until))
         await_room();
+    __builtin_prefetch(grant_at(leader.granted + 16)); /* the backup's core had it last */
     *grant_at(leader.granted++) =
         (struct sf_grant){sf_run.counters.quanta, {now, end}, sf_run.digest + wanted};
     return length;

@@ -8,12 +8,13 @@
 #include "sandbox/sandbox.h"
 
 /* Turns a fresh copy into the leader. It reports through `pipe_fd`. */
-void sf_leader_begin(enum sf_mode guard, int pipe_fd, const struct sf_sandbox *sandbox);
+void sf_leader_begin(int pipe_fd, const struct sf_sandbox *sandbox);
 
 /* Returns 0 in the backup, which resumes here when it has adopted a checkpoint. */
 uint64_t sf_leader_grant(uint64_t now, uint64_t wanted);
 
-/* Ends the leader if cutting at the window would help. Returns if it is too late for that. */
+/* Ends the leader if cutting at the window would help, or turns it into a scout that will end
+ * later. Otherwise it is too late for that. */
 void sf_leader_roll_back(struct sf_span window);
 
 _Noreturn void sf_leader_stop(enum sf_cause cause);

@@ -1,6 +1,8 @@
 #include "guard/link.h"
 
 #include "guard/leader.h"
+#include "guard/scout.h"
+#include "guard/strategy.h"
 #include "host/spawn.h"
 #include "run.h"
 
@@ -61,7 +63,7 @@ void sf_link_disown(void)
 static void become_leader(void)
 {
     sf_close(child.pipe.fd);
-    sf_leader_begin(sf_link.guard, child.leader_fd, &child.sandbox);
+    sf_leader_begin(child.leader_fd, &child.sandbox);
 }
 
 /* The coupled repeat of a stretch that seemed to hang shows how long a quantum may really take. */
@@ -77,21 +79,8 @@ static void learn_patience(void)
     watchdog.silence = 0;
 }
 
-void sf_link_start(enum sf_mode guard, sf_signals *mask)
+static void fork_leader(void)
 {
-    learn_patience();
-    sf_link.guard = guard;
-    *mask = sf_mask_signals(SIG_SETMASK, SF_ALL_SIGNALS);
-    child.sandbox = (struct sf_sandbox){
-        .pid = sf_run.pid,
-        .parent_pid = getppid(),
-        .tid = (int)sf_syscall(SYS_gettid),
-        .threaded = sf_link.survey.threads > 1,
-        .allows_random = sf_fallback_count_of_call(SYS_getrandom) >= RANDOM_CALLS_REFUSED,
-        .mask = *mask,
-        .handled = sf_link.survey.handled,
-        .pending = sf_pending_signals(),
-    };
     child.leader_fd = sf_pipe_open(&child.pipe);
     if (child.leader_fd < 0) {
         sf_link_end(SF_FALLBACK, SF_CAUSE_DESCRIPTORS);
@@ -110,6 +99,28 @@ void sf_link_start(enum sf_mode guard, sf_signals *mask)
     sf_run.counters.forks--;
     sf_pipe_close(&child.pipe);
     sf_link_end(SF_FALLBACK, SF_CAUSE_FORK);
+}
+
+void sf_link_start(sf_signals *mask)
+{
+    learn_patience();
+    *mask = sf_mask_signals(SIG_SETMASK, SF_ALL_SIGNALS);
+    child.sandbox = (struct sf_sandbox){
+        .pid = sf_run.pid,
+        .parent_pid = getppid(),
+        .tid = (int)sf_syscall(SYS_gettid),
+        .threaded = sf_link.survey.threads > 1,
+        .allows_random = sf_fallback_count_of_call(SYS_getrandom) >= RANDOM_CALLS_REFUSED,
+        .mask = *mask,
+        .handled = sf_link.survey.handled,
+        .pending = sf_pending_signals(),
+    };
+    if (!sf_strategy.scouts)
+        sf_scout_stop();
+    else if (!sf_scout_is_started())
+        sf_scout_start(&sf_link.survey, &child.sandbox);
+    if (sf_role == SF_ROLE_BACKUP)
+        fork_leader();
 }
 
 static bool is_hanging(uint64_t napped)

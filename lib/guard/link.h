@@ -4,7 +4,6 @@
 
 #include "guard/channel.h"
 #include "host/survey.h"
-#include "options.h"
 
 enum sf_link_state {
     SF_NO_LEADER,
@@ -14,7 +13,6 @@ enum sf_link_state {
 
 struct sf_link {
     enum sf_link_state state;
-    enum sf_mode guard;
     struct sf_command verdict;
     uint64_t grants_taken;
     struct sf_survey survey;
@@ -24,9 +22,10 @@ extern struct sf_link sf_link;
 
 void sf_link_reset(void);
 
-/* Forks a leader, and returns in both processes. A failure shows as a leader that has ended. The
- * backup is left with all signals blocked, and `*mask` is the simulator's own mask. */
-void sf_link_start(enum sf_mode guard, sf_signals *mask);
+/* Forks the helpers that sf_strategy asks for, and returns in every process. A failure shows as a
+ * leader that has ended. The backup is left with all signals blocked, and `*mask` is the
+ * simulator's own mask. */
+void sf_link_start(sf_signals *mask);
 
 /* Sleeps for up to that long. Returns true if the leader sent a checkpoint; anything else that it
  * says, its death and its hanging end the link. */

@@ -3,6 +3,7 @@
 #include "core/interval.h"
 #include "guard/link.h"
 #include "guard/snapshot.h"
+#include "guard/strategy.h"
 #include "sandbox/release.h"
 #include "sandbox/sandbox.h"
 
@@ -11,7 +12,8 @@
 
 #define SIGNAL_CHECK_INTERVAL (5 * SF_MS)
 #define HANG_CHECK_INTERVAL (20 * SF_MS)
-#define FIRST_COST (500 * SF_US)
+#define FIRST_COST (300 * SF_US)
+#define FIRST_CALM (500 * SF_MS)
 #define FAILURE_STATUS 125
 
 static SF_LOCAL struct {
@@ -66,11 +68,16 @@ static void adopt(const struct sf_command *checkpoint)
     sf_snapshot_adopt();
     sleeper.mask = sf_sandbox_mask;
     sleeper.checkpoints++;
-    sleeper.cost = sf_smooth(sleeper.cost, checkpoint->cost_ns + sf_clock_ns() - began);
+    const uint64_t cost = checkpoint->cost_ns + sf_clock_ns() - began;
+    sleeper.cost = sf_smooth(sleeper.cost, cost);
+    sf_costs.checkpoints_ns += cost;
     put_off_handlers(0);
 
     sf_link.grants_taken = checkpoint->grants;
     sf_channel->grants_taken = checkpoint->grants;
+    /* The process holds the leader's state now, so it can go on by itself at no cost. */
+    if (sf_link.state == SF_LEADER_RUNS && !sf_strategy_holds())
+        sf_link_end(SF_EXIT, SF_CAUSE_EXIT);
     sf_channel->request = SF_CARRY_ON;
     sf_channel->checkpoints_adopted++;
     sf_syscall(SYS_futex, &sf_channel->checkpoints_adopted, FUTEX_WAKE, 1);
@@ -79,7 +86,8 @@ static void adopt(const struct sf_command *checkpoint)
 static uint64_t next_checkpoint_time(void)
 {
     const uint64_t time = sf_clock_ns();
-    const uint64_t calm = sf_max(sleeper.between_failures, time - sleeper.last_failure);
+    const uint64_t calm = sf_max(sleeper.between_failures ? sleeper.between_failures : FIRST_CALM,
+                                 time - sleeper.last_failure);
     return time + sf_checkpoint_interval(sleeper.cost ? sleeper.cost : FIRST_COST, calm);
 }
 
@@ -117,10 +125,10 @@ void sf_sleeper_sleep(sf_signals mask)
     sf_park(sleep_parked, (void *)(uintptr_t)sf_scratch.until);
 }
 
-void sf_sleeper_wake(void)
+bool sf_sleeper_wake(void)
 {
     if (!sleeper.has_slept)
-        return;
+        return false;
     sleeper.has_slept = false;
     if (sf_link.verdict.kind != SF_EXIT) {
         const uint64_t time = sf_clock_ns();
@@ -129,4 +137,5 @@ void sf_sleeper_wake(void)
     }
     if (!sf_release_skip_begin(sleeper.bytes_to_skip, sleeper.mask, sf_link.survey.handled))
         sf_mask_signals(SIG_SETMASK, sleeper.mask);
+    return true;
 }

@@ -10,8 +10,8 @@
  * way, sf_sleeper_wake() must be called next. */
 void sf_sleeper_sleep(sf_signals mask);
 
-/* Gives the simulator its signals back. Does nothing unless the backup has just slept. */
-void sf_sleeper_wake(void);
+/* Gives the simulator its signals back. Returns false unless the backup has just slept. */
+bool sf_sleeper_wake(void);
 
 uint64_t sf_sleeper_checkpoints(void);
 

@@ -34,22 +34,25 @@ void *sf_reserve(size_t size, int sharing)
     return memory;
 }
 
-static uint64_t read_clock(long clock)
+static uint64_t to_ns(struct timespec time)
 {
-    struct timespec time = {0, 0};
-    sf_syscall(SYS_clock_gettime, clock, &time);
     return (uint64_t)time.tv_sec * SF_SECOND + (uint64_t)time.tv_nsec;
 }
 
+/* Through the C library, which needs no system call for it. */
 uint64_t sf_clock_ns(void)
 {
-    return read_clock(CLOCK_MONOTONIC);
+    struct timespec time = {0, 0};
+    (void)clock_gettime(CLOCK_MONOTONIC, &time);
+    return to_ns(time);
 }
 
 uint64_t sf_cpu_ns(int pid)
 {
     /* The kernel's encoding of a process's clock, as clock_getcpuclockid() makes it. */
-    return read_clock(~(long)pid * 8 + 2);
+    struct timespec time = {0, 0};
+    sf_syscall(SYS_clock_gettime, ~(long)pid * 8 + 2, &time);
+    return to_ns(time);
 }
 
 int sf_poll(int fd, short events, uint64_t nanoseconds)

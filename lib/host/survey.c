@@ -6,11 +6,14 @@
 #include <string.h>
 #include <sys/mman.h>
 
+#define LARGE_MAPPING (32 * SF_MIB)
+
 struct sf_span sf_own_shared_memory;
 
 struct layout_reader {
     struct sf_survey *survey;
     struct sf_mapping mapping;
+    uint64_t resident_bytes;
     bool overflowed;
 };
 
@@ -38,12 +41,29 @@ static void note_advice(struct layout_reader *reader, int lift, int restore)
             (struct sf_advised){reader->mapping.range, lift, restore};
 }
 
+/* A huge page for memory that is partly untouched would make the process grow. */
+static void note_small_pages(const struct layout_reader *reader, uint64_t huge_bytes)
+{
+    const struct sf_span range = reader->mapping.range;
+    const uint64_t size = range.until - range.from;
+    struct sf_span *const largest = &reader->survey->largest_in_small_pages;
+    if (reader->mapping.inode == 0 && size >= LARGE_MAPPING && huge_bytes < size / 2 &&
+        reader->resident_bytes >= size - size / 16 && size > largest->until - largest->from)
+        *largest = range;
+}
+
 static void read_layout_line(const char *line, void *context)
 {
     struct layout_reader *const reader = context;
     const char *const flags = sf_proc_after(line, "VmFlags:");
     struct sf_mapping mapping;
-    if (flags) {
+    const char *resident = sf_proc_after(line, "Rss:");
+    const char *huge = sf_proc_after(line, "AnonHugePages:");
+    if (resident) {
+        reader->resident_bytes = sf_proc_number(&resident, 10) << 10;
+    } else if (huge) {
+        note_small_pages(reader, sf_proc_number(&huge, 10) << 10);
+    } else if (flags) {
         if (strstr(flags, " dc"))
             note_advice(reader, MADV_DOFORK, MADV_DONTFORK);
         /* Droppable pages (dp) may be wiped at any time, and their advice cannot be lifted. */
@@ -70,6 +90,7 @@ int sf_survey_update(struct sf_survey *survey)
     survey->shares_memory = false;
     survey->private_bytes = 0;
     survey->advised_count = 0;
+    survey->largest_in_small_pages = (struct sf_span){0, 0};
     error = sf_proc_read("/proc/self/smaps", read_layout_line, &reader);
     if (!error && reader.overflowed)
         error = -E2BIG;

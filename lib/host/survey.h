@@ -19,8 +19,9 @@ struct sf_survey {
     sf_signals handled; /* signals with a handler */
 
     bool layout_known;
-    bool shares_memory;     /* has a writable shared mapping of its own */
-    uint64_t private_bytes; /* of writable private address space */
+    bool shares_memory;                    /* has a writable shared mapping of its own */
+    uint64_t private_bytes;                /* of writable private address space */
+    struct sf_span largest_in_small_pages; /* anonymous, nearly all touched; or empty */
     size_t advised_count;
     struct sf_advised advised[SF_MAX_ADVISED];
 };

@@ -1,0 +1,121 @@
+#include "core/governor.h"
+
+#define LONGEST_EPOCH (400 * SF_MS)
+#define SHORTEST_EPOCH (4 * SF_MS)
+#define TRIAL_EPOCH (40 * SF_MS)
+#define RESTARTS_PER_EPOCH 6 /* more than it takes to learn a period */
+#define TRUST_FACTOR 40
+#define RARE_EVENT_GAP (200 * SF_MS)
+/* Shares of an epoch, as divisors: from here on, another plan, or even coupling, may be faster. */
+#define NOTABLE_LOSS 16
+#define NOTABLE_COUPLING 32
+#define HEAVY_LOSS 10
+#define HEAVY_COUPLING 4
+
+void sf_governor_init(struct sf_governor *governor, enum sf_plan first, struct sf_progress now)
+{
+    *governor = (struct sf_governor){.plan = first, .epoch = now};
+}
+
+static struct sf_progress since(struct sf_progress then, struct sf_progress now)
+{
+    return (struct sf_progress){
+        now.wall_ns - then.wall_ns,
+        now.ticks - then.ticks,
+        now.coupled_ticks - then.coupled_ticks,
+        now.events - then.events,
+        now.restarts - then.restarts,
+        now.lost_ns - then.lost_ns,
+    };
+}
+
+static bool is_heavy(struct sf_progress epoch)
+{
+    return epoch.lost_ns > epoch.wall_ns / HEAVY_LOSS ||
+           epoch.coupled_ticks > epoch.ticks / HEAVY_COUPLING;
+}
+
+static bool is_over(const struct sf_governor *governor, struct sf_progress epoch)
+{
+    if (epoch.wall_ns < SHORTEST_EPOCH || epoch.ticks == 0)
+        return false;
+    if (governor->plan == SF_PLAN_COUPLED || epoch.restarts >= RESTARTS_PER_EPOCH)
+        return true;
+    /* A trial must outlast its own first fork. */
+    if (governor->is_on_trial || epoch.coupled_ticks > epoch.ticks / HEAVY_COUPLING)
+        return epoch.wall_ns >= TRIAL_EPOCH &&
+               (epoch.restarts > 1 || epoch.lost_ns < epoch.wall_ns / 2 ||
+                epoch.wall_ns >= LONGEST_EPOCH);
+    return epoch.wall_ns >= LONGEST_EPOCH;
+}
+
+/* When a storm ends, trying the scout shows it, so the other guards need trying less often. */
+static uint64_t trust_in(enum sf_plan plan, struct sf_progress epoch, unsigned allowed)
+{
+    const bool is_outdone = plan != SF_PLAN_SCOUT && plan != SF_PLAN_COUPLED &&
+                            (allowed >> SF_PLAN_SCOUT & 1) && is_heavy(epoch);
+    const uint64_t price = sf_min(epoch.wall_ns, sf_max(epoch.lost_ns, TRIAL_EPOCH));
+    return price * TRUST_FACTOR * (is_outdone ? 4 : 1);
+}
+
+static bool is_trusted(const struct sf_governor *governor, enum sf_plan plan)
+{
+    return governor->plans[plan].trusted_until > governor->epoch.wall_ns;
+}
+
+/* With `explores`, a plan of unknown pace comes before the fastest known one. */
+static enum sf_plan choose(const struct sf_governor *governor, unsigned candidates, bool explores)
+{
+    enum sf_plan best = SF_PLANS;
+    for (enum sf_plan plan = 0; plan < SF_PLANS; plan++) {
+        if (!(candidates >> plan & 1))
+            continue;
+        if (!is_trusted(governor, plan) && explores)
+            return plan;
+        if (is_trusted(governor, plan) &&
+            (best == SF_PLANS || governor->plans[plan].pace < governor->plans[best].pace))
+            best = plan;
+    }
+    return best == SF_PLANS ? SF_PLAN_COUPLED : best;
+}
+
+static enum sf_plan judge(struct sf_governor *governor, struct sf_progress epoch, unsigned allowed)
+{
+    const unsigned coupled = 1U << SF_PLAN_COUPLED;
+    if (governor->plan == SF_PLAN_COUPLED || is_heavy(epoch))
+        allowed |= coupled;
+    if (!(allowed & coupled) && epoch.lost_ns <= epoch.wall_ns / NOTABLE_LOSS &&
+        epoch.coupled_ticks <= epoch.ticks / NOTABLE_COUPLING) {
+        const bool is_calm =
+            epoch.events <= epoch.wall_ns / RARE_EVENT_GAP && !governor->is_on_trial;
+        if (is_calm && (allowed >> SF_PLAN_CHECKPOINT & 1) &&
+            !is_trusted(governor, SF_PLAN_CHECKPOINT))
+            return SF_PLAN_CHECKPOINT;
+        return governor->is_on_trial ? choose(governor, allowed | coupled, false) : governor->plan;
+    }
+    /* A few rollbacks at the start are the price of learning. */
+    const bool forgives = !governor->has_forgiven && epoch.restarts < RESTARTS_PER_EPOCH &&
+                          epoch.lost_ns < epoch.wall_ns / 3 &&
+                          epoch.coupled_ticks <= epoch.ticks / HEAVY_COUPLING;
+    governor->has_forgiven = true;
+    return forgives ? governor->plan : choose(governor, allowed, true);
+}
+
+enum sf_plan sf_governor_review(struct sf_governor *governor, struct sf_progress now,
+                                unsigned allowed)
+{
+    const enum sf_plan plan = governor->plan;
+    const struct sf_progress epoch = since(governor->epoch, now);
+    const bool is_allowed = plan == SF_PLAN_COUPLED || (allowed >> plan & 1);
+    if (is_allowed && !is_over(governor, epoch))
+        return plan;
+
+    governor->epoch = now;
+    governor->plans[plan].wall_ns += epoch.wall_ns;
+    governor->plans[plan].pace = (double)epoch.wall_ns / (double)sf_max(1, epoch.ticks);
+    governor->plans[plan].trusted_until = now.wall_ns + trust_in(plan, epoch, allowed);
+    governor->plan = is_allowed ? judge(governor, epoch, allowed) : choose(governor, allowed, true);
+    governor->is_on_trial = governor->plan != plan;
+    governor->changes += governor->is_on_trial;
+    return governor->plan;
+}

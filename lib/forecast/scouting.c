@@ -1,0 +1,55 @@
+#include "forecast/scouting.h"
+
+#include "host/kernel.h"
+#include "run.h"
+
+/* What it scouts further ahead than this is likely to be thrown away. */
+#define QUANTA_AHEAD 8192
+#define NAP (1 * SF_MS)
+
+struct sf_scouting *sf_scouting;
+
+static uint64_t may_run_until;
+static uint64_t quanta_since_event;
+
+void sf_scouting_reset(void)
+{
+    sf_scouting->frontier = sf_run.timeline.now;
+    sf_scouting->needed = sf_run.timeline.now;
+    sf_scouting->count = 0;
+    sf_scouting->used = 0;
+    sf_scouting->is_running = true;
+    may_run_until = 0;
+    quanta_since_event = SF_NEVER / 2;
+}
+
+void sf_scouting_advance(uint64_t now, uint64_t wanted, bool keeps_pace)
+{
+    atomic_store_explicit(&sf_scouting->frontier, now, memory_order_release);
+    quanta_since_event += !sf_run.last_was_coupled;
+    while (SF_UNLIKELY(now > may_run_until) && keeps_pace) {
+        may_run_until =
+            sf_add(sf_scouting->needed, sf_mul(sf_max(wanted, sf_run.quantum), QUANTA_AHEAD));
+        if (now > may_run_until)
+            sf_sleep(NAP);
+    }
+}
+
+bool sf_scouting_report(uint64_t when, bool keeps_pace)
+{
+    const struct sf_timeline *const line = &sf_run.timeline;
+    const uint64_t count = sf_scouting->count;
+    while (count - sf_scouting->used >= SF_MAX_SIGHTINGS) {
+        if (!keeps_pace)
+            return false;
+        sf_sleep(NAP);
+    }
+    const struct sf_span ticks = sf_timeline_window(line, when, 0, 0);
+    const bool is_echo = when == SF_NEVER && quanta_since_event <= 2;
+    sf_scouting->ring[count % SF_MAX_SIGHTINGS] =
+        (struct sf_sighting){ticks, sf_sub(line->reach, ticks.from), is_echo};
+    sf_scouting->count = count + 1;
+    if (!is_echo)
+        quanta_since_event = 0;
+    return true;
+}

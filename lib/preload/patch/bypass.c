@@ -1,0 +1,97 @@
+#include "preload/patch/bypass.h"
+
+#include "core/util.h"
+
+#include <dwarf.h>
+#include <elfutils/libdw.h>
+#include <string.h>
+
+/* Whether a call, a jump or a RIP-relative operand would have its 32-bit offset behind this byte.
+ */
+static bool precedes_offset(uint8_t byte)
+{
+    return byte == 0xe8 || byte == 0xe9 || (byte & 0xc7) == 0x05;
+}
+
+/* Any bytes that would be a reference count as one: a wrong yes only skips a refusal. */
+static bool code_refers_to(const Elf64_Shdr *header, const Elf_Data *data, uint64_t target,
+                           bool is_fixed)
+{
+    const uint8_t *const bytes = data->d_buf;
+    for (size_t at = 2; at < data->d_size; at++) {
+        const uint64_t address = header->sh_addr + at;
+        int32_t word = 0;
+        memcpy(&word, bytes + at, sf_min(sizeof word, data->d_size - at));
+        const bool is_long_branch = bytes[at - 2] == 0x0f && (bytes[at - 1] & 0xf0) == 0x80;
+        const bool is_short_branch = bytes[at - 1] == 0xeb || (bytes[at - 1] & 0xf0) == 0x70;
+        if ((is_fixed && (uint64_t)word == target) ||
+            (is_short_branch && address + 1 + (uint64_t)(int8_t)word == target) ||
+            ((is_long_branch || precedes_offset(bytes[at - 1])) &&
+             address + 4 + (uint64_t)word == target))
+            return true;
+    }
+    return false;
+}
+
+/* The sections searched include the dynamic symbols and the relocations. */
+static bool is_referenced(const struct object *object, uint64_t target)
+{
+    bool has_sections = false;
+    for (Elf_Scn *section = NULL; (section = elf_nextscn(object->elf, section));) {
+        const Elf64_Shdr *const header = elf64_getshdr(section);
+        const Elf_Data *const data = elf_rawdata(section, NULL);
+        if (!(header->sh_flags & SHF_ALLOC) || !data || !data->d_buf)
+            continue;
+        has_sections = true;
+        if (header->sh_flags & SHF_EXECINSTR
+                ? code_refers_to(header, data, target, object->base == 0)
+                : memmem(data->d_buf, data->d_size, &target, sizeof target) != NULL)
+            return true;
+    }
+    return !has_sections;
+}
+
+struct inline_search {
+    uint64_t target;
+    bool inlined;
+};
+
+static int note_instance(Dwarf_Die *instance, void *context)
+{
+    (void)instance;
+    ((struct inline_search *)context)->inlined = true;
+    return DWARF_CB_ABORT;
+}
+
+static int check_function(Dwarf_Die *function, void *context)
+{
+    const struct inline_search *const search = context;
+    Dwarf_Attribute attribute;
+    Dwarf_Die origin;
+    if (dwarf_haspc(function, search->target) != 1)
+        return DWARF_CB_OK;
+    if (dwarf_formref_die(dwarf_attr(function, DW_AT_abstract_origin, &attribute), &origin))
+        (void)dwarf_func_inline_instances(&origin, note_instance, context);
+    return DWARF_CB_ABORT;
+}
+
+static bool is_inlined(const struct object *object, uint64_t target)
+{
+    struct inline_search search = {target, false};
+    Dwarf *const dwarf =
+        dwarf_begin_elf(object->debug ? object->debug : object->elf, DWARF_C_READ, NULL);
+    Dwarf_CU *unit = NULL;
+    Dwarf_Die root;
+    while (dwarf && dwarf_get_units(dwarf, unit, &unit, NULL, NULL, &root, NULL) == 0) {
+        if (dwarf_haspc(&root, target) == 1)
+            (void)dwarf_getfuncs(&root, check_function, &search, 0);
+    }
+    (void)dwarf_end(dwarf);
+    return search.inlined;
+}
+
+bool is_bypassed(const struct object *object, uintptr_t address)
+{
+    return !is_referenced(object, address - object->base) ||
+           is_inlined(object, address - object->base);
+}

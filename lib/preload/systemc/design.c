@@ -1,0 +1,274 @@
+#include "preload/systemc/design.h"
+
+#include "preload/status.h"
+#include "preload/suggest.h"
+#include "preload/systemc/denylist.h"
+#include "preload/systemc/glob.h"
+#include "preload/systemc/kernel.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define MAX_PORT_DEPTH 64
+
+/* An sc_object, or a named sc_event until the simulation starts. */
+struct item {
+    const void *address;
+    bool is_event;
+    bool is_gone;
+    char *name;
+    struct session_entry *entry;
+    struct binding *bindings; /* of a port */
+    struct item *next;
+};
+
+struct binding {
+    const void *target;
+    bool is_port;
+    struct binding *next;
+};
+
+/* Both ABIs of std::string begin with the pointer to its characters. */
+typedef const char *const *string;
+
+static void (*original_insert_object)(void *, string, const void *);
+static void (*original_remove_object)(void *, string);
+static void (*original_insert_event)(void *, string, const void *);
+static void (*original_destroy_event)(void *);
+static void (*original_bind_interface)(const void *, const void *);
+static void (*original_bind_port)(const void *, const void *);
+
+struct table design_nodes;
+static struct table items;
+static struct item *newest_item;
+static struct text_list watches;
+static bool *matched;
+static struct session *survey;
+static bool is_resolved;
+
+static struct session_entry *add_entry(enum entry_kind kind, const char *name)
+{
+    if (!survey)
+        return NULL;
+    if (survey->entry_count + 1 == SESSION_MAX_ENTRIES) {
+        survey->truncated = true;
+        return NULL;
+    }
+    struct session_entry *const entry = &survey->entries[++survey->entry_count];
+    entry->kind = kind;
+    (void)snprintf(entry->name, sizeof entry->name, "%s", name);
+    return entry;
+}
+
+static bool is_watched(const char *name)
+{
+    bool watched = false;
+    for (size_t i = 0; i < watches.count; i++) {
+        if (glob_matches(watches.items[i], name))
+            watched = matched[i] = true;
+    }
+    return watched;
+}
+
+static void watch(struct node *node)
+{
+    node->watched = true;
+    if (node->entry)
+        node->entry->watched = true;
+}
+
+static struct node *add_node(const void *event, enum entry_kind kind, const char *name)
+{
+    struct node *node = design_find(event);
+    if (!node) {
+        node = preload_allocate(sizeof *node);
+        node->due = SF_NEVER;
+        node->is_timeout = kind == ENTRY_TIMEOUT;
+        node->entry = add_entry(kind, name);
+        node->denied = denylist_denies(name);
+        node->presumed_relevant = denylist_is_given() && !node->denied;
+        table_put(&design_nodes, (uintptr_t)event, node);
+    }
+    if (kind != ENTRY_TIMEOUT && is_watched(name))
+        watch(node);
+    return node;
+}
+
+static void add_item(const void *address, bool is_event, const char *name)
+{
+    struct item *item = is_resolved ? table_get(&items, (uintptr_t)address) : NULL;
+    if (item) {
+        free(item->name); /* a process that has ended; reusing its item keeps memory flat */
+    } else {
+        item = preload_allocate(sizeof *item);
+        item->next = newest_item;
+        newest_item = item;
+    }
+    *item = (struct item){address, is_event, .name = preload_copy(name), .next = item->next};
+    table_put(&items, (uintptr_t)address, item);
+}
+
+static void on_insert_object(void *manager, string name, const void *object)
+{
+    add_item(object, false, *name);
+    original_insert_object(manager, name, object);
+}
+
+static void on_remove_object(void *manager, string name)
+{
+    for (struct item *item = newest_item; item && !is_resolved; item = item->next) {
+        if (!item->is_event && !item->is_gone && strcmp(item->name, *name) == 0) {
+            item->is_gone = true;
+            break;
+        }
+    }
+    original_remove_object(manager, name);
+}
+
+static void on_insert_event(void *manager, string name, const void *event)
+{
+    if (is_resolved)
+        (void)add_node(event, ENTRY_EVENT, *name);
+    else
+        add_item(event, true, *name);
+    original_insert_event(manager, name, event);
+}
+
+static void on_destroy_event(void *event)
+{
+    struct node *const node = design_find(event);
+    if (node)
+        table_put(&design_nodes, (uintptr_t)event, NULL);
+    free(node);
+    struct item *const item = is_resolved ? NULL : table_get(&items, (uintptr_t)event);
+    if (item && item->is_event)
+        item->is_gone = true;
+    original_destroy_event(event);
+}
+
+static void add_binding(const void *port, const void *target, bool is_port)
+{
+    struct item *const item = table_get(&items, (uintptr_t)port);
+    if (!item)
+        return;
+    struct binding *const binding = preload_allocate(sizeof *binding);
+    *binding = (struct binding){target, is_port, item->bindings};
+    item->bindings = binding;
+}
+
+static void on_bind_interface(const void *port, const void *interface)
+{
+    add_binding(port, interface, false);
+    original_bind_interface(port, interface);
+}
+
+static void on_bind_port(const void *port, const void *parent)
+{
+    add_binding(port, parent, true);
+    original_bind_port(port, parent);
+}
+
+void design_attach(struct text_list globs, struct session *session)
+{
+    watches = globs;
+    matched = preload_allocate(globs.count + 1);
+    survey = session;
+    SC_REPLACE(SC_INSERT_OBJECT, on_insert_object, original_insert_object);
+    SC_REPLACE(SC_REMOVE_OBJECT, on_remove_object, original_remove_object);
+    SC_REPLACE(SC_INSERT_EVENT, on_insert_event, original_insert_event);
+    SC_REPLACE(SC_EVENT_DESTRUCTOR, on_destroy_event, original_destroy_event);
+    SC_REPLACE(SC_BIND_INTERFACE, on_bind_interface, original_bind_interface);
+    SC_REPLACE(SC_BIND_PORT, on_bind_port, original_bind_port);
+}
+
+static bool matches_any_watch(const char *name)
+{
+    for (size_t i = 0; i < watches.count; i++) {
+        if (glob_matches(watches.items[i], name))
+            return true;
+    }
+    return false;
+}
+
+/* Asking for a signal's event creates it, and each change then costs a notification. */
+static bool is_wanted(const struct item *item)
+{
+    return survey || matches_any_watch(item->name);
+}
+
+static void resolve_signal(const struct item *item)
+{
+    const void *const interface =
+        is_wanted(item) ? sc_kernel_cast(item->address, SC_INTERFACE_TYPE) : NULL;
+    const void *const event = interface ? sc_kernel_default_event(interface) : NULL;
+    if (event)
+        add_node(event, ENTRY_SIGNAL, item->name)->signal = item->address;
+}
+
+/* NOLINTNEXTLINE(misc-no-recursion): ports nest like modules, and the depth is bounded */
+static void resolve_port(const struct item *port, const struct item *through, unsigned depth)
+{
+    for (const struct binding *binding = through->bindings; binding; binding = binding->next) {
+        const struct item *const parent =
+            binding->is_port ? table_get(&items, (uintptr_t)binding->target) : NULL;
+        if (parent && depth < MAX_PORT_DEPTH)
+            resolve_port(port, parent, depth + 1);
+        const void *const event =
+            binding->is_port ? NULL : sc_kernel_default_event(binding->target);
+        if (!event)
+            continue;
+        const struct node *const node = add_node(event, ENTRY_SIGNAL, port->name);
+        struct session_entry *const entry = node->entry ? add_entry(ENTRY_PORT, port->name) : NULL;
+        if (entry)
+            entry->signal = (uint32_t)(node->entry - survey->entries);
+    }
+}
+
+static _Noreturn void refuse_watch(const char *glob)
+{
+    struct suggestions suggestions = {.wanted = glob};
+    for (const struct item *item = newest_item; item; item = item->next) {
+        if (!item->is_gone &&
+            (item->is_event || item->bindings || sc_kernel_cast(item->address, SC_INTERFACE_TYPE)))
+            suggestions_offer(&suggestions, item->name);
+    }
+    status_fail("--watch '%s' matches no signal, port or event%s; 'specfork list' shows what can "
+                "be watched",
+                glob, suggestions_text(&suggestions));
+}
+
+void design_resolve(void)
+{
+    for (const struct item *item = newest_item; item; item = item->next) {
+        if (!item->is_gone && item->is_event)
+            (void)add_node(item->address, ENTRY_EVENT, item->name);
+        else if (!item->is_gone)
+            resolve_signal(item);
+    }
+    for (const struct item *item = newest_item; item; item = item->next) {
+        if (!item->is_gone && item->bindings && is_wanted(item))
+            resolve_port(item, item, 0);
+    }
+    for (size_t i = 0; i < watches.count; i++) {
+        if (!matched[i])
+            refuse_watch(watches.items[i]);
+    }
+    is_resolved = true;
+}
+
+struct node *design_add_timeout(const void *event, const void *process)
+{
+    const struct item *const item = table_get(&items, (uintptr_t)process);
+    char name[SESSION_NAME_SIZE];
+    (void)snprintf(name, sizeof name, "%s.timeout", item ? item->name : "kernel");
+    return add_node(event, ENTRY_TIMEOUT, name);
+}
+
+struct session_entry *design_process_entry(const void *process)
+{
+    struct item *const item = survey ? table_get(&items, (uintptr_t)process) : NULL;
+    if (item && !item->entry)
+        item->entry = add_entry(ENTRY_PROCESS, item->name);
+    return item ? item->entry : NULL;
+}

@@ -1,0 +1,47 @@
+/* The names in a SystemC design, learned as it is built, and which of its events are watched. */
+#ifndef SF_SYSTEMC_DESIGN_H
+#define SF_SYSTEMC_DESIGN_H
+
+#include "preload/preload.h"
+#include "preload/session.h"
+#include "preload/systemc/table.h"
+
+/* An sc_event: a named one, a signal's, or a process's timeout. */
+struct node {
+    bool watched;
+    bool is_timeout;
+    bool is_initiator_timeout;
+    uint64_t due;                /* of its pending timed notification, or SF_NEVER */
+    struct session_entry *entry; /* for list and profile, or NULL */
+    const void *signal;          /* the sc_object whose event it is, or NULL */
+    /* For the queue forecast. */
+    bool presumed_relevant;
+    bool denied;
+    bool is_answer; /* its latest notification came from an initiator */
+    uint64_t firings;
+    uint64_t hits;   /* firings that led to a watched event */
+    uint64_t echoes; /* hits that an initiator answered with another */
+    uint64_t echo_length;
+    uint64_t last_echo_length;
+};
+
+extern struct table design_nodes;
+
+static inline struct node *design_find(const void *event)
+{
+    return table_get(&design_nodes, (uintptr_t)event);
+}
+
+/* `survey` is the session of list or profile, or NULL. */
+void design_attach(struct text_list watches, struct session *survey);
+
+/* At the start of the simulation. Ends the process if a watch matches nothing. */
+void design_resolve(void);
+
+/* A node for an event without a name, which a process is about to wait for. */
+struct node *design_add_timeout(const void *event, const void *process);
+
+/* NULL unless there is a survey. */
+struct session_entry *design_process_entry(const void *process);
+
+#endif

@@ -1,0 +1,205 @@
+#include "preload/systemc/quanta.h"
+
+#include "core/interval.h"
+#include "preload/preload.h"
+#include "preload/systemc/kernel.h"
+#include "preload/systemc/table.h"
+#include "private.h"
+
+/* A CPU and a timer that wake in the same instant run in an order that depends on how they were
+ * queued. A few coupled instructions before the event make that order the coupled run's. */
+#define MARGIN_NS 100
+/* A model that checks its quantum only every tenth of it has steps within these fractions. */
+#define COARSE_FROM 12
+#define COARSE_UNTIL 2
+
+struct initiator {
+    const void *process;
+    bool uses_keeper;
+    struct sf_span grant;
+    uint64_t usual_step; /* how far it goes when it is granted one tick */
+};
+
+static uint64_t *(*original_instance)(void);
+
+static struct {
+    uint64_t *storage; /* tlm_global_quantum's one member */
+    uint64_t value;    /* as the simulator set it */
+    uint64_t shown;    /* what `storage` was last made to hold */
+} global;
+
+static struct table initiators;
+static struct initiator no_process;
+static struct initiator *latest = &no_process;
+static uint64_t long_began = SF_NEVER;
+static uint64_t long_reach;
+static uint64_t last_event = SF_NEVER;
+static uint64_t margin;
+
+static struct initiator *find_initiator(const void *process)
+{
+    if (latest->process == process)
+        return latest;
+    if (!process)
+        return latest = &no_process;
+    latest = table_get(&initiators, (uintptr_t)process);
+    if (!latest) {
+        latest = preload_allocate(sizeof *latest);
+        latest->process = process;
+        table_put(&initiators, (uintptr_t)process, latest);
+    }
+    return latest;
+}
+
+/* A wider lead covers a model that overshoots long quanta. Nothing helps if it overshoots single
+ * ticks as well. */
+static void check_step(struct initiator *initiator, uint64_t now)
+{
+    const uint64_t step = now - initiator->grant.from;
+    const struct sf_span coarse = {sf_max(margin + 1, global.value / COARSE_FROM),
+                                   global.value / COARSE_UNTIL};
+    if (step >= coarse.until)
+        return; /* it slept */
+    initiator->usual_step = sf_smooth(initiator->usual_step, step);
+    if (step >= coarse.from && initiator->usual_step >= coarse.from &&
+        last_event >= initiator->grant.from && sf_add(last_event, margin) < now)
+        specfork_private_overshot(last_event);
+}
+
+static void start_runtime(void)
+{
+    const uint64_t ticks_per_second = sc_kernel_ticks_per_second();
+    margin = sf_max(1, ticks_per_second / (SF_SECOND / MARGIN_NS));
+    preload_start(&(struct specfork_options){
+        .size = sizeof(struct specfork_options),
+        .lead = margin,
+        .settle = margin,
+        .ticks_per_second = ticks_per_second,
+    });
+}
+
+static uint64_t ask(struct initiator *initiator, uint64_t wanted)
+{
+    const uint64_t now = *sc_kernel_now;
+    if (SF_UNLIKELY(!preload_is_started))
+        start_runtime();
+    if (SF_UNLIKELY(initiator->grant.until - initiator->grant.from == 1))
+        check_step(initiator, now);
+    /* A model may keep the first quantum that it sees, so that one is the safe one. */
+    const bool is_first = initiator->grant.until == 0 && !preload_is_plain;
+    const uint64_t length = specfork_quantum(now, is_first ? 1 : sf_max(1, wanted));
+    initiator->grant = (struct sf_span){now, sf_add(now, length)};
+    if (length > 1) {
+        long_began = now;
+        long_reach = sf_max(long_reach, initiator->grant.until);
+    }
+    return wanted ? length : 0;
+}
+
+/* A value that was not put there from here is one that the simulator has set. */
+static void read_global(void)
+{
+    if (*global.storage != global.shown)
+        global.value = *global.storage;
+}
+
+static uint64_t quantum_to_show(void)
+{
+    const void *const process = sc_kernel_now ? sc_kernel_current_process() : NULL;
+    if (!process || global.value == 0)
+        return global.value;
+    struct initiator *const initiator = find_initiator(process);
+    const struct sf_span grant = initiator->grant;
+    if (initiator->uses_keeper)
+        return grant.until - grant.from == 1 && !preload_is_plain ? 1 : global.value;
+    if (grant.from == *sc_kernel_now && grant.until > 0)
+        return grant.until - grant.from;
+    return ask(initiator, global.value);
+}
+
+static uint64_t *on_instance(void)
+{
+    if (SF_UNLIKELY(!global.storage))
+        global.storage = original_instance();
+    read_global();
+    *global.storage = global.shown = quantum_to_show();
+    return global.storage;
+}
+
+/* sc_time is one integer. In versions where it has a copy constructor, the first argument is the
+ * place for the result; in the others it is the object, and the result goes in a register. */
+static uint64_t on_compute(uint64_t *first)
+{
+    read_global();
+    const uint64_t now = sc_kernel_now ? *sc_kernel_now : 0;
+    uint64_t length = global.value ? global.value - now % global.value : 0;
+    if (sc_kernel_now) {
+        struct initiator *const initiator = find_initiator(sc_kernel_current_process());
+        initiator->uses_keeper = true;
+        length = ask(initiator, length);
+    } else if (!preload_is_plain) {
+        length = sf_min(length, 1); /* during elaboration there is nothing to roll back to */
+    }
+    if (first == global.storage)
+        return length;
+    *first = length;
+    return (uintptr_t)first;
+}
+
+void quanta_attach(void)
+{
+    if (!sc_kernel_has(SC_GLOBAL_QUANTUM_INSTANCE) || !sc_kernel_has(SC_COMPUTE_LOCAL_QUANTUM))
+        return;
+    SC_REPLACE(SC_GLOBAL_QUANTUM_INSTANCE, on_instance, original_instance);
+    (void)sc_kernel_replace(SC_COMPUTE_LOCAL_QUANTUM, (uintptr_t)on_compute);
+}
+
+uint64_t quanta_global(void)
+{
+    return global.value;
+}
+
+bool quanta_is_inside(void)
+{
+    return *sc_kernel_now < long_reach;
+}
+
+bool quanta_began_now(void)
+{
+    return *sc_kernel_now == long_began;
+}
+
+static const struct initiator *known_initiator(const void *process)
+{
+    return process ? table_get(&initiators, (uintptr_t)process) : NULL;
+}
+
+uint64_t quanta_running_until(void)
+{
+    const struct initiator *const initiator = known_initiator(sc_kernel_current_process());
+    if (!initiator || initiator->grant.until - initiator->grant.from <= 1)
+        return 0;
+    return initiator->grant.until > *sc_kernel_now ? initiator->grant.until : 0;
+}
+
+bool quanta_note_sync(uint64_t until)
+{
+    const struct sf_span grant = latest->grant;
+    if (!latest->process || latest->process != sc_kernel_current_process())
+        return false;
+    const uint64_t overshoot = sf_sub(until, grant.until);
+    if (overshoot > margin && overshoot < global.value / COARSE_UNTIL &&
+        grant.until - grant.from > 1)
+        specfork_private_widen_lead(overshoot + margin);
+    return true;
+}
+
+bool quanta_is_initiator(const void *process)
+{
+    return known_initiator(process);
+}
+
+void quanta_note_event(void)
+{
+    last_event = *sc_kernel_now;
+}

@@ -1,0 +1,31 @@
+/* Hands out specfork's quanta to SystemC processes: through the quantum keeper, or, for models
+ * that read the global quantum themselves (VCML), by overwriting it while they look. */
+#ifndef SF_SYSTEMC_QUANTA_H
+#define SF_SYSTEMC_QUANTA_H
+
+#include "core/util.h"
+
+void quanta_attach(void);
+
+/* Whether the current instant lies in a long quantum of any process. */
+bool quanta_is_inside(void);
+
+/* Whether a long quantum began in this instant. What happens now may then really be happening at
+ * that process's local time, anywhere in the quantum. */
+bool quanta_began_now(void);
+
+/* The end of the running process's quantum if it is a long one, else 0. */
+uint64_t quanta_running_until(void);
+
+/* The running process will wait until then. Returns whether it is the latest initiator. */
+bool quanta_note_sync(uint64_t until);
+
+/* The global quantum, as the simulator set it. */
+uint64_t quanta_global(void);
+
+bool quanta_is_initiator(const void *process);
+
+/* Notes a watched event, to check later that no initiator has run past it unasked. */
+void quanta_note_event(void);
+
+#endif

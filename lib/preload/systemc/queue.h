@@ -1,0 +1,21 @@
+/* The queue forecast: cuts at those queued timed events that have led to a watched event.
+ * An interrupt handler that answers its device is in no queue, so the forecast also learns for each
+ * such event how long to stay coupled after it. */
+#ifndef SF_SYSTEMC_QUEUE_H
+#define SF_SYSTEMC_QUEUE_H
+
+#include "preload/systemc/design.h"
+
+/* An event was queued for `node->due`. */
+void queue_note_scheduled(const struct node *node);
+
+/* It came out of the queue. */
+void queue_note_fired(const void *event, struct node *node);
+
+/* A watched event fired. One of this instant's timed events has caused it, or else an initiator. */
+void queue_note_watched(void);
+
+/* An initiator has notified a watched event. */
+void queue_note_answer(void);
+
+#endif

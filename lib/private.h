@@ -1,0 +1,19 @@
+/* What the adapters need beyond the three calls. These may change with any version. */
+#ifndef SF_PRIVATE_H
+#define SF_PRIVATE_H
+
+#include <stdint.h>
+
+/* Like specfork_event(), for a tick that must be exact although no interrupt comes in it. */
+void specfork_private_mark(uint64_t when);
+
+/* An event will probably come in these ticks. Unlike an announced event, this is never late. */
+void specfork_private_expect(uint64_t first, uint64_t last);
+
+/* The simulator overshoots cuts, so the lead must be at least this from now on. */
+void specfork_private_widen_lead(uint64_t lead);
+
+/* An event was seen late, as the simulator ran far on when it was granted one tick. */
+void specfork_private_overshot(uint64_t when);
+
+#endif
