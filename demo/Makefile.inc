@@ -42,3 +42,26 @@ specfork_demo_SOURCES = \
 	demo/cli/trial.c demo/cli/trial.h \
 	demo/cli/values.c demo/cli/values.h
 endif
+
+if SYSTEMC
+noinst_PROGRAMS += demo/systemc/platform
+demo_systemc_platform_CFLAGS = $(AM_CFLAGS)
+demo_systemc_platform_LDADD = lib/libcore.la $(SYSTEMC_LIBS)
+demo_systemc_platform_SOURCES = demo/systemc/platform.cpp demo/systemc/peripherals.h \
+	demo/cli/values.c demo/platform/arrivals.c
+endif
+
+EXTRA_DIST += demo/examples/shim.c demo/examples/relink.c
+
+if UNICORN
+noinst_PROGRAMS += demo/examples/unicorn-plain demo/examples/unicorn-linked
+noinst_LTLIBRARIES += demo/examples/libmachine.la
+demo_examples_libmachine_la_SOURCES = demo/examples/machine.c demo/examples/machine.h
+demo_examples_libmachine_la_LIBADD = $(UNICORN_LIBS)
+demo_examples_libmachine_la_LDFLAGS = -avoid-version -rpath /nowhere
+demo_examples_unicorn_plain_SOURCES = demo/examples/unicorn.c
+demo_examples_unicorn_plain_LDADD = demo/examples/libmachine.la
+demo_examples_unicorn_linked_SOURCES = demo/examples/unicorn.c
+demo_examples_unicorn_linked_CPPFLAGS = $(AM_CPPFLAGS) -DWITH_SPECFORK
+demo_examples_unicorn_linked_LDADD = demo/examples/libmachine.la lib/libspecfork.la
+endif

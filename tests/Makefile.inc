@@ -4,16 +4,25 @@ SH_LOG_DRIVER = $(LOG_DRIVER)
 AM_SH_LOG_DRIVER_FLAGS = --comments
 TEST_TREES = BUILD='$(abs_top_builddir)' SOURCE='$(abs_top_srcdir)' CC='$(CC)' CXX='$(CXX)'
 AM_TESTS_ENVIRONMENT = export $(TEST_TREES);
-EXTRA_DIST += tests/e2e tests/support/lib.sh tests/programs/own_firmware.c
+EXTRA_DIST += tests/e2e tests/support/lib.sh tests/support/wrapping.sh tests/programs/own_firmware.c \
+	tests/wrapped/cxx.cpp tests/wrapped/driver.c tests/wrapped/model.c tests/wrapped/model.h \
+	tests/wrapped/prologues.S
 
 if TESTS_ENABLED
 check_LTLIBRARIES = tests/libsuite.la tests/libharness.la
 
 tests_libsuite_la_SOURCES = tests/support/suite.c tests/support/suite.h
 tests_libsuite_la_LIBADD = lib/libspecfork.la lib/libcore.la $(CHECK_LIBS)
-UNIT_TESTS = tests/unit/calls tests/unit/duration tests/unit/property tests/unit/timeline
+UNIT_TESTS = tests/unit/calls tests/unit/duration tests/unit/forecast tests/unit/governor \
+	tests/unit/property tests/unit/timeline
 tests_unit_calls_LDADD = tests/libsuite.la
 tests_unit_duration_LDADD = tests/libsuite.la
+tests_unit_forecast_LDADD = tests/libsuite.la
+tests_unit_governor_SOURCES = tests/unit/governor.c lib/host/cores.c lib/host/proc.c \
+	lib/host/kernel.c lib/host/x86_64.S
+tests_unit_governor_CFLAGS = $(AM_CFLAGS)
+tests_unit_governor_CCASFLAGS = $(AM_CCASFLAGS)
+tests_unit_governor_LDADD = tests/libsuite.la
 tests_unit_property_LDADD = tests/libsuite.la
 tests_unit_timeline_LDADD = tests/libsuite.la
 TESTS += tests/e2e/faults.sh tests/e2e/hazards.sh tests/e2e/project.sh $(UNIT_TESTS)
@@ -65,10 +74,20 @@ tests_programs_supervise_LDADD =
 tests_programs_ticker_LDADD = lib/libspecfork.la
 
 if DEMO
-TESTS += tests/e2e/demo.sh
+TESTS += tests/e2e/demo.sh tests/e2e/forecasts.sh
 if UNICORN
 UNIT_TESTS += tests/unit/cpu
 tests_unit_cpu_LDADD = tests/libsuite.la demo/libplatform.la $(UNICORN_LIBS)
+endif
+endif
+
+if COMMAND
+TESTS += tests/e2e/command.sh tests/e2e/patching.sh
+if SYSTEMC
+TESTS += tests/e2e/systemc.sh
+check_PROGRAMS += tests/wrapped/designs
+tests_wrapped_designs_SOURCES = tests/wrapped/designs.cpp
+tests_wrapped_designs_LDADD = $(SYSTEMC_LIBS)
 endif
 endif
 
@@ -76,11 +95,23 @@ endif
 soak: $(check_PROGRAMS)
 	$(TEST_TREES) CHAOS_SEEDS=334 $(srcdir)/tests/e2e/faults.sh | \
 	    $(AWK) '{ print } /^not ok/ { failed = 1 } END { exit failed }'
-.PHONY: soak
 else
 check-local:
 	@echo "the tests need Check: install the package 'check' and run configure again"; exit 1
 endif
+
+EXTRA_DIST += tests/bench/bench.sh
+EXTRA_PROGRAMS = tests/bench/costs tests/bench/measure tests/bench/paper-demo
+CLEANFILES += $(EXTRA_PROGRAMS)
+tests_bench_costs_LDADD = lib/libspecfork.la
+tests_bench_measure_LDADD =
+tests_bench_paper_demo_SOURCES = tests/bench/paper_lockstep.c
+tests_bench_paper_demo_LDADD = $(specfork_demo_OBJECTS) $(specfork_demo_LDADD)
+
+# make bench [ONLY=pattern] [PAIRS=n]
+bench: all $(EXTRA_PROGRAMS)
+	@BUILD='$(abs_top_builddir)' PAIRS='$(PAIRS)' $(srcdir)/tests/bench/bench.sh '$(ONLY)'
+.PHONY: bench soak
 
 # For the many programs that set nothing of their own, which are the hazards.
 LDADD = tests/libharness.la

@@ -12,8 +12,8 @@
 /* The bundled firmware's code, data and stack. */
 #define FIRMWARE_ALLOWANCE (64U << 10)
 
-static const char *const modes[] = {"lockstep", "naive", "checkpoint",
-                                    "coupled",  "off",   MODE_PLAIN};
+static const char *const modes[] = {"auto",    "lockstep", "naive",   "checkpoint",
+                                    "coupled", "off",      MODE_PLAIN};
 
 static const struct option options[] = {
     {"mode", required_argument, NULL, 'm'},

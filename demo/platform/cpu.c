@@ -41,18 +41,18 @@ INLINE uint32_t multiply_or_divide(uint32_t funct3, uint32_t a, uint32_t b)
     }
 }
 
-INLINE bool compute_register(uint32_t word, uint32_t a, uint32_t b, uint32_t *result)
+INLINE bool compute_register(uint32_t word, uint32_t funct3, uint32_t a, uint32_t b,
+                             uint32_t *result)
 {
     const uint32_t funct7 = word >> 25;
     if (funct7 != 1)
-        return !(funct7 & ~0x20U) && compute(funct3_of(word), funct7, a, b, result);
-    *result = multiply_or_divide(funct3_of(word), a, b);
+        return !(funct7 & ~0x20U) && compute(funct3, funct7, a, b, result);
+    *result = multiply_or_divide(funct3, a, b);
     return true;
 }
 
-INLINE bool compute_immediate(uint32_t word, uint32_t a, uint32_t *result)
+INLINE bool compute_immediate(uint32_t word, uint32_t funct3, uint32_t a, uint32_t *result)
 {
-    const uint32_t funct3 = funct3_of(word);
     if (funct3 == 0) {
         *result = a + immediate_i(word);
         return true;
@@ -117,17 +117,17 @@ INLINE bool jump(uint32_t *pc, uint32_t target)
 }
 
 /* Changes nothing if it returns false. */
-INLINE bool execute(uint32_t word, uint32_t *x, uint32_t *pc, uint8_t *ram, uint32_t ram_size)
+INLINE bool execute(uint32_t word, uint32_t opcode, uint32_t funct3, uint32_t *x, uint32_t *pc,
+                    uint8_t *ram, uint32_t ram_size)
 {
     const uint32_t a = x[rs1_of(word)];
-    const uint32_t funct3 = funct3_of(word);
     uint32_t next = *pc + 4;
     uint32_t result = next;
     uint32_t offset;
     bool done;
-    switch (opcode_of(word)) {
-    case OP_IMMEDIATE: done = compute_immediate(word, a, &result); break;
-    case OP_REGISTER: done = compute_register(word, a, x[rs2_of(word)], &result); break;
+    switch (opcode) {
+    case OP_IMMEDIATE: done = compute_immediate(word, funct3, a, &result); break;
+    case OP_REGISTER: done = compute_register(word, funct3, a, x[rs2_of(word)], &result); break;
     case OP_LOAD:
         offset = a + immediate_i(word) - RAM_BASE;
         done = fits(offset, funct3, ram_size) && load(ram + offset, funct3, &result);
@@ -163,6 +163,39 @@ INLINE bool execute(uint32_t word, uint32_t *x, uint32_t *pc, uint8_t *ram, uint
     return true;
 }
 
+#define KEY(opcode, funct3) ((funct3) << 5 | (opcode) >> 2) /* dense enough for a table */
+#define CASE(opcode, funct3)                                                                       \
+    case KEY(opcode, funct3):                                                                      \
+        return execute(word, opcode, funct3, x, pc, ram, ram_size)
+#define CASES(opcode)                                                                              \
+    CASE(opcode, 0);                                                                               \
+    CASE(opcode, 1);                                                                               \
+    CASE(opcode, 2);                                                                               \
+    CASE(opcode, 3);                                                                               \
+    CASE(opcode, 4);                                                                               \
+    CASE(opcode, 5);                                                                               \
+    CASE(opcode, 6);                                                                               \
+    CASE(opcode, 7)
+
+/* One jump to a copy of execute() in which the compiler has folded both fields. */
+INLINE bool dispatch(uint32_t word, uint32_t *x, uint32_t *pc, uint8_t *ram, uint32_t ram_size)
+{
+    if ((word & 3) != 3)
+        return false;
+    switch (KEY(opcode_of(word), funct3_of(word))) {
+        CASES(OP_IMMEDIATE);
+        CASES(OP_REGISTER);
+        CASES(OP_LOAD);
+        CASES(OP_STORE);
+        CASES(OP_BRANCH);
+        CASES(OP_LUI);
+        CASES(OP_AUIPC);
+        CASES(OP_JAL);
+        CASE(OP_JALR, 0);
+    default: return false;
+    }
+}
+
 /* Returns how many of `budget` instructions were executed. */
 static uint64_t run_fast(struct cpu *cpu, uint64_t budget)
 {
@@ -173,7 +206,7 @@ static uint64_t run_fast(struct cpu *cpu, uint64_t budget)
     for (; left > 0 && pc - RAM_BASE < ram_size; left--) {
         uint32_t word;
         memcpy(&word, ram + (pc - RAM_BASE), sizeof word);
-        if (!execute(word, cpu->x, &pc, ram, ram_size))
+        if (!dispatch(word, cpu->x, &pc, ram, ram_size))
             break;
     }
     cpu->pc = pc;

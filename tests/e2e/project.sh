@@ -34,6 +34,10 @@ test_programs_build_against_the_installed_copy() {
     $CC "$EXAMPLE" "${flags[@]}" -Wl,-rpath,"$library" -o shared
     $CXX -x c++ "$EXAMPLE" "${flags[@]}" -Wl,-rpath,"$library" -o from_cxx
     $CC "$EXAMPLE" "${flags[@]}" -static -o static
+    if [ -x "$BUILD/specfork" ]; then
+        "$(find "$PWD/root" -name specfork -type f)" run --step no_such_name:1 -- true 2>err || true
+        expect_text "matches no function" err
+    fi
     for program in shared from_cxx static; do
         mkdir "$program.runs"
         (cd "$program.runs" && example_is_exact "../$program")

@@ -6,6 +6,7 @@
  *   no-fork      makes the runtime's fork fail
  *   no-dispatch  makes the kernel refuse syscall user dispatch
  *   kill         SIGKILL once it has a helper
+ *   terminate    SIGTERM once it has a helper
  *   interrupt    Ctrl-C once it has a helper
  *   suspend      Ctrl-Z and fg once it has a helper */
 #include "platform/mix.h"
@@ -72,14 +73,21 @@ static bool is_helper(pid_t pid)
     return field && strncmp(field, " 0 ", 3) == 0;
 }
 
+/* Goes down the process tree, since the specfork command may stand above the simulator. */
 static pid_t find_helper(uint64_t choice)
 {
-    pid_t children[8];
-    size_t count = 0;
-    char *text = (char *)read_proc(simulator, "children");
-    while (count < 8 && (children[count] = (pid_t)strtol(text, &text, 10)) > 0)
-        count++;
-    return count && is_helper(children[choice % count]) ? children[choice % count] : 0;
+    for (pid_t pid = simulator;; choice /= 2) {
+        pid_t children[8];
+        size_t count = 0;
+        char *text = (char *)read_proc(pid, "children");
+        while (count < 8 && (children[count] = (pid_t)strtol(text, &text, 10)) > 0)
+            count++;
+        if (count == 0)
+            return 0;
+        pid = children[choice % count];
+        if (is_helper(pid))
+            return pid;
+    }
 }
 
 static bool has_ended(void)
@@ -141,6 +149,7 @@ int main(int argc, char **argv)
         setpgid(0, 0);
         prctl(PR_SET_PDEATHSIG, SIGKILL);
         signal(SIGTSTP, SIG_DFL);
+        signal(SIGINT, SIG_DFL);
         if (strcmp(action, "no-fork") == 0)
             fail_call(SYS_clone, CLONE_UNTRACED, EAGAIN);
         if (strcmp(action, "no-dispatch") == 0)
@@ -153,6 +162,9 @@ int main(int argc, char **argv)
     } else if (strcmp(action, "kill") == 0) {
         await_helper();
         kill(simulator, SIGKILL);
+    } else if (strcmp(action, "terminate") == 0) {
+        await_helper();
+        kill(simulator, SIGTERM);
     } else if (strcmp(action, "interrupt") == 0) {
         await_helper();
         kill(-simulator, SIGINT);

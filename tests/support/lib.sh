@@ -5,6 +5,7 @@
 unset "${!SPECFORK_@}"
 # shellcheck disable=SC2034
 GUARDS=(lockstep naive checkpoint)
+export SYSTEMC_DISABLE_COPYRIGHT_MESSAGE=1
 SKIP=77
 
 fail() {

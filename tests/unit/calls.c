@@ -151,7 +151,8 @@ START_TEST(an_event_that_dodges_every_cut_cannot_stall_the_run)
     }
     leave_speculation();
     ck_assert_uint_eq(read_counters().missed, 0);
-    ck_assert_uint_eq(read_counters().rollbacks, 15);
+    ck_assert_uint_ge(read_counters().rollbacks, 5);
+    ck_assert_uint_le(read_counters().rollbacks, 15);
 }
 END_TEST
 

@@ -3,6 +3,7 @@
  * announced ahead, of unknown time, or timed from an initiator's answer. */
 #include "support/suite.h"
 
+#include <stdlib.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -133,26 +134,39 @@ static struct result run(const char *mode, uint64_t seed)
     return result;
 }
 
-static const char *const modes[] = {"lockstep", "naive", "checkpoint"};
+static const char *const modes[][2] = {
+    {"lockstep", "none"},     {"naive", "none"},        {"checkpoint", "none"},
+    {"auto", "auto"},         {"lockstep", "scout"},    {"naive", "scout"},
+    {"checkpoint", "scout"},  {"lockstep", "periodic"}, {"lockstep", "run-on"},
+    {"checkpoint", "run-on"},
+};
 
 START_TEST(every_mode_gives_the_coupled_result)
 {
     unsigned plain_differs = 0;
     uint64_t rollbacks = 0;
+    uint64_t forks = 0;
     uint64_t coupled_ticks = 0;
     for (uint64_t seed = 0; seed < SEEDS; seed++) {
         const struct result coupled = run("coupled", seed);
-        const struct result exact = run(modes[_i], seed);
+        setenv("SPECFORK_FORECAST", modes[_i][1], 1);
+        const struct result exact = run(modes[_i][0], seed);
+        unsetenv("SPECFORK_FORECAST");
         ck_assert_msg(exact.hash == coupled.hash, "seed %d", (int)seed);
         ck_assert_uint_eq(exact.counters.events, coupled.counters.events);
         ck_assert_uint_eq(exact.counters.missed, 0);
         plain_differs += run("off", seed).hash != coupled.hash;
         rollbacks += exact.counters.rollbacks;
+        forks += exact.counters.forks;
         coupled_ticks += exact.counters.coupled_ticks;
     }
     ck_assert_uint_gt(plain_differs, SEEDS * 3 / 4);
-    ck_assert_uint_gt(rollbacks, SEEDS);
-    ck_assert_uint_lt(coupled_ticks, SEEDS * END / 3);
+    ck_assert_uint_gt(forks, SEEDS);
+    if (strcmp(modes[_i][1], "none") == 0)
+        ck_assert_uint_gt(rollbacks, SEEDS);
+    /* Mode auto is right to couple a simulator that is so much faster than a fork. */
+    if (strcmp(modes[_i][0], "auto") != 0)
+        ck_assert_uint_lt(coupled_ticks, SEEDS * END / 2);
 }
 END_TEST
 

@@ -1,0 +1,231 @@
+#!/bin/bash
+# bench.sh [PATTERN]: the benchmarks whose section or name matches. BUILD names the build tree.
+# A figure is the median ratio of PAIRS pairs of runs, made one after the other in alternating
+# order. Every run that should be exact is compared with the coupled run.
+set -euo pipefail
+unset "${!SPECFORK_@}"
+export SYSTEMC_DISABLE_COPYRIGHT_MESSAGE=1 LC_ALL=C
+
+PAIRS=${PAIRS:-7}
+PATTERN=${1:-}
+MEASURE=$BUILD/tests/bench/measure
+COSTS=$BUILD/tests/bench/costs
+DEMO=$BUILD/specfork-demo
+SYSTEMC=$BUILD/demo/systemc/platform
+WRAP=("$BUILD/specfork" run --quiet --watch 'top.*.irq')
+ONE_CORE=(taskset -c "$(taskset -cp $$ | grep -oE '[0-9]+$')")
+
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+inexact=0
+
+section() {
+    heading=$1
+    is_shown=
+}
+
+wanted() {
+    [[ "$heading: $1" =~ $PATTERN ]] || return 1
+    [ -n "$is_shown" ] || printf '\n%-50s %7s %11s %7s %7s  %s\n' "$heading" wall range cpu target exact
+    is_shown=1
+}
+
+# timed NAME COMMAND...: leaves NAME.time and NAME.out.
+timed() {
+    "$MEASURE" "$1.time" "${@:2}" >"$1.out" 2>"$1.err" || { cat "$1.err" >&2 && return 1; }
+}
+
+# median COLUMN: of standard input, with the range.
+median() {
+    cut -d' ' -f"$1" | sort -g | awk '{ v[NR] = $1 } END { printf "%.2f %.2f-%.2f\n", v[int((NR + 1) / 2)], v[1], v[NR] }'
+}
+
+# compare NAME TARGET: `candidate` against `baseline`, and its output against that of `coupled`.
+compare() {
+    local i exact=- reference wall range cpu
+    wanted "$1" || return 0
+    reference=coupled-$(echo "${coupled[*]}" | cksum | tr ' ' -)
+    if [ ${#coupled[@]} -gt 0 ]; then
+        [ -e "$reference.out" ] || timed "$reference" "${coupled[@]}"
+        exact=yes
+    fi
+    for ((i = 0; i < PAIRS; i++)); do
+        ((i % 2)) || timed baseline "${baseline[@]}"
+        timed candidate "${candidate[@]}"
+        ((i % 2 == 0)) || timed baseline "${baseline[@]}"
+        [ "$exact" = - ] || cmp -s "$reference.out" candidate.out || exact=NO
+        cat baseline.time candidate.time | xargs | awk '{ print $4 / $1, $5 / $2 }'
+    done >ratios
+    read -r wall range < <(median 1 <ratios)
+    read -r cpu _ < <(median 2 <ratios)
+    [ "$exact" != NO ] || inexact=1
+    printf '%-50s %6sx %11s %6sx %7s  %s\n' "$1" "$wall" "$range" "$cpu" "$2" "$exact"
+}
+
+# workload PLATFORM ARGUMENT...: sets the three commands, with `candidate` in mode auto.
+workload() {
+    if [ "$1" = C ]; then
+        baseline=("$DEMO" --mode plain "${@:2}")
+        candidate=("$DEMO" "${@:2}")
+    else
+        baseline=("$SYSTEMC" "${@:2}")
+        candidate=("${WRAP[@]}" -- "$SYSTEMC" "${@:2}")
+    fi
+    coupled=(env SPECFORK_MODE=coupled "${candidate[@]}")
+}
+
+with() { candidate=(env "$@" "${candidate[@]}"); }
+
+on_one_core() {
+    baseline=("${ONE_CORE[@]}" "${baseline[@]}")
+    candidate=("${ONE_CORE[@]}" "${candidate[@]}")
+}
+
+# figure NAME TARGET UNIT DIVISOR COLUMN COMMAND...: an absolute figure.
+figure() {
+    local i value range
+    wanted "$1" || return 0
+    for ((i = 0; i < 3; i++)); do
+        if [ "$5" = 3 ]; then "$MEASURE" --memory one.time "${@:6}"; else "$MEASURE" one.time "${@:6}"; fi >/dev/null 2>&1
+        awk -v column="$5" -v divisor="$4" '{ print $column / divisor }' one.time
+    done >values
+    read -r value range < <(median 1 <values)
+    printf '%-50s %7s %-19s %7s\n' "$1" "$value" "$3" "$2"
+}
+
+host() {
+    section "This host"
+    workload C --time 2s --interval 1s
+    # shellcheck disable=SC2016
+    candidate=(sh -c '"$@" & "$@"; wait' sh "${baseline[@]}")
+    coupled=()
+    compare "two plain runs side by side" -
+    candidate=("${baseline[@]}")
+    compare "a plain run against itself" -
+    figure "the demo's CPU, decoupled" 6.67 "ns an instruction" 0.2 1 "${baseline[@]}"
+    figure "a call in lock-step" 30 ns 0.05 1 env SPECFORK_MODE=lockstep "$COSTS" calls 50000000
+    figure "a rollback in lock-step" - ms 1 1 env SPECFORK_MODE=lockstep "$COSTS" rollbacks 1000
+    figure "a bare fork and wait" - ms 1 1 env SPECFORK_MODE=off "$COSTS" forks 1000
+}
+
+guards() {
+    section "$1 platform, guards, an interrupt a second"
+    workload "$1" --time "$2" --interval 1s && with SPECFORK_MODE=lockstep
+    compare "lockstep, 10 us quantum" 1.05
+    on_one_core
+    compare "lockstep on one core" 2.3
+    workload "$1" --time "$2" --interval 1s --quantum 1us && with SPECFORK_MODE=lockstep
+    compare "lockstep, 1 us quantum" 1.08
+    workload "$1" --time "$2" --interval 1s && with SPECFORK_MODE=checkpoint && on_one_core
+    compare "checkpoint on one core" 1.10
+}
+
+files() {
+    local guard kind
+    section "A file in every quantum"
+    wanted "" || return 0
+    SPECFORK_MODE=off "$COSTS" trace 200000 stimuli >/dev/null
+    for kind in trace stimuli; do
+        for guard in lockstep checkpoint; do
+            baseline=(env SPECFORK_MODE=off "$COSTS" "$kind" 200000 "$kind")
+            candidate=(env SPECFORK_MODE="$guard" "${baseline[@]:2}")
+            coupled=(env SPECFORK_MODE=coupled "${baseline[@]:2}")
+            compare "$kind, $guard" 1.25
+        done
+    done
+}
+
+automatic() {
+    local arrivals interval
+    section "$1 platform, mode auto"
+    for arrivals in periodic poisson; do
+        for interval in 1s 100ms 10ms 1ms; do
+            workload "$1" --time "$2" --arrivals "$arrivals" --interval "$interval"
+            compare "$arrivals every $interval" 1.05
+        done
+    done
+    workload "$1" --time "$2" --arrivals poisson --interval 100us
+    compare "poisson every 100us" 1.10
+    workload "$1" --time "$2" --arrivals reactive --interval 1ms
+    compare "reactive every 1ms" 1.35
+    workload "$1" --time "$2" --interval 1s && on_one_core
+    compare "one core, every 1s" 1.10
+    workload "$1" --time "$2" --arrivals poisson --interval 1ms && on_one_core
+    compare "one core, poisson every 1ms" 2.3
+    workload "$1" --time "$2" --arrivals poisson --interval 10ms --ram 1GiB --hot 4MiB
+    compare "1 GiB guest, poisson every 10ms" 1.25
+    figure "1 GiB guest, PSS of plain" - MiB 1024 3 "${baseline[@]}"
+    figure "1 GiB guest, PSS of auto" 1.2x MiB 1024 3 "${candidate[@]}"
+    workload "$1" --time "$2" --arrivals poisson --interval 1ms
+    if wanted "replay from hints, mode off"; then
+        SPECFORK_SAVE_HINTS=hints "${candidate[@]}" >/dev/null 2>&1
+        with SPECFORK_HINTS=hints SPECFORK_MODE=off
+        compare "replay from hints, mode off" 1.02
+    fi
+}
+
+storms() {
+    local arguments
+    section "$1 platform, mode auto against coupled"
+    for arguments in "poisson 2us" "poisson 20us" "reactive 5us" "phases 1ms"; do
+        workload "$1" --time "$2" --arrivals "${arguments% *}" --interval "${arguments#* }"
+        baseline=("${coupled[@]}")
+        compare "${arguments/ / every }" 1.10
+    done
+}
+
+alternatives() {
+    local interval
+    section "C platform, other methods, poisson"
+    for interval in 1s 10ms 1ms; do
+        workload C --time 2s --arrivals poisson --interval "$interval"
+        candidate=("$BUILD/tests/bench/paper-demo" "${candidate[@]:1}")
+        compare "the paper's lock-step, every $interval" -
+        workload C --time 2s --arrivals poisson --interval "$interval" && with SPECFORK_MODE=lockstep
+        compare "mode lockstep, every $interval" -
+        candidate=("$DEMO" --mode dynamic "${baseline[@]:3}")
+        compare "cutting at the next queued event, every $interval" -
+    done
+    candidate=("${coupled[@]}")
+    compare "coupled" -
+}
+
+memory() {
+    section "Memory"
+    workload C --arrivals poisson --interval 1ms
+    figure "plain" - MiB 1024 3 "${baseline[@]}"
+    figure "lockstep, an interrupt a second" - MiB 1024 3 "$DEMO" --mode lockstep --interval 1s
+    figure "auto, 2 s" - MiB 1024 3 "${candidate[@]}" --time 2s
+    figure "auto, 20 s" flat MiB 1024 3 "${candidate[@]}" --time 20s
+}
+
+wrapped() {
+    section "Wrapped simulators"
+    workload SystemC --time 1s --interval 1ms --arrivals poisson && on_one_core
+    with SPECFORK_FORECAST=queue
+    compare "queue forecast on one core, every 1ms" 1.10
+    workload SystemC --time 300ms --interval 1ms --timers 2
+    candidate=("$BUILD/specfork" profile -- "${baseline[@]}")
+    coupled=()
+    compare "specfork profile" 1.5
+    baseline=("$BUILD/demo/examples/unicorn-plain" 1000000000)
+    candidate=("$BUILD/demo/examples/unicorn-linked" 1000000000)
+    # Coupled, this would take minutes; the tests compare a shorter run.
+    compare "Unicorn, linked" 1.10
+    candidate=("$BUILD/specfork" run --quiet --slice machine_run:2 --event machine_interrupt:2 -- "${baseline[@]}")
+    compare "Unicorn, preloaded" 1.10
+}
+
+host
+guards C 3s
+guards SystemC 1s
+files
+automatic C 3s
+automatic SystemC 1s
+storms C 1s
+storms SystemC 100ms
+alternatives
+memory
+wrapped
+exit "$inexact"

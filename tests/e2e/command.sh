@@ -1,0 +1,170 @@
+#!/bin/bash
+# specfork run and verify on a C model in a shared library.
+# shellcheck source=tests/support/wrapping.sh
+. "$SOURCE/tests/support/wrapping.sh"
+
+SUPERVISE=$BUILD/tests/programs/supervise
+ADAPTER=$BUILD/lib/.libs/libspecfork-preload.so
+
+shape() {
+    build_shared
+    GUARDED="${GUARDS[*]}" wraps_exactly "${@:2}" -- ./driver "$1"
+    expect_same off <(./driver "$1")
+}
+
+test_a_library_that_simulates_in_its_constructor() {
+    build_shared -DEARLY
+    wraps_exactly "${STEP[@]}" -- ./driver step
+    expect_text "at 1235:" lockstep
+}
+
+test_a_library_that_is_opened_later() {
+    build_shared
+    $CC -DPLUGIN "$WRAPPED/driver.c" -o host
+    wraps_exactly "${STEP[@]}" -- ./host ./libmodel.so
+}
+
+test_through_a_script_env_and_timeout() {
+    build_shared
+    printf 'ls >/dev/null\ncd /\nenv A=1 timeout 60 %q step\n' "$PWD/driver" >run.sh
+    wraps_exactly "${STEP[@]}" -- sh run.sh
+}
+
+test_the_simulators_children_are_left_alone() {
+    build_shared
+    expect_status 0 "$SPECFORK" run "${STEP[@]}" -- ./driver step then './driver step >child'
+    expect_same child <(./driver step)
+}
+
+test_bare_preloading() {
+    build_shared
+    wraps_exactly "${STEP[@]}" -- ./driver step
+    export SPECFORK_STEP=model_step:2 SPECFORK_EVENT=model_raise:2
+    expect_status 0 env LD_PRELOAD="$ADAPTER" sh -c 'ls >/dev/null; ./driver step'
+    expect_same coupled out
+    SPECFORK_STEP=model_stop:2 expect_status 125 env LD_PRELOAD="$ADAPTER" ./driver step
+    expect_text "near matches: model_step" err
+}
+
+test_input_status_and_the_users_preload_pass_through() {
+    build_shared
+    local status=0
+    # shellcheck disable=SC2016
+    echo typed | LD_PRELOAD=libm.so.6 "$SPECFORK" run "${STEP[@]}" -- \
+        ./driver step then 'cat; echo "$LD_PRELOAD"; exit 9' >out 2>err || status=$?
+    [ "$status" = 9 ]
+    expect_text typed out
+    expect_text "libm.so.6:" out
+    expect_text "0 missed" err
+    expect_status 0 "$SPECFORK" run --quiet "${STEP[@]}" -- ./driver step
+    [ ! -s err ]
+}
+
+test_signals_pass_through() {
+    build_shared
+    local run=("$SPECFORK" run --mode lockstep --slice model_run:2 --event model_raise:2 -- ./driver slice)
+    local endless=("${run[@]}" 1000000000000)
+    expect_status 130 "$SUPERVISE" interrupt "${endless[@]}"
+    expect_status 137 "$SUPERVISE" kill "${endless[@]}"
+    expect_status 143 "$SUPERVISE" terminate "${endless[@]}"
+    expect_status 0 "$SUPERVISE" suspend "${run[@]}" 2000000
+    # shellcheck disable=SC2016
+    expect_status 0 "$SUPERVISE" watch "$SPECFORK" run "${STEP[@]}" -- sh -c \
+        'trap "echo got it" USR1; ./driver step >/dev/null; kill -USR1 0; sleep 0.2 & wait; wait'
+    [ "$(grep -c "got it" out)" = 1 ]
+}
+
+test_its_own_statuses() {
+    build_shared
+    expect_status 127 "$SPECFORK" run "${STEP[@]}" -- ./absent
+    touch not-executable
+    expect_status 126 "$SPECFORK" run "${STEP[@]}" -- ./not-executable
+    refused "no command was given" run --quiet
+    refused "use one of: auto" run --mode fast -- ./driver
+    refused "add :N" run --step model_step -- ./driver
+    refused "from 1 to 12" run --event model_raise:0 -- ./driver
+    refused "cannot write" run --report /absent/report -- ./driver
+    refused "is not a command" walk
+    expect_status 0 "$SPECFORK" --version
+    expect_status 0 "$SPECFORK" run --help
+}
+
+test_never_a_silent_no_op() {
+    build_shared
+    refused "near matches: model_raise" run --step model_step:2 --event model_rise -- ./driver step
+    [ ! -s out ]
+    refused "near matches: model_step" run --step modelstep:2 --event raise_it -- sh -c './driver step; true'
+    refused "hooked but not called" run "${STEP[@]}" -- ./driver
+    refused "never asked for a quantum" run "${STEP[@]}" -- ./driver slice
+    refused "add --event" run --step model_step:2 -- ./driver step
+    refused "no SystemC was found" run --watch irq -- ./driver step
+    refused "unless it links libspecfork" run -- ./driver step
+    $CC -static "$WRAPPED/driver.c" "$WRAPPED/model.c" -o static
+    refused "statically linked" run "${STEP[@]}" -- ./static step
+    refused "it may be static" run "${STEP[@]}" -- sh -c './static step'
+    chmod u+s driver
+    refused setuid run "${STEP[@]}" -- ./driver step
+}
+
+test_a_shim_for_another_shape() {
+    build_shared
+    $CC -shared -fPIC "$SOURCE/demo/examples/shim.c" -I"$SOURCE/include" -o shim.so \
+        -L"$BUILD/lib/.libs" -Wl,-rpath,"$BUILD/lib/.libs" -lspecfork
+    wraps_exactly -- env LD_PRELOAD=./shim.so ./driver until
+}
+
+test_unicorn_linked_and_preloaded() {
+    [ -x "$BUILD/demo/examples/unicorn-plain" ] || skip "no Unicorn"
+    GUARDED="lockstep checkpoint" wraps_exactly -- "$BUILD/demo/examples/unicorn-linked" 600000
+    mv coupled linked
+    GUARDED="lockstep checkpoint" wraps_exactly --slice machine_run:2 --event machine_interrupt:2 -- \
+        "$BUILD/demo/examples/unicorn-plain" 600000
+    expect_same linked coupled
+}
+
+test_verify_passes_and_shows_where_plain_differs() {
+    build_shared
+    echo before >log
+    seq 30000 | expect_status 0 "$SPECFORK" verify "${STEP[@]}" --compare log -- \
+        ./driver step then 'cksum >>log'
+    expect_text "OK: speculative equals coupled" out
+    expect_text "plain differs from coupled" out
+    expect_text "standard output, line 3" out
+    expect_same log <(echo before && seq 30000 | cksum)
+}
+
+test_verify_fails_when_the_wrong_thing_is_watched() {
+    build_shared
+    expect_status 1 "$SPECFORK" verify --step model_step:2 --event model_quantum -- ./driver step
+    expect_text "something that is not watched" out
+}
+
+test_verify_tells_nondeterminism_and_can_ignore_it() {
+    build_shared
+    local noisy=("${STEP[@]}" -- ./driver step then 'echo "pid $$"; echo $$ >file')
+    expect_status 1 "$SPECFORK" verify "${noisy[@]}"
+    expect_text "differs from itself" out
+    expect_status 0 "$SPECFORK" verify --ignore '^pid [0-9]+$' "${noisy[@]}"
+    expect_status 1 "$SPECFORK" verify --ignore '^pid' --compare file "${noisy[@]}"
+    expect_text "file, line 1" out
+    refused "left no file 'absent'" verify --compare absent "${noisy[@]}"
+    refused "not a value of --ignore" verify --ignore '(' "${noisy[@]}"
+}
+
+test_completion() {
+    # shellcheck source=tools/specfork.bash
+    . "$SOURCE/tools/specfork.bash"
+    COMP_WORDS=("$SPECFORK" ver) COMP_CWORD=1
+    _specfork
+    [ "${COMPREPLY[*]}" = verify ]
+    COMP_WORDS=("$SPECFORK" run --wa) COMP_CWORD=2
+    _specfork
+    [ "${COMPREPLY[*]}" = --watch ]
+}
+
+run_test "--step" shape step "${STEP[@]}"
+run_test "--step with arguments on the stack" shape far --step model_step_far:8 --event model_raise:2
+run_test "--slice" shape slice --slice model_run:2 --event model_raise:2
+run_test "--quantum" shape quantum --quantum model_quantum --event model_raise:2
+run_test "--event of unknown time" shape step --step model_step:2 --event model_raise
+run_tests

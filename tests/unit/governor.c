@@ -1,0 +1,118 @@
+/* Mode auto's choices, on a made-up host with a made-up clock. */
+#include "core/governor.h"
+#include "host/cores.h"
+#include "support/suite.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+enum {
+    ALL_PLANS = 1 << SF_PLAN_SCOUT | 1 << SF_PLAN_LOCKSTEP | 1 << SF_PLAN_CHECKPOINT
+};
+#define RESTART_NS (2 * SF_MS)
+
+/* Time a tick, with plain decoupling at 1, for scout, lock-step, checkpoint and coupled. */
+static const double calm[] = {1.04, 1.01, 1.03, 10};
+static const double busy[] = {1.04, 4, 5, 10};
+static const double storm[] = {40, 300, 300, 10};
+
+static struct sf_governor governor;
+static struct sf_progress progress;
+
+static void begin(void)
+{
+    sf_governor_init(&governor, SF_PLAN_CHECKPOINT, progress);
+}
+
+/* Returns the mean time a tick. All time beyond 1.1 goes to restarts. */
+static double run(const double *paces, uint64_t milliseconds, unsigned allowed)
+{
+    const struct sf_progress before = progress;
+    uint64_t restart_ns = 0;
+    for (uint64_t i = 0; i < milliseconds; i++) {
+        const double pace = paces[governor.plan];
+        const uint64_t ticks = (uint64_t)(SF_MS / pace);
+        const bool is_coupled = governor.plan == SF_PLAN_COUPLED;
+        progress.wall_ns += SF_MS;
+        progress.ticks += ticks;
+        progress.events += paces != calm;
+        progress.coupled_ticks += is_coupled ? ticks : 0;
+        progress.lost_ns += is_coupled ? 0 : SF_MS - ticks;
+        restart_ns += is_coupled || pace < 1.1 ? 0 : SF_MS - ticks;
+        progress.restarts = before.restarts + restart_ns / RESTART_NS;
+        sf_governor_review(&governor, progress, allowed);
+    }
+    return (double)(progress.wall_ns - before.wall_ns) / (double)(progress.ticks - before.ticks);
+}
+
+START_TEST(a_calm_run_stays_on_one_core)
+{
+    run(calm, 10000, ALL_PLANS);
+    ck_assert_uint_eq(governor.changes, 0);
+}
+END_TEST
+
+START_TEST(frequent_events_bring_in_the_scout)
+{
+    ck_assert_double_lt(run(busy, 2000, ALL_PLANS), 1.05);
+    ck_assert_int_eq(governor.plan, SF_PLAN_SCOUT);
+}
+END_TEST
+
+START_TEST(a_storm_costs_little_more_than_coupling)
+{
+    ck_assert_double_lt(run(storm, 3000, ALL_PLANS), 1.05 * storm[SF_PLAN_COUPLED]);
+}
+END_TEST
+
+START_TEST(it_follows_a_changing_workload)
+{
+    run(busy, 3000, ALL_PLANS);
+    ck_assert_double_lt(run(storm, 3000, ALL_PLANS), 1.10 * storm[SF_PLAN_COUPLED]);
+    run(calm, 3000, ALL_PLANS);
+    ck_assert_double_lt(run(calm, 3000, ALL_PLANS), 1.05);
+    ck_assert_int_eq(governor.plan, SF_PLAN_CHECKPOINT);
+}
+END_TEST
+
+START_TEST(only_allowed_plans_are_used)
+{
+    run(busy, 3000, 1 << SF_PLAN_LOCKSTEP);
+    ck_assert_uint_eq(governor.plans[SF_PLAN_SCOUT].wall_ns, 0);
+    ck_assert_uint_le(governor.plans[SF_PLAN_CHECKPOINT].wall_ns, SF_MS);
+    ck_assert_uint_gt(governor.plans[SF_PLAN_LOCKSTEP].wall_ns, 2500 * SF_MS);
+}
+END_TEST
+
+START_TEST(the_tightest_cgroup_quota_counts)
+{
+    static const char *const trees[] = {
+        "echo 0::/a/b >self; mkdir -p a/b; echo max 100000 >a/b/cpu.max",
+        "echo 0::/a/b >self; mkdir -p a/b; echo 800000 100000 >a/b/cpu.max; echo 150000 100000 "
+        ">a/cpu.max",
+        "echo 0::/outside >self; echo 190000 100000 >cpu.max",
+        "echo 3:cpu,cpuacct:/a >self; mkdir -p cpu/a; cd cpu; echo -1 >cpu.cfs_quota_us; echo "
+        "30000 >a/cpu.cfs_quota_us; echo 10000 >a/cpu.cfs_period_us",
+    };
+    const uint64_t expected[] = {SF_NEVER, 1, 2, 3};
+    char folder[] = "/tmp/specfork-cgroup-XXXXXX";
+    ck_assert(mkdtemp(folder) && chdir(folder) == 0 && system(trees[_i]) == 0);
+    const uint64_t cores = sf_cgroup_cores("self", folder);
+    char removal[64];
+    snprintf(removal, sizeof removal, "rm -r %s", folder);
+    ck_assert_int_eq(system(removal), 0);
+    ck_assert_uint_eq(cores, expected[_i]);
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    tcase_add_checked_fixture(tests, begin, NULL);
+    tcase_add_test(tests, a_calm_run_stays_on_one_core);
+    tcase_add_test(tests, frequent_events_bring_in_the_scout);
+    tcase_add_test(tests, a_storm_costs_little_more_than_coupling);
+    tcase_add_test(tests, it_follows_a_changing_workload);
+    tcase_add_test(tests, only_allowed_plans_are_used);
+    tcase_add_loop_test(tests, the_tightest_cgroup_quota_counts, 0, 4);
+}

@@ -1,0 +1,145 @@
+// designs DESIGN QUANTUM_NS: small SystemC designs, one for each way in which an interrupt can
+// reach a decoupled CPU, or a CPU can take its quantum.
+#include <systemc.h>
+#include <tlm_utils/tlm_quantumkeeper.h>
+#include <utility>
+
+namespace
+{
+std::string design;
+
+sc_time nanoseconds(double count)
+{
+    return {count, SC_NS};
+}
+
+unsigned stride_for_global_quantum()
+{
+    return static_cast<unsigned>(tlm::tlm_global_quantum::instance().get() / nanoseconds(100)) + 1;
+}
+} // namespace
+
+struct Cpu : sc_module {
+    sc_in<bool> irq{"irq"};
+    sc_event kick; // unnamed
+    sc_event alarm{"alarm"};
+    bool pending = false;
+
+    SC_HAS_PROCESS(Cpu);
+    explicit Cpu(const sc_module_name &name) : sc_module(name)
+    {
+        SC_THREAD(run);
+        SC_METHOD(on_event);
+        sensitive << kick << alarm;
+        dont_initialize();
+        keeper.reset(); // during elaboration
+    }
+
+    virtual void interrupt();
+
+private:
+    tlm_utils::tlm_quantumkeeper keeper;
+    sc_time local;
+    bool level = false;
+    uint64_t steps = 0;
+    const unsigned early_stride = stride_for_global_quantum();
+
+    void on_event()
+    {
+        pending = true;
+    }
+
+    void execute()
+    {
+        if (pending || irq.read() != level)
+            std::cout << name() << " interrupted at step " << steps << '\n';
+        pending = false;
+        level = irq.read();
+        const uint64_t phase = ++steps % 9001;
+        if (design == "careless" && phase == 4321)
+            alarm.notify(nanoseconds(20005)); // without its local time
+        if (design == "cancel" && phase == 1000)
+            alarm.notify(keeper.get_local_time() + nanoseconds(30005));
+        if (design == "cancel" && phase == 4050)
+            alarm.cancel(); // too late, by its local time
+    }
+
+    void run()
+    {
+        for (unsigned unchecked = 0;;) {
+            execute();
+            if (design == "direct") {
+                local += nanoseconds(10);
+                if (local >= tlm::tlm_global_quantum::instance().get())
+                    wait(std::exchange(local, SC_ZERO_TIME));
+                continue;
+            }
+            keeper.inc(nanoseconds(10));
+            const unsigned stride = design == "overshoot" ? stride_for_global_quantum()
+                                    : design == "coarse"  ? early_stride
+                                                          : 1;
+            if (++unchecked >= stride && keeper.need_sync())
+                keeper.sync();
+            unchecked = unchecked >= stride ? 0 : unchecked;
+        }
+    }
+};
+
+__attribute__((noinline)) void Cpu::interrupt()
+{
+    pending = true;
+}
+
+struct Cluster : sc_module {
+    sc_in<bool> line{"line"};
+    Cpu cpu{"cpu"};
+
+    explicit Cluster(const sc_module_name &name) : sc_module(name)
+    {
+        cpu.irq(line);
+    }
+};
+
+struct Top : sc_module {
+    sc_signal<bool> wire{"wire"};
+    sc_event odd{"a\"b\\c&<d>#[0]"};
+    Cluster cluster{"cluster"};
+
+    SC_HAS_PROCESS(Top);
+    explicit Top(const sc_module_name &name) : sc_module(name)
+    {
+        cluster.line(wire);
+        SC_THREAD(stimulate);
+    }
+
+    void stimulate()
+    {
+        Cpu *volatile const cpu = &cluster.cpu;
+        while (design != "careless" && design != "cancel") {
+            wait(nanoseconds(77770));
+            odd.notify(nanoseconds(9000));
+            if (design == "immediate")
+                cpu->kick.notify();
+            else if (design == "delta")
+                cpu->kick.notify(SC_ZERO_TIME);
+            else if (design == "timed")
+                cpu->kick.notify(nanoseconds(12345));
+            else if (design == "call")
+                cpu->interrupt();
+            else
+                wire.write(!wire.read());
+        }
+    }
+};
+
+int sc_main(int argc, char **argv)
+{
+    if (argc < 3)
+        return 2;
+    design = argv[1];
+    tlm::tlm_global_quantum::instance().set(nanoseconds(std::stod(argv[2])));
+    const Top top("top");
+    sc_start(nanoseconds(800000));
+    std::cerr << "global quantum " << tlm::tlm_global_quantum::instance().get() << '\n';
+    return 0;
+}
