@@ -2,7 +2,7 @@ ACLOCAL_AMFLAGS = -I build-aux/m4
 
 WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wformat=2 -Wundef -Wvla $(WERROR)
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(top_srcdir)/include -I$(top_srcdir)/lib -I$(top_srcdir)/demo \
-	-I$(top_srcdir)/tests $(CHECK_CFLAGS) $(ELF_CFLAGS) $(UNICORN_CFLAGS) $(TOOLS_CFLAGS) \
+	-I$(top_srcdir)/common -I$(top_srcdir)/tests $(CHECK_CFLAGS) $(ELF_CFLAGS) $(UNICORN_CFLAGS) $(TOOLS_CFLAGS) \
 	$(PRELOAD_CFLAGS) $(SYSTEMC_CFLAGS) -DPKGLIBDIR='"$(pkglibdir)"'
 # What is not installed runs from the build tree as it is, without a wrapper script.
 AM_LDFLAGS = -no-install
@@ -17,6 +17,10 @@ BUILT_SOURCES =
 CLEANFILES =
 TESTS =
 EXTRA_DIST = LICENSE README.md bootstrap docs .clang-format .clang-tidy
+
+noinst_LTLIBRARIES += common/libcommon.la
+common_libcommon_la_SOURCES = common/models.c common/models.h common/plot.c common/plot.h
+common_libcommon_la_LIBADD = -lm
 
 include lib/Makefile.inc
 include tools/Makefile.inc

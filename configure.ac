@@ -48,10 +48,11 @@ SF_PART([demo], [DEMO], [specfork-demo], [
 
 SF_PART([command], [COMMAND], [the specfork command and its preload adapter], [
     PKG_CHECK_MODULES([PRELOAD], [libelf libdw zlib], [], [found=no])
-    PKG_CHECK_MODULES([TOOLS], [libevent_core jansson libelf], [], [found=no])
+    PKG_CHECK_MODULES([TOOLS], [libevent_core jansson libelf zlib], [], [found=no])
     AC_CHECK_LIB([Zydis], [ZydisDecoderDecodeInstruction], [:], [found=no])
+    AC_CHECK_LIB([csv], [csv_parse], [:], [found=no])
     AC_CHECK_HEADER([libiberty/demangle.h], [], [found=no])
-], [libevent-dev libjansson-dev libdw-dev libzydis-dev libiberty-dev zlib1g-dev])
+], [libevent-dev libjansson-dev libdw-dev libzydis-dev libiberty-dev libcsv-dev zlib1g-dev])
 
 SF_PART([systemc], [SYSTEMC], [the SystemC platform and tests],
     [PKG_CHECK_MODULES([SYSTEMC], [systemc], [], [found=no])], [libsystemc-dev])

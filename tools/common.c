@@ -42,6 +42,32 @@ int new_memory_file(void)
     return fd;
 }
 
+FILE *open_text(char **text, size_t *size)
+{
+    FILE *const stream = open_memstream(text, size);
+    if (!stream)
+        err(STATUS_FAILED, "out of memory");
+    return stream;
+}
+
+FILE *open_contents(int fd)
+{
+    FILE *const stream = lseek(fd, 0, SEEK_SET) == 0 ? fdopen(dup(fd), "r") : NULL;
+    if (!stream)
+        err(STATUS_FAILED, "cannot read back a run's output");
+    return stream;
+}
+
+void compile_pattern(regex_t *regex, const char *flag, const char *text, int options)
+{
+    const int error = regcomp(regex, text, REG_EXTENDED | options);
+    if (error) {
+        char reason[128];
+        (void)regerror(error, regex, reason, sizeof reason);
+        errx(STATUS_FAILED, "'%s' is not a value of --%s: %s; give a pattern as for grep -E", text, flag, reason);
+    }
+}
+
 char *path_of_descriptor(int fd)
 {
     return format_text("/proc/%d/fd/%d", getpid(), fd);

@@ -4,6 +4,7 @@
 
 #include "core/util.h"
 
+#include <regex.h>
 #include <stdio.h>
 
 enum {
@@ -17,6 +18,8 @@ int command_run(int argc, char **argv);
 int command_verify(int argc, char **argv);
 int command_list(int argc, char **argv);
 int command_profile(int argc, char **argv);
+int command_sweep(int argc, char **argv);
+int command_tune(int argc, char **argv);
 
 _Noreturn void show_help(void);
 
@@ -24,6 +27,9 @@ _Noreturn void show_help(void);
 void *allocate(size_t count, size_t size);
 __attribute__((format(printf, 1, 2))) char *format_text(const char *format, ...);
 int new_memory_file(void);
+FILE *open_text(char **text, size_t *size);
+FILE *open_contents(int fd); /* from its beginning */
+void compile_pattern(regex_t *regex, const char *flag, const char *text, int options);
 
 /* A path by which other processes can open this one's descriptor. To be freed. */
 char *path_of_descriptor(int fd);

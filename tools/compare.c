@@ -1,11 +1,8 @@
 #include "compare.h"
 
 #include <ctype.h>
-#include <err.h>
-#include <regex.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #define SHOWN_BEFORE 60
 #define SHOWN_LENGTH 160
@@ -26,13 +23,7 @@ struct reader {
 void compare_ignore(const char *text)
 {
     struct pattern *const pattern = allocate(1, sizeof *pattern);
-    const int error = regcomp(&pattern->regex, text, REG_EXTENDED | REG_NOSUB | REG_NEWLINE);
-    if (error) {
-        char reason[128];
-        (void)regerror(error, &pattern->regex, reason, sizeof reason);
-        errx(STATUS_FAILED, "'%s' is not a value of --ignore: %s; give a pattern as for grep -E",
-             text, reason);
-    }
+    compile_pattern(&pattern->regex, "ignore", text, REG_NOSUB | REG_NEWLINE);
     pattern->next = ignored;
     ignored = pattern;
 }
@@ -81,9 +72,7 @@ static char *describe(const char *what, const struct reader readers[2], const ch
         column++;
     char *text;
     size_t size;
-    FILE *const to = open_memstream(&text, &size);
-    if (!to)
-        err(STATUS_FAILED, "out of memory");
+    FILE *const to = open_text(&text, &size);
     (void)fprintf(to, "  %s, line %zu:\n", what, readers[0].number);
     for (size_t i = 0; i < 2; i++)
         show_line(to, names[i], &readers[i], (size_t)column);
@@ -94,12 +83,7 @@ static char *describe(const char *what, const struct reader readers[2], const ch
 char *compare_contents(const char *what, const int fds[2], const char *const names[2],
                        const char *skipped)
 {
-    struct reader readers[2] = {{0}, {0}};
-    for (size_t i = 0; i < 2; i++) {
-        readers[i].stream = lseek(fds[i], 0, SEEK_SET) == 0 ? fdopen(dup(fds[i]), "r") : NULL;
-        if (!readers[i].stream)
-            err(STATUS_FAILED, "cannot read back %s", what);
-    }
+    struct reader readers[2] = {{.stream = open_contents(fds[0])}, {.stream = open_contents(fds[1])}};
     bool same = true;
     while (same && readers[0].length >= 0) {
         advance(&readers[0], skipped);

@@ -10,9 +10,11 @@
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+#include <zlib.h>
 
 #define FINEST_TICKS_PER_SECOND UINT64_C(1000000000000000)
 #define MAX_OWN_FLAGS 24
+#define LONGEST_SECONDS 1e9
 #define FIRST_CODE 256
 
 enum kind {
@@ -76,6 +78,19 @@ bool flags_name_hooks(void)
             return true;
     }
     return false;
+}
+
+unsigned long flags_checksum(void)
+{
+    uLong checksum = 0;
+    for (size_t i = 0; i < OPTION_FLAGS; i++) {
+        const char *const value = option_flags[i].kind == PATH ? NULL : setting(variable_of(&option_flags[i]));
+        if (value) {
+            checksum = crc32_z(checksum, (const Bytef *)option_flags[i].name, strlen(option_flags[i].name));
+            checksum = crc32_z(checksum, (const Bytef *)value, strlen(value) + 1);
+        }
+    }
+    return checksum;
 }
 
 static const char *check_choice(const char *const *choices, const char *text)
@@ -177,4 +192,23 @@ double flags_number(const char *flag, const char *text, double least, double mos
         errx(STATUS_FAILED, "'%s' is not a value of --%s: give a number from %g to %g", text, flag,
              least, most);
     return number;
+}
+
+size_t flags_count(const char *flag, const char *text, size_t most)
+{
+    uint64_t count = 0;
+    if (sf_parse_duration(text, 0, &count) || count < 1 || count > most)
+        errx(STATUS_FAILED, "'%s' is not a value of --%s: give a whole number from 1 to %zu", text, flag, most);
+    return count;
+}
+
+double flags_seconds(const char *flag, const char *text)
+{
+    uint64_t nanoseconds = 0;
+    if (*text && text[strlen(text) - 1] != 's')
+        return flags_number(flag, text, 0, LONGEST_SECONDS);
+    const char *const fault = sf_parse_duration(text, SF_SECOND, &nanoseconds);
+    if (fault)
+        errx(STATUS_FAILED, "'%s' is not a value of --%s: %s; give seconds", text, flag, fault);
+    return (double)nanoseconds / (double)SF_SECOND;
 }

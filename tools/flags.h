@@ -25,6 +25,11 @@ const char *setting(const char *variable);
 /* Whether anything was named that needs the preload adapter. */
 bool flags_name_hooks(void);
 
+/* Of the options that bear on a run's result or speed. */
+unsigned long flags_checksum(void);
+
+size_t flags_count(const char *flag, const char *text, size_t most);
+double flags_seconds(const char *flag, const char *text);
 double flags_number(const char *flag, const char *text, double least, double most);
 
 #endif

@@ -56,22 +56,15 @@ struct inline_search {
     bool inlined;
 };
 
-static int note_instance(Dwarf_Die *instance, void *context)
-{
-    (void)instance;
-    ((struct inline_search *)context)->inlined = true;
-    return DWARF_CB_ABORT;
-}
-
 static int check_function(Dwarf_Die *function, void *context)
 {
-    const struct inline_search *const search = context;
+    struct inline_search *const search = context;
     Dwarf_Attribute attribute;
     Dwarf_Die origin;
     if (dwarf_haspc(function, search->target) != 1)
         return DWARF_CB_OK;
     if (dwarf_formref_die(dwarf_attr(function, DW_AT_abstract_origin, &attribute), &origin))
-        (void)dwarf_func_inline_instances(&origin, note_instance, context);
+        search->inlined = dwarf_func_inline(&origin) > 0;
     return DWARF_CB_ABORT;
 }
 
