@@ -42,7 +42,8 @@ static bool solve(const struct system *system, double constants[MAX_TERMS])
 }
 
 static struct quality judge(const struct point *points, size_t count, size_t constants,
-                            double (*predict)(const void *, const struct point *), const void *model)
+                            double (*predict)(const void *, const struct point *),
+                            const void *model)
 {
     struct quality quality = {.is_solved = true, .is_checked = count > constants};
     double mean = 0;
@@ -62,7 +63,8 @@ static struct quality judge(const struct point *points, size_t count, size_t con
 
 double predict_wall(const struct speed_model *model, double quantum, double threads)
 {
-    return model->ideal * (model->parallel / threads + 1 - model->parallel + model->overhead / quantum);
+    return model->ideal *
+           (model->parallel / threads + 1 - model->parallel + model->overhead / quantum);
 }
 
 static double wall_at(const void *model, const struct point *point)
@@ -79,7 +81,8 @@ struct speed_model fit_speed(const struct point *points, size_t count, bool is_p
     double constants[MAX_TERMS];
     if (!solve(&system, constants) || constants[0] == 0)
         return (struct speed_model){0};
-    struct speed_model model = {.ideal = constants[0], .overhead = constants[1] / constants[0],
+    struct speed_model model = {.ideal = constants[0],
+                                .overhead = constants[1] / constants[0],
                                 .parallel = constants[2] / constants[0]};
     model.quality = judge(points, count, system.terms, wall_at, &model);
     return model;
@@ -87,7 +90,8 @@ struct speed_model fit_speed(const struct point *points, size_t count, bool is_p
 
 double quantum_for_speed(const struct speed_model *model, double share, double threads)
 {
-    return model->overhead * share / (1 - share) / (model->parallel / threads + 1 - model->parallel);
+    return model->overhead * share / (1 - share) /
+           (model->parallel / threads + 1 - model->parallel);
 }
 
 double predict_inaccuracy(const struct error_model *model, double quantum)
@@ -140,11 +144,13 @@ struct error_model fit_error(const struct point *points, size_t count, bool is_p
 {
     struct system system = {.terms = 2};
     for (size_t i = 0; i < count; i++)
-        add_equation(&system, (double[]){1, points[i].quantum, 0}, points[i].value, points[i].value);
+        add_equation(&system, (double[]){1, points[i].quantum, 0}, points[i].value,
+                     points[i].value);
     double constants[MAX_TERMS];
     if (!solve(&system, constants) || constants[0] <= 0)
         return (struct error_model){0};
-    struct error_model model = {.is_poisson = is_poisson, .exact = constants[0], .rate = constants[1] / constants[0]};
+    struct error_model model = {
+        .is_poisson = is_poisson, .exact = constants[0], .rate = constants[1] / constants[0]};
     if (fabs(model.rate) < 1e-18)
         model.rate = 0;
     if (is_poisson && model.rate > 0)

@@ -13,8 +13,8 @@ struct point {
 };
 
 struct quality {
-    bool is_solved;     /* the points determine the constants */
-    bool is_checked;    /* there were more points than constants */
+    bool is_solved;  /* the points determine the constants */
+    bool is_checked; /* there were more points than constants */
     double r_squared;
     double worst_error; /* relative */
 };

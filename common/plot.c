@@ -25,11 +25,13 @@ void plot_add(struct plot *plot, const char *label, enum plot_style style, doubl
 static void write_script(FILE *to, const struct plot *plot)
 {
     static const char *const styles[] = {"linespoints", "points", "lines"};
-    static const char *const colours[] = {"555555", "56b4e9", "0072b2", "009e73", "cc79a7", "e69f00",
-                                          "8c564b", "d55e00", "9467bd"};
-    (void)fprintf(to, "set terminal svg size 760,440 font 'sans,13' background 'white' noenhanced\n"
+    static const char *const colours[] = {"555555", "56b4e9", "0072b2", "009e73", "cc79a7",
+                                          "e69f00", "8c564b", "d55e00", "9467bd", "bcbd22"};
+    (void)fprintf(to,
+                  "set terminal svg size 760,440 font 'sans,13' background 'white' noenhanced\n"
                   "set title '%s'\nset xlabel '%s'\nset ylabel '%s'\nset key outside right top\n"
-                  "set grid\nset format xy '%%g'\nset offsets graph 0.03, graph 0.03, graph 0.05, graph 0.03\n%s%splot",
+                  "set grid\nset format xy '%%g'\nset offsets graph 0.03, graph 0.03, graph 0.05, "
+                  "graph 0.03\n%s%splot",
                   plot->title, plot->x_label, plot->y_label, plot->log_x ? "set logscale x\n" : "",
                   plot->log_y ? "set logscale y\n" : "");
     for (size_t i = 0; i < plot->series_count; i++)
@@ -37,7 +39,8 @@ static void write_script(FILE *to, const struct plot *plot)
                       plot->series[i].label, styles[plot->series[i].style],
                       colours[i % (sizeof colours / sizeof colours[0])]);
     (void)fputc('\n', to);
-    for (const struct plot_series *series = plot->series; series < plot->series + plot->series_count; series++) {
+    for (const struct plot_series *series = plot->series;
+         series < plot->series + plot->series_count; series++) {
         for (size_t i = 0; i < series->count; i++)
             (void)fprintf(to, "%.9g %.9g\n", series->points[i][0], series->points[i][1]);
         (void)fputs("e\n", to);

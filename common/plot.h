@@ -8,7 +8,11 @@
 #define PLOT_MAX_SERIES 12
 #define PLOT_MAX_POINTS 256
 
-enum plot_style { PLOT_BOTH, PLOT_POINTS, PLOT_LINE };
+enum plot_style {
+    PLOT_BOTH,
+    PLOT_POINTS,
+    PLOT_LINE
+};
 
 /* Titles and labels are the program's own text, and hold no apostrophe. */
 struct plot {

@@ -4,7 +4,8 @@ EXTRA_DIST += $(FIRMWARE_INPUTS) demo/firmware/firmware.elf
 MAINTAINERCLEANFILES = demo/firmware/firmware.elf
 CLEANFILES += demo/firmware/firmware.inc
 
-noinst_PROGRAMS += demo/examples/minimal
+noinst_PROGRAMS += demo/examples/minimal demo/examples/inject
+demo_examples_inject_LDADD = lib/libspecfork.la lib/libspecfork-branch.la
 demo_examples_minimal_LDADD = lib/libspecfork.la
 
 demo/firmware/firmware.elf: $(FIRMWARE_INPUTS)
@@ -29,15 +30,21 @@ demo_libplatform_la_SOURCES = \
 	demo/platform/keeper.c demo/platform/keeper.h \
 	demo/platform/kernel.c demo/platform/kernel.h \
 	demo/platform/loader.c demo/platform/loader.h \
+	demo/platform/mailbox.c demo/platform/mailbox.h \
+	demo/platform/timers.c demo/platform/timers.h \
+	demo/platform/timing.c demo/platform/timing.h demo/platform/warming.h \
 	demo/platform/mix.h \
 	demo/platform/platform.c demo/platform/platform.h
 
 bin_PROGRAMS += specfork-demo
-specfork_demo_LDADD = demo/libplatform.la lib/libcore.la
+specfork_demo_LDADD = demo/libplatform.la lib/libspecfork-branch.la lib/libcore.la common/libcommon.la
 # With the library inside, it runs from the build tree without a wrapper script.
 specfork_demo_LDFLAGS = -static
 specfork_demo_SOURCES = \
 	demo/cli/commands.h demo/cli/experiment_paper.c demo/cli/main.c demo/cli/run.c \
+	demo/cli/experiment_quantum.c demo/cli/experiment_relevance.c demo/cli/experiment_sampling.c \
+	demo/cli/gears.c demo/cli/gears.h demo/cli/sample.c \
+	demo/cli/options.c demo/cli/options.h \
 	demo/cli/study.c demo/cli/study.h \
 	demo/cli/trial.c demo/cli/trial.h \
 	demo/cli/values.c demo/cli/values.h

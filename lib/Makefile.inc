@@ -1,7 +1,7 @@
-include_HEADERS = include/specfork.h
-pkgconfig_DATA = lib/specfork.pc
-lib_LTLIBRARIES = lib/libspecfork.la
-EXTRA_DIST += lib/libspecfork.sym
+include_HEADERS = include/specfork.h include/specfork-branch.h
+pkgconfig_DATA = lib/specfork.pc lib/specfork-branch.pc
+lib_LTLIBRARIES = lib/libspecfork.la lib/libspecfork-branch.la
+EXTRA_DIST += lib/libspecfork.sym lib/libspecfork-branch.sym
 
 # The decision logic and the text reader, which the unit tests and the programs link too.
 noinst_LTLIBRARIES += lib/libcore.la
@@ -18,6 +18,20 @@ lib_libcore_la_SOURCES = \
 	lib/core/util.h \
 	lib/text_file.c lib/text_file.h
 
+# Processes, memory and traps. Both libraries have a copy.
+noinst_LTLIBRARIES += lib/libhost.la
+lib_libhost_la_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden
+lib_libhost_la_SOURCES = \
+	lib/host/cores.c lib/host/cores.h \
+	lib/host/kernel.c lib/host/kernel.h \
+	lib/host/proc.c lib/host/proc.h \
+	lib/host/shared_memory.c lib/host/shared_memory.h \
+	lib/host/spawn.c lib/host/spawn.h \
+	lib/host/survey.c lib/host/survey.h \
+	lib/host/trap.c lib/host/trap.h \
+	lib/host/x86_64.S \
+	lib/message.c lib/message.h
+
 lib_libspecfork_la_SOURCES = \
 	lib/lifecycle.c lib/run.h lib/specfork.c \
 	lib/events.c lib/events.h lib/private.h \
@@ -26,10 +40,8 @@ lib_libspecfork_la_SOURCES = \
 	lib/forecast/scouting.c lib/forecast/scouting.h \
 	lib/guard/scout.c lib/guard/scout.h \
 	lib/guard/strategy.c lib/guard/strategy.h \
-	lib/host/cores.c lib/host/cores.h \
 	lib/host/huge_pages.c lib/host/huge_pages.h \
 	lib/mailbox.c lib/mailbox.h \
-	lib/message.c lib/message.h \
 	lib/options.c lib/options.h \
 	lib/report.c lib/report.h \
 	lib/guard/backup.c lib/guard/backup.h \
@@ -39,12 +51,6 @@ lib_libspecfork_la_SOURCES = \
 	lib/guard/link.c lib/guard/link.h \
 	lib/guard/sleeper.c lib/guard/sleeper.h \
 	lib/guard/snapshot.c lib/guard/snapshot.h \
-	lib/host/kernel.c lib/host/kernel.h \
-	lib/host/proc.c lib/host/proc.h \
-	lib/host/spawn.c lib/host/spawn.h \
-	lib/host/survey.c lib/host/survey.h \
-	lib/host/trap.c lib/host/trap.h \
-	lib/host/x86_64.S \
 	lib/sandbox/descriptors.c lib/sandbox/descriptors.h \
 	lib/sandbox/files.c lib/sandbox/files.h \
 	lib/sandbox/held.c lib/sandbox/held.h \
@@ -56,11 +62,21 @@ lib_libspecfork_la_SOURCES = \
 	lib/sandbox/shortcut.c lib/sandbox/shortcut.h \
 	lib/sandbox/transfer.c lib/sandbox/transfer.h
 lib_libspecfork_la_CFLAGS = $(AM_CFLAGS) -fno-semantic-interposition
-lib_libspecfork_la_LIBADD = lib/libcore.la
+lib_libspecfork_la_LIBADD = lib/libcore.la lib/libhost.la
 # Bound at load and never unloaded: the runtime runs in signal handlers and at exit.
 lib_libspecfork_la_LDFLAGS = -version-info 1:0:0 -no-undefined -Wl,-z,now -Wl,-z,nodelete \
 	-Wl,--version-script=$(top_srcdir)/lib/libspecfork.sym
 EXTRA_lib_libspecfork_la_DEPENDENCIES = lib/libspecfork.sym
+
+lib_libspecfork_branch_la_SOURCES = \
+	lib/branch/branches.c lib/branch/sampling.c lib/sized.h \
+	lib/branch/confine.c lib/branch/confine.h \
+	lib/branch/private_files.c lib/branch/private_files.h \
+	lib/branch/statistics.c lib/branch/statistics.h
+lib_libspecfork_branch_la_LIBADD = lib/libhost.la -lm
+lib_libspecfork_branch_la_LDFLAGS = -version-info 1:0:0 -no-undefined -Wl,-z,now \
+	-Wl,--version-script=$(top_srcdir)/lib/libspecfork-branch.sym
+EXTRA_lib_libspecfork_branch_la_DEPENDENCIES = lib/libspecfork-branch.sym
 
 if COMMAND
 pkglib_LTLIBRARIES = lib/libspecfork-preload.la

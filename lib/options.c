@@ -2,6 +2,7 @@
 
 #include "core/duration.h"
 #include "message.h"
+#include "sized.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -10,8 +11,7 @@
 #include <strings.h>
 #include <unistd.h>
 
-#define FIRST_RELEASED_SIZE (offsetof(struct specfork_options, save_hints) + sizeof(char *))
-#define LARGEST_SIZE 4096
+#define FIRST_RELEASED_SIZE SF_SIZE_THROUGH(struct specfork_options, save_hints)
 
 static const char *const mode_names[] = {SF_MODE_NAMES, NULL};
 static const char *const forecast_names[] = {SF_FORECAST_NAMES, NULL};
@@ -26,25 +26,6 @@ const char *sf_mode_name(enum sf_mode mode)
 const char *sf_forecast_name(enum sf_forecast_kind forecast)
 {
     return forecast_names[forecast];
-}
-
-/* Accepts the struct of an older release, and that of a newer one if it sets nothing new. */
-static int copy_struct(struct specfork_options *copy, const struct specfork_options *given)
-{
-    if (given->size < FIRST_RELEASED_SIZE || given->size > LARGEST_SIZE) {
-        sf_say("specfork_start: options->size is %zu; set it to sizeof(struct specfork_options)",
-               given->size);
-        return -EINVAL;
-    }
-    for (size_t i = sizeof *copy; i < given->size; i++) {
-        if (((const unsigned char *)given)[i] != 0) {
-            sf_say("specfork_start: an option is set that this version does not know; "
-                   "upgrade libspecfork");
-            return -E2BIG;
-        }
-    }
-    memcpy(copy, given, sf_min(given->size, sizeof *copy));
-    return 0;
 }
 
 static const char *setting(const char *variable, const char *otherwise)
@@ -104,7 +85,8 @@ static bool read_path(const char *variable, const char *given, char path[PATH_MA
 int sf_options_read(struct sf_options *options, const struct specfork_options *given)
 {
     struct specfork_options base = {0};
-    const int error = given ? copy_struct(&base, given) : 0;
+    const int error =
+        given ? sf_copy_sized("specfork_start", &base, sizeof base, given, FIRST_RELEASED_SIZE) : 0;
     if (error)
         return error;
 

@@ -7,13 +7,14 @@
 #include "mailbox.h"
 #include "message.h"
 #include "run.h"
+#include "sized.h"
 
 #include <errno.h>
 #include <inttypes.h>
 #include <string.h>
 
 #define QUANTUM_MEMORY 1024
-#define FIRST_RELEASED_SIZE (offsetof(struct specfork_counters, forks) + sizeof(uint64_t))
+#define FIRST_RELEASED_SIZE SF_SIZE_THROUGH(struct specfork_counters, forks)
 
 struct sf_run sf_run;
 SF_LOCAL enum sf_role sf_role;

@@ -3,6 +3,7 @@ LOG_DRIVER = env AM_TAP_AWK='$(AWK)' $(SHELL) $(top_srcdir)/build-aux/tap-driver
 SH_LOG_DRIVER = $(LOG_DRIVER)
 AM_SH_LOG_DRIVER_FLAGS = --comments
 TEST_TREES = BUILD='$(abs_top_builddir)' SOURCE='$(abs_top_srcdir)' CC='$(CC)' CXX='$(CXX)'
+FAIL_UNLESS_OK = $(AWK) '{ print } /^not ok/ { bad = 1 } /^1\.\./ { done = 1 } END { exit bad || !done }'
 AM_TESTS_ENVIRONMENT = export $(TEST_TREES);
 EXTRA_DIST += tests/e2e tests/support/lib.sh tests/support/wrapping.sh tests/programs/own_firmware.c \
 	tests/wrapped/cxx.cpp tests/wrapped/driver.c tests/wrapped/model.c tests/wrapped/model.h \
@@ -13,16 +14,18 @@ check_LTLIBRARIES = tests/libsuite.la tests/libharness.la
 
 tests_libsuite_la_SOURCES = tests/support/suite.c tests/support/suite.h
 tests_libsuite_la_LIBADD = lib/libspecfork.la lib/libcore.la $(CHECK_LIBS)
-UNIT_TESTS = tests/unit/calls tests/unit/duration tests/unit/forecast tests/unit/governor \
+UNIT_TESTS = tests/unit/branch tests/unit/models tests/unit/sampling \
+	tests/unit/calls tests/unit/duration tests/unit/forecast tests/unit/governor \
 	tests/unit/property tests/unit/timeline
 tests_unit_calls_LDADD = tests/libsuite.la
 tests_unit_duration_LDADD = tests/libsuite.la
 tests_unit_forecast_LDADD = tests/libsuite.la
-tests_unit_governor_SOURCES = tests/unit/governor.c lib/host/cores.c lib/host/proc.c \
-	lib/host/kernel.c lib/host/x86_64.S
-tests_unit_governor_CFLAGS = $(AM_CFLAGS)
-tests_unit_governor_CCASFLAGS = $(AM_CCASFLAGS)
-tests_unit_governor_LDADD = tests/libsuite.la
+tests_unit_governor_LDADD = tests/libsuite.la lib/libhost.la
+tests_unit_branch_LDADD = tests/libsuite.la lib/libspecfork-branch.la
+tests_unit_models_LDADD = tests/libsuite.la common/libcommon.la
+tests_unit_sampling_SOURCES = tests/unit/sampling.c lib/branch/statistics.c
+tests_unit_sampling_CFLAGS = $(AM_CFLAGS)
+tests_unit_sampling_LDADD = tests/libsuite.la lib/libspecfork-branch.la -lm
 tests_unit_property_LDADD = tests/libsuite.la
 tests_unit_timeline_LDADD = tests/libsuite.la
 TESTS += tests/e2e/faults.sh tests/e2e/hazards.sh tests/e2e/project.sh $(UNIT_TESTS)
@@ -82,7 +85,7 @@ endif
 endif
 
 if COMMAND
-TESTS += tests/e2e/command.sh tests/e2e/patching.sh
+TESTS += tests/e2e/command.sh tests/e2e/patching.sh tests/e2e/sweep.sh
 if SYSTEMC
 TESTS += tests/e2e/systemc.sh
 check_PROGRAMS += tests/wrapped/designs
@@ -91,16 +94,20 @@ tests_wrapped_designs_LDADD = $(SYSTEMC_LIBS)
 endif
 endif
 
+# Starts a one-node Slurm on loopback; needs slurm-wlm and munge.
+check-slurm: all
+	$(TEST_TREES) $(srcdir)/tests/e2e/slurm.sh | $(FAIL_UNLESS_OK)
+
 # The long form of the mixed test: 334 seeds in three guards.
 soak: $(check_PROGRAMS)
 	$(TEST_TREES) CHAOS_SEEDS=334 $(srcdir)/tests/e2e/faults.sh | \
-	    $(AWK) '{ print } /^not ok/ { failed = 1 } END { exit failed }'
+	    $(FAIL_UNLESS_OK)
 else
 check-local:
 	@echo "the tests need Check: install the package 'check' and run configure again"; exit 1
 endif
 
-EXTRA_DIST += tests/bench/bench.sh
+EXTRA_DIST += tests/bench/bench.sh tests/bench/coverage.sh
 EXTRA_PROGRAMS = tests/bench/costs tests/bench/measure tests/bench/paper-demo
 CLEANFILES += $(EXTRA_PROGRAMS)
 tests_bench_costs_LDADD = lib/libspecfork.la
@@ -111,7 +118,12 @@ tests_bench_paper_demo_LDADD = $(specfork_demo_OBJECTS) $(specfork_demo_LDADD)
 # make bench [ONLY=pattern] [PAIRS=n]
 bench: all $(EXTRA_PROGRAMS)
 	@BUILD='$(abs_top_builddir)' PAIRS='$(PAIRS)' $(srcdir)/tests/bench/bench.sh '$(ONLY)'
-.PHONY: bench soak
+
+# make coverage [SAMPLE='--time 1s']
+coverage: all
+	@BUILD='$(abs_top_builddir)' $(srcdir)/tests/bench/coverage.sh $(SAMPLE)
+
+.PHONY: coverage bench check-slurm soak
 
 # For the many programs that set nothing of their own, which are the hazards.
 LDADD = tests/libharness.la

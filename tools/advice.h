@@ -7,8 +7,8 @@
 struct advice {
     struct speed_model speed;
     bool is_parallel;
-    double threads;     /* the most that were measured */
-    const char *misfit; /* why the speed model does not describe the data, or NULL */
+    double threads;      /* the most that were measured */
+    const char *misfit;  /* why the speed model does not describe the data, or NULL */
     double fast_quantum; /* the smallest that reaches 95% of the top speed */
 
     struct error_model linear;

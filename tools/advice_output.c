@@ -22,7 +22,8 @@ static void print_quality(const struct quality *quality)
 static void print_speed(const struct advice *advice, const struct points *plain)
 {
     const struct speed_model *const speed = &advice->speed;
-    printf("%14s %8s %12s %12s %8s\n", "quantum/ns", "threads", "measured/s", "predicted/s", "error");
+    printf("%14s %8s %12s %12s %8s\n", "quantum/ns", "threads", "measured/s", "predicted/s",
+           "error");
     for (const struct point *point = plain->items; point < plain->items + plain->count; point++) {
         const double predicted = predict_wall(speed, point->quantum, point->threads);
         printf("%14.10g %8g %12.4f %12.4f %+7.1f%%\n", point->quantum, point->threads, point->value,
@@ -32,7 +33,8 @@ static void print_speed(const struct advice *advice, const struct points *plain)
         printf("\nParallel speed (eq. 6): sequential time %.4g s, parallel share %.3f, O'b %.4g ns",
                speed->ideal, speed->parallel, speed->overhead);
     else
-        printf("\nSequential speed (eq. 8): ideal time %.4g s, O'c %.4g ns", speed->ideal, speed->overhead);
+        printf("\nSequential speed (eq. 8): ideal time %.4g s, O'c %.4g ns", speed->ideal,
+               speed->overhead);
     print_quality(&speed->quality);
     if (!advice->is_parallel && advice->threads > 1)
         puts("  The parallel model needs runs with another number of threads too.");
@@ -45,19 +47,23 @@ static void print_speed(const struct advice *advice, const struct points *plain)
 static void print_error(const struct advice *advice)
 {
     if (isnan(advice->accurate_quantum)) {
-        puts("\nInaccuracy: unknown; it needs sim_time_s at two quanta (--pick 'sim_time_s=REGEX').");
+        puts("\nInaccuracy: unknown; it needs sim_time_s at two quanta (--pick "
+             "'sim_time_s=REGEX').");
         return;
     }
-    printf("\nInaccuracy (eq. 13): exact time %.6g s, alpha %.4g/ns", advice->linear.exact, advice->linear.rate);
+    printf("\nInaccuracy (eq. 13): exact time %.6g s, alpha %.4g/ns", advice->linear.exact,
+           advice->linear.rate);
     print_quality(&advice->linear.quality);
-    printf("Inaccuracy (eq. 12): exact time %.6g s, r %.4g/ns", advice->poisson.exact, advice->poisson.rate);
+    printf("Inaccuracy (eq. 12): exact time %.6g s, r %.4g/ns", advice->poisson.exact,
+           advice->poisson.rate);
     print_quality(&advice->poisson.quality);
     if (advice->error_misfit)
         printf("  The data do not fit these models: %s.\n", advice->error_misfit);
     if (isinf(advice->accurate_quantum))
         puts("  Simulated time does not depend on the quantum, so it sets no limit.");
     else
-        printf("  Largest quantum within %g%%: %.0f ns\n", 100 * advice->max_error, advice->accurate_quantum);
+        printf("  Largest quantum within %g%%: %.0f ns\n", 100 * advice->max_error,
+               advice->accurate_quantum);
     if (advice->accurate_quantum < advice->fast_quantum)
         puts("  So no plain quantum is both fast and accurate.");
 }
@@ -65,15 +71,19 @@ static void print_error(const struct advice *advice)
 static void print_speculation(const struct advice *advice)
 {
     if (isnan(advice->speculative_wall)) {
-        puts("\nspecfork: unknown; it needs a recommended quantum, and runs with an event count or in a speculative mode.");
+        puts("\nspecfork: unknown; it needs a recommended quantum, and runs with an event count or "
+             "in a speculative mode.");
         return;
     }
     printf("\nspecfork (%s): guard %.1f%%, %.3g s for all events\n",
            advice->speculation_is_measured ? "fitted" : "typical costs, with no forecast",
            100 * advice->speculation.guard, advice->speculation.for_events);
-    printf("  Exact in %.3g s at %.0f ns, against %s%.3g s coupled: it %s.\n", advice->speculative_wall,
-           advice->fast_quantum, advice->coupled_is_measured ? "" : "at least ", advice->coupled_wall,
-           pays_off(advice) ? "pays off" : advice->coupled_is_measured ? "does not pay off" : "may not pay off");
+    printf("  Exact in %.3g s at %.0f ns, against %s%.3g s coupled: it %s.\n",
+           advice->speculative_wall, advice->fast_quantum,
+           advice->coupled_is_measured ? "" : "at least ", advice->coupled_wall,
+           pays_off(advice)              ? "pays off"
+           : advice->coupled_is_measured ? "does not pay off"
+                                         : "may not pay off");
 }
 
 void advice_print(const struct advice *advice, const struct measurements *measurements)
@@ -94,8 +104,8 @@ static json_t *describe_points(const struct advice *advice, const struct points 
     json_t *const points = json_array();
     for (const struct point *point = plain->items; point < plain->items + plain->count; point++)
         (void)json_array_append_new(
-            points, json_pack("{s:f, s:f, s:f, s:f}", "quantum_ns", point->quantum, "threads", point->threads,
-                              "wall_s", point->value, "predicted_wall_s",
+            points, json_pack("{s:f, s:f, s:f, s:f}", "quantum_ns", point->quantum, "threads",
+                              point->threads, "wall_s", point->value, "predicted_wall_s",
                               predict_wall(&advice->speed, point->quantum, point->threads)));
     return points;
 }
@@ -133,7 +143,8 @@ void advice_print_json(const struct advice *advice, const struct measurements *m
     };
     json_t *const result = json_object();
     for (size_t i = 0; i < SF_COUNT(fields); i++)
-        (void)json_object_set_new(result, fields[i].key, fields[i].value ? fields[i].value : json_null());
+        (void)json_object_set_new(result, fields[i].key,
+                                  fields[i].value ? fields[i].value : json_null());
     (void)json_dumpf(result, stdout, JSON_INDENT(2) | JSON_REAL_PRECISION(9));
     (void)putchar('\n');
     json_decref(result);

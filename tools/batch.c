@@ -38,9 +38,11 @@ static void show_progress(void)
     const size_t left = state.batch->count - state.finished;
     (void)fputs(CLEAR_LINE, stderr);
     if (left > 0 && !state.signal)
-        (void)fprintf(stderr, "%zu of %zu runs done, %zu failed", state.finished, state.batch->count, state.failed);
+        (void)fprintf(stderr, "%zu of %zu runs done, %zu failed", state.finished,
+                      state.batch->count, state.failed);
     if (left > 0 && !state.signal && state.finished > 0)
-        (void)fprintf(stderr, ", about %.0f s left", (seconds_now() - state.began) * (double)left / (double)state.finished);
+        (void)fprintf(stderr, ", about %.0f s left",
+                      (seconds_now() - state.began) * (double)left / (double)state.finished);
 }
 
 static void on_timeout(evutil_socket_t fd, short what, void *context)
@@ -59,12 +61,16 @@ static void start(struct slot *slot)
     slot->run = state.batch->runs[state.started++];
     slot->command = grid_command(slot->run);
     slot->timed_out = false;
-    slot->child = (struct child){slot->command.cells, .own_process_group = true,
-                                 .streams = {open("/dev/null", O_RDONLY | O_CLOEXEC), output, output}};
+    slot->child =
+        (struct child){slot->command.cells, .own_process_group = true,
+                       .streams = {open("/dev/null", O_RDONLY | O_CLOEXEC), output, output}};
     child_start(&slot->child);
     slot->timer = evtimer_new(foreground_base(), on_timeout, slot);
     if (timeout > 0)
-        (void)evtimer_add(slot->timer, (&(struct timeval){(time_t)timeout, (suseconds_t)((timeout - (double)(time_t)timeout) * 1e6)}));
+        (void)evtimer_add(
+            slot->timer,
+            (&(struct timeval){(time_t)timeout,
+                               (suseconds_t)((timeout - (double)(time_t)timeout) * 1e6)}));
 }
 
 /* A row says that a run failed. The first one also says why, as all may fail alike. */
@@ -73,13 +79,15 @@ static void explain_failure(const struct slot *slot)
     const struct child *const child = &slot->child;
     char tail[SHOWN_OUTPUT + 1] = "";
     const off_t size = lseek(child->streams[STDOUT_FILENO], 0, SEEK_END);
-    (void)!pread(child->streams[STDOUT_FILENO], tail, SHOWN_OUTPUT, (off_t)sf_sub((uint64_t)size, SHOWN_OUTPUT));
-    const char *reason = child_complaint(child) && child->session->merit ? child_complaint(child) : tail;
+    (void)!pread(child->streams[STDOUT_FILENO], tail, SHOWN_OUTPUT,
+                 (off_t)sf_sub((uint64_t)size, SHOWN_OUTPUT));
+    const char *reason =
+        child_complaint(child) && child->session->merit ? child_complaint(child) : tail;
     if (child->exec_error || slot->timed_out)
         reason = slot->timed_out ? "it timed out" : strerror(child->exec_error);
     (void)fputs(isatty(STDERR_FILENO) ? CLEAR_LINE : "", stderr);
-    warnx("run %zu of '%s' failed with status %d%s%s", slot->run + 1, child->command[0], child_status(child),
-          *reason ? ": " : "", reason);
+    warnx("run %zu of '%s' failed with status %d%s%s", slot->run + 1, child->command[0],
+          child_status(child), *reason ? ": " : "", reason);
 }
 
 static void finish(struct slot *slot, int status, const struct rusage *usage)
@@ -129,7 +137,8 @@ int batch_run(const struct batch *batch)
 {
     static const int signals[] = {SIGCHLD, SIGINT, SIGTERM, SIGHUP};
     struct event *events[SF_COUNT(signals)];
-    state = (__typeof__(state)){batch, allocate(batch->jobs, sizeof *state.slots), .began = seconds_now()};
+    state = (__typeof__(state)){batch, allocate(batch->jobs, sizeof *state.slots),
+                                .began = seconds_now()};
     for (size_t i = 0; i < SF_COUNT(signals); i++) {
         struct sigaction action;
         events[i] = evsignal_new(foreground_base(), signals[i], on_signal, NULL);

@@ -64,7 +64,8 @@ void compile_pattern(regex_t *regex, const char *flag, const char *text, int opt
     if (error) {
         char reason[128];
         (void)regerror(error, regex, reason, sizeof reason);
-        errx(STATUS_FAILED, "'%s' is not a value of --%s: %s; give a pattern as for grep -E", text, flag, reason);
+        errx(STATUS_FAILED, "'%s' is not a value of --%s: %s; give a pattern as for grep -E", text,
+             flag, reason);
     }
 }
 

@@ -83,7 +83,8 @@ static char *describe(const char *what, const struct reader readers[2], const ch
 char *compare_contents(const char *what, const int fds[2], const char *const names[2],
                        const char *skipped)
 {
-    struct reader readers[2] = {{.stream = open_contents(fds[0])}, {.stream = open_contents(fds[1])}};
+    struct reader readers[2] = {{.stream = open_contents(fds[0])},
+                                {.stream = open_contents(fds[1])}};
     bool same = true;
     while (same && readers[0].length >= 0) {
         advance(&readers[0], skipped);

@@ -84,9 +84,11 @@ unsigned long flags_checksum(void)
 {
     uLong checksum = 0;
     for (size_t i = 0; i < OPTION_FLAGS; i++) {
-        const char *const value = option_flags[i].kind == PATH ? NULL : setting(variable_of(&option_flags[i]));
+        const char *const value =
+            option_flags[i].kind == PATH ? NULL : setting(variable_of(&option_flags[i]));
         if (value) {
-            checksum = crc32_z(checksum, (const Bytef *)option_flags[i].name, strlen(option_flags[i].name));
+            checksum = crc32_z(checksum, (const Bytef *)option_flags[i].name,
+                               strlen(option_flags[i].name));
             checksum = crc32_z(checksum, (const Bytef *)value, strlen(value) + 1);
         }
     }
@@ -198,7 +200,8 @@ size_t flags_count(const char *flag, const char *text, size_t most)
 {
     uint64_t count = 0;
     if (sf_parse_duration(text, 0, &count) || count < 1 || count > most)
-        errx(STATUS_FAILED, "'%s' is not a value of --%s: give a whole number from 1 to %zu", text, flag, most);
+        errx(STATUS_FAILED, "'%s' is not a value of --%s: give a whole number from 1 to %zu", text,
+             flag, most);
     return count;
 }
 

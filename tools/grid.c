@@ -17,7 +17,8 @@
 #define STAMP_VERSION "v1-"
 
 static const char *const fixed_columns[] = {"quantum_ns", "repeat", "wall_s", "cpu_s", "status"};
-static const char *const counters[] = {"quanta", "events", "rollbacks", "missed", "ticks", "coupled_ticks"};
+static const char *const counters[] = {"quanta", "events", "rollbacks",
+                                       "missed", "ticks",  "coupled_ticks"};
 
 static struct axis {
     char *name;
@@ -43,8 +44,10 @@ static char *take_name(const char *flag, const char **text, size_t count_so_far)
 {
     const size_t length = strspn(*text, NAME_CHARACTERS);
     if (length == 0 || (*text)[length] != '=' || !(*text)[length + 1])
-        errx(STATUS_FAILED, "'%s' is not a value of --%s; give NAME=..., where NAME has lower-case "
-             "letters, digits and _", *text, flag);
+        errx(STATUS_FAILED,
+             "'%s' is not a value of --%s; give NAME=..., where NAME has lower-case "
+             "letters, digits and _",
+             *text, flag);
     if (count_so_far == MAX_NAMES)
         errx(STATUS_FAILED, "--%s can be given %d times at most", flag, MAX_NAMES);
     char *const name = format_text("%.*s", (int)length, *text);
@@ -63,7 +66,8 @@ static uint64_t quantum_in_ns(const char *text)
     uint64_t nanoseconds = 0;
     const char *const fault = sf_parse_duration(text, SF_SECOND, &nanoseconds);
     if (fault)
-        errx(STATUS_FAILED, "'%s' is not a quantum: %s; give nanoseconds, or a time such as 10us", text, fault);
+        errx(STATUS_FAILED, "'%s' is not a quantum: %s; give nanoseconds, or a time such as 10us",
+             text, fault);
     return nanoseconds;
 }
 
@@ -77,7 +81,8 @@ void grid_add_axis(const char *text)
             (void)quantum_in_ns(value);
         for (size_t i = 0; i < axis.values.count; i++) {
             if (strcmp(axis.values.cells[i], value) == 0)
-                errx(STATUS_FAILED, "'%s' stands twice in --grid %s; use --repeats", value, axis.name);
+                errx(STATUS_FAILED, "'%s' stands twice in --grid %s; use --repeats", value,
+                     axis.name);
         }
         row_add(&axis.values, value);
         row_add_text(&axis.cells, value);
@@ -135,9 +140,11 @@ static void expand(FILE *to, const char *word, size_t run)
     for (const char *at = word; *at; at++) {
         const size_t length = placeholder_at(word, at);
         const bool in_ns = length && strncmp(at, "{quantum_ns}", length + 2) == 0;
-        struct axis *const axis = length ? find_axis(at + 1, length - (in_ns ? strlen("_ns") : 0)) : NULL;
+        struct axis *const axis =
+            length ? find_axis(at + 1, length - (in_ns ? strlen("_ns") : 0)) : NULL;
         if (length && !axis)
-            errx(STATUS_FAILED, "{%.*s} has no values; add --grid %.*s=A,B,C", (int)length, at + 1, (int)length, at + 1);
+            errx(STATUS_FAILED, "{%.*s} has no values; add --grid %.*s=A,B,C", (int)length, at + 1,
+                 (int)length, at + 1);
         if (!axis) {
             (void)fputc(*at, to);
             continue;
@@ -198,7 +205,8 @@ void grid_prepare(char **command, size_t repeats, const char *default_quanta)
     row_free(&first);
     for (size_t i = 0; i < axis_count; i++) {
         if (!axes[i].is_used)
-            errx(STATUS_FAILED, "the command has no {%s}; put it where the value belongs", axes[i].name);
+            errx(STATUS_FAILED, "the command has no {%s}; put it where the value belongs",
+                 axes[i].name);
     }
 }
 
@@ -255,14 +263,18 @@ struct row grid_row(size_t run, const struct child *child, bool timed_out)
     const struct axis *const quantum = find_axis("quantum", strlen("quantum"));
     for (size_t i = 0; i < axis_count; i++)
         row_add(&row, axes[i].cells.cells[value_index(&axes[i], run)]);
-    add_owned(&row, quantum ? format_text("%" PRIu64, quantum_in_ns(value_of(quantum, run))) : NULL);
+    add_owned(&row,
+              quantum ? format_text("%" PRIu64, quantum_in_ns(value_of(quantum, run))) : NULL);
     add_owned(&row, format_text("%zu", run / point_count + 1));
     add_owned(&row, format_text("%.6f", child->wall_seconds));
     add_owned(&row, format_text("%.6f", child->cpu_seconds));
     const bool is_unwrapped = flags_name_hooks() && !child->exec_error && child_complaint(child);
-    add_owned(&row, timed_out ? format_text("timeout") : format_text("%d", is_unwrapped ? STATUS_FAILED : child_status(child)));
+    add_owned(&row, timed_out
+                        ? format_text("timeout")
+                        : format_text("%d", is_unwrapped ? STATUS_FAILED : child_status(child)));
     for (size_t i = 0; i < SF_COUNT(counters); i++)
-        add_owned(&row, child->report ? format_text("%lld", child_count(child, counters[i])) : NULL);
+        add_owned(&row,
+                  child->report ? format_text("%lld", child_count(child, counters[i])) : NULL);
     for (size_t i = 0; i < pick_count; i++)
         add_owned(&row, pick(&picks[i].regex, child->streams[STDOUT_FILENO]));
     row_add(&row, stamp);
@@ -271,7 +283,8 @@ struct row grid_row(size_t run, const struct child *child, bool timed_out)
 
 bool grid_row_is_whole(const struct row *row)
 {
-    const size_t columns = axis_count + SF_COUNT(fixed_columns) + SF_COUNT(counters) + pick_count + 1;
+    const size_t columns =
+        axis_count + SF_COUNT(fixed_columns) + SF_COUNT(counters) + pick_count + 1;
     return row->count == columns && strlen(row->cells[columns - 1]) >= strlen(stamp);
 }
 
@@ -285,7 +298,8 @@ size_t grid_run_of(const struct row *row)
     size_t point = 0;
     for (size_t i = 0; i < axis_count; i++) {
         size_t index = 0;
-        while (index < axes[i].cells.count && strcmp(axes[i].cells.cells[index], row->cells[i]) != 0)
+        while (index < axes[i].cells.count &&
+               strcmp(axes[i].cells.cells[index], row->cells[i]) != 0)
             index++;
         if (index == axes[i].cells.count)
             return grid_run_count();

@@ -16,7 +16,9 @@ static size_t row_count;
 
 static _Noreturn void refuse(const char *path, const char *reason)
 {
-    errx(STATUS_FAILED, "'%s' %s, so this sweep cannot resume it; remove it, or give --output another file", path, reason);
+    errx(STATUS_FAILED,
+         "'%s' %s, so this sweep cannot resume it; remove it, or give --output another file", path,
+         reason);
 }
 
 static struct table read_own(const char *path)
@@ -67,7 +69,8 @@ void ledger_open(const char *path)
     struct stat status = {.st_mode = S_IFREG};
     (void)stat(path, &status);
     if (!S_ISREG(status.st_mode))
-        errx(STATUS_FAILED, "'%s' is not a regular file, which a sweep needs in order to resume", path);
+        errx(STATUS_FAILED, "'%s' is not a regular file, which a sweep needs in order to resume",
+             path);
     const struct table table = status.st_size > 0 ? read_own(path) : (struct table){0};
     ledger_path = path;
     row_count = grid_run_count();
@@ -83,7 +86,8 @@ void ledger_open(const char *path)
 void ledger_merge(const char *path)
 {
     const struct table table = read_own(path);
-    const size_t run = table.row_count == 1 && grid_row_is_whole(table.rows) ? grid_run_of(table.rows) : row_count;
+    const size_t run =
+        table.row_count == 1 && grid_row_is_whole(table.rows) ? grid_run_of(table.rows) : row_count;
     if (run < grid_run_count() && grid_row_is_ours(table.rows) && rows[run].count == 0)
         ledger_add(run, table.rows[0]);
     free(table.rows);

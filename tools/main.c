@@ -8,12 +8,8 @@ static const struct {
     const char *name;
     int (*run)(int argc, char **argv);
 } commands[] = {
-    {"run", command_run},
-    {"verify", command_verify},
-    {"list", command_list},
-    {"profile", command_profile},
-    {"sweep", command_sweep},
-    {"tune", command_tune},
+    {"run", command_run},         {"verify", command_verify}, {"list", command_list},
+    {"profile", command_profile}, {"sweep", command_sweep},   {"tune", command_tune},
 };
 
 void show_help(void)
@@ -26,8 +22,8 @@ void show_help(void)
          "  verify    run it coupled, plain and speculative, and compare\n"
          "  list      show the SystemC signals, ports and events that can be watched\n"
          "  profile   write its event dependency graph and a denylist\n"
-"  sweep     run it over a grid of {quantum} and other placeholders, into a CSV\n"
-"  tune      fit models to a few runs, and recommend a quantum\n"
+         "  sweep     run it over a grid of {quantum} and other placeholders, into a CSV\n"
+         "  tune      fit models to a few runs, and recommend a quantum\n"
          "\n"
          "What to hook (N counts integer arguments from 1; each can be repeated):\n"
          "  --watch GLOB         SystemC signals, ports or events that carry interrupts\n"
@@ -52,18 +48,18 @@ void show_help(void)
          "verify:   --ignore REGEX   leave out matching lines\n"
          "          --compare FILE   compare this output file too\n"
          "profile:  --output PREFIX  for the three files (specfork-profile)\n"
-"sweep:    --output FILE    the CSV (sweep.csv); an unfinished one is resumed\n"
-"          --jobs N         runs at a time (1)\n"
-"          --slurm          run them as a Slurm job array\n"
-"sweep and tune:\n"
-"          --grid NAME=A,B  values of {NAME}; a grid named mode sets the mode\n"
-"          --repeats N      runs of each point (1)\n"
-"          --timeout SECS   end a run after this long\n"
-"          --pick NAME=REGEX  a column taken from the output\n"
-"tune:     --from FILE      read the runs from a CSV instead\n"
-"          --max-error E    the inaccuracy to stay within (0.01, or 1%)\n"
-"          --plot FILE      measured against predicted (specfork-tune.svg)\n"
-"          --json           print the result as JSON\n"
+         "sweep:    --output FILE    the CSV (sweep.csv); an unfinished one is resumed\n"
+         "          --jobs N         runs at a time (1)\n"
+         "          --slurm          run them as a Slurm job array\n"
+         "sweep and tune:\n"
+         "          --grid NAME=A,B  values of {NAME}; a grid named mode sets the mode\n"
+         "          --repeats N      runs of each point (1)\n"
+         "          --timeout SECS   end a run after this long\n"
+         "          --pick NAME=REGEX  a column taken from the output\n"
+         "tune:     --from FILE      read the runs from a CSV instead\n"
+         "          --max-error E    the inaccuracy to stay within (0.01, or 1%)\n"
+         "          --plot FILE      measured against predicted (specfork-tune.svg)\n"
+         "          --json           print the result as JSON\n"
          "\n"
          "Status 125: specfork failed; 126: cannot execute; 127: not found. See specfork(1).");
     exit(EXIT_SUCCESS);

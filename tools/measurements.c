@@ -7,8 +7,16 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { QUANTUM, WALL, SIMULATED, THREADS, EVENTS, NUMBERS };
-static const char *const names[NUMBERS] = {"quantum_ns", "wall_s", "sim_time_s", "threads", "events"};
+enum {
+    QUANTUM,
+    WALL,
+    SIMULATED,
+    THREADS,
+    EVENTS,
+    NUMBERS
+};
+static const char *const names[NUMBERS] = {"quantum_ns", "wall_s", "sim_time_s", "threads",
+                                           "events"};
 
 static int by_point_then_value(const void *a, const void *b)
 {
@@ -30,7 +38,8 @@ static void reduce_to_medians(struct points *points)
         while (end < points->count && items[end].quantum == items[first].quantum &&
                items[end].threads == items[first].threads)
             end++;
-        const double median = (items[(first + end - 1) / 2].value + items[(first + end) / 2].value) / 2;
+        const double median =
+            (items[(first + end - 1) / 2].value + items[(first + end) / 2].value) / 2;
         items[kept] = items[first];
         items[kept++].value = median;
     }
@@ -50,18 +59,24 @@ static void add_row(struct measurements *all, const struct table *table, const s
 {
     for (size_t i = table->header.count; i < row->count; i++) {
         if (*row->cells[i])
-            errx(STATUS_FAILED, "%s:%zu: the row has more cells than the header; with decimal commas, "
-                 "put semicolons between the cells", table->path, row->line);
+            errx(STATUS_FAILED,
+                 "%s:%zu: the row has more cells than the header; with decimal commas, "
+                 "put semicolons between the cells",
+                 table->path, row->line);
     }
     double values[NUMBERS];
     for (size_t i = 0; i < NUMBERS; i++)
         values[i] = numbers_read(table, row, columns[i], mark);
     if (isnan(values[QUANTUM]) || !(values[WALL] > 0) || values[THREADS] < 1)
-        errx(STATUS_FAILED, "%s:%zu: a run needs a quantum_ns, a wall_s above 0, and at least 1 in "
-             "threads; correct or remove the row", table->path, row->line);
+        errx(STATUS_FAILED,
+             "%s:%zu: a run needs a quantum_ns, a wall_s above 0, and at least 1 in "
+             "threads; correct or remove the row",
+             table->path, row->line);
 
-    struct point point = {values[QUANTUM], isnan(values[THREADS]) ? 1 : values[THREADS], values[WALL]};
-    struct points *const list = list_for(all, row_cell(row, table_column(table, "mode")), point.quantum);
+    struct point point = {values[QUANTUM], isnan(values[THREADS]) ? 1 : values[THREADS],
+                          values[WALL]};
+    struct points *const list =
+        list_for(all, row_cell(row, table_column(table, "mode")), point.quantum);
     list->items[list->count++] = point;
     point.value = values[SIMULATED];
     if (list == &all->plain && point.value > 0)
@@ -75,8 +90,9 @@ struct measurements measurements_from(const struct table *table)
     for (size_t i = 0; i < NUMBERS; i++) {
         columns[i] = table_column(table, names[i]);
         if (columns[i] < 0 && i <= WALL)
-            errx(STATUS_FAILED, "%s:%zu: the header has no column %s; it needs quantum_ns and wall_s",
-                 table->path, table->header.line, names[i]);
+            errx(STATUS_FAILED,
+                 "%s:%zu: the header has no column %s; it needs quantum_ns and wall_s", table->path,
+                 table->header.line, names[i]);
     }
     if (table->ends_in_quote)
         errx(STATUS_FAILED, "%s: a quotation mark is never closed; correct the file", table->path);
@@ -90,7 +106,8 @@ struct measurements measurements_from(const struct table *table)
         const char *const status = row_cell(row, table_column(table, "status"));
         if (*status && strcmp(status, "0") != 0 && strcasecmp(status, "ok") != 0)
             all.failed++;
-        else if (*row->cells[0] != '#' && strcasecmp(row_cell(row, columns[QUANTUM]), names[QUANTUM]) != 0)
+        else if (*row->cells[0] != '#' &&
+                 strcasecmp(row_cell(row, columns[QUANTUM]), names[QUANTUM]) != 0)
             add_row(&all, table, row, columns, mark);
     }
     for (size_t i = 0; i < SF_COUNT(lists); i++)

@@ -11,7 +11,8 @@
 /* Without blanks and apostrophes, which only ever group thousands. */
 static void squeeze(const char *cell, char text[CELL_SIZE])
 {
-    static const char *const fillers[] = {" ", "\t", "'", "\xc2\xa0", "\xe2\x80\xaf", "\xe2\x80\x99", "\xa0"};
+    static const char *const fillers[] = {
+        " ", "\t", "'", "\xc2\xa0", "\xe2\x80\xaf", "\xe2\x80\x99", "\xa0"};
     size_t length = 0;
     while (*cell && length < CELL_SIZE - 1) {
         size_t i = 0;
@@ -68,7 +69,8 @@ char numbers_decimal_mark(const struct table *table, const int *columns, size_t 
     return 0;
 }
 
-static _Noreturn void refuse(const struct table *table, const struct row *row, int column, const char *why)
+static _Noreturn void refuse(const struct table *table, const struct row *row, int column,
+                             const char *why)
 {
     errx(STATUS_FAILED, "%s:%zu: '%s' in the column %s %s", table->path, row->line,
          row_cell(row, column), row_cell(&table->header, column), why);
@@ -93,9 +95,11 @@ double numbers_read(const struct table *table, const struct row *row, int column
     if (!mark)
         mark = assume_mark(table, text);
     if (!mark && strchr(DIGITS, *text))
-        refuse(table, row, column, "may have a decimal mark or a separator of thousands; save the "
+        refuse(table, row, column,
+               "may have a decimal mark or a separator of thousands; save the "
                "numbers without such separators, and with a number of decimals other than three");
-    if (strchr(text, other_mark(mark)) && strchr(DIGITS, *text) && !is_grouped(text, other_mark(mark)))
+    if (strchr(text, other_mark(mark)) && strchr(DIGITS, *text) &&
+        !is_grouped(text, other_mark(mark)))
         refuse(table, row, column, "has another decimal mark than the rest of the file; use one");
 
     char plain[CELL_SIZE];

@@ -87,7 +87,8 @@ static long run_slurm_command(char **command, int *signal)
     *signal = foreground_run(&child);
     errno = child.exec_error;
     if (child.exec_error)
-        err(STATUS_FAILED, "cannot run %s (install Slurm's client, or leave out --slurm)", command[0]);
+        err(STATUS_FAILED, "cannot run %s (install Slurm's client, or leave out --slurm)",
+            command[0]);
     char id[32] = "";
     (void)!pread(child.streams[STDOUT_FILENO], id, sizeof id - 1, 0);
     (void)close(child.streams[STDOUT_FILENO]);
@@ -95,7 +96,8 @@ static long run_slurm_command(char **command, int *signal)
     return strtol(id, NULL, 10);
 }
 
-static int submit(const char *script, char **arguments, const size_t *runs, size_t count, size_t jobs)
+static int submit(const char *script, char **arguments, const size_t *runs, size_t count,
+                  size_t jobs)
 {
     size_t argument_count = 0;
     while (arguments[argument_count])
@@ -103,8 +105,17 @@ static int submit(const char *script, char **arguments, const size_t *runs, size
     char *const array = format_array(runs, count, jobs);
     char *const self = realpath("/proc/self/exe", NULL);
     char *const first_run = format_text("%zu", runs[0] - runs[0] % ARRAY_SIZE);
-    char *const own[] = {"sbatch", "--parsable", "--wait", "--export=ALL", "--job-name=specfork-sweep",
-                         "--output=/dev/null", array, "--", (char *)script, self, "sweep"};
+    char *const own[] = {"sbatch",
+                         "--parsable",
+                         "--wait",
+                         "--export=ALL",
+                         "--job-name=specfork-sweep",
+                         "--output=/dev/null",
+                         array,
+                         "--",
+                         (char *)script,
+                         self,
+                         "sweep"};
     char **const command = allocate(SF_COUNT(own) + argument_count, sizeof *command);
     memcpy(mempcpy(command, own, sizeof own), arguments, argument_count * sizeof *arguments);
     (void)setenv(FIRST_RUN_VARIABLE, first_run, 1);
@@ -116,7 +127,8 @@ static int submit(const char *script, char **arguments, const size_t *runs, size
     if (signal && strcmp(job, "0") != 0)
         (void)run_slurm_command((char *[]){"scancel", job, NULL}, &(int){0});
     else if (!signal && strcmp(job, "0") == 0)
-        errx(STATUS_FAILED, "sbatch took no job; see its message, and set SBATCH_PARTITION and the like as your cluster needs");
+        errx(STATUS_FAILED, "sbatch took no job; see its message, and set SBATCH_PARTITION and the "
+                            "like as your cluster needs");
     free(job);
     free(command);
     free(first_run);

@@ -36,13 +36,15 @@ int command_sweep(int argc, char **argv)
     const char *timeout = "0";
     bool uses_slurm = false;
     const struct flag flags[] = {
-        {"grid", .add = grid_add_axis}, {"pick", .add = grid_add_pick},   {"repeats", .value = &repeats},
-        {"jobs", .value = &jobs},       {"timeout", .value = &timeout},   {"output", .value = &csv_path},
+        {"grid", .add = grid_add_axis},   {"pick", .add = grid_add_pick},
+        {"repeats", .value = &repeats},   {"jobs", .value = &jobs},
+        {"timeout", .value = &timeout},   {"output", .value = &csv_path},
         {"slurm", .is_set = &uses_slurm}, {0},
     };
     char **const command = flags_parse_with_command(argc, argv, flags);
     struct batch batch = {.jobs = jobs ? flags_count("jobs", jobs, MAX_JOBS) : 1,
-                          .timeout = flags_seconds("timeout", timeout), .on_row = ledger_add};
+                          .timeout = flags_seconds("timeout", timeout),
+                          .on_row = ledger_add};
     grid_prepare(command, flags_count("repeats", repeats, MAX_REPEATS), DEFAULT_QUANTA);
     size_t task;
     if (uses_slurm && slurm_task(&task))

@@ -19,7 +19,8 @@ struct reader {
 static void *grow(void *items, size_t count, size_t size)
 {
     /* The capacity is the next power of two. */
-    void *const grown = count & (count - 1) ? items : reallocarray(items, sf_max(1, 2 * count), size);
+    void *const grown =
+        count & (count - 1) ? items : reallocarray(items, sf_max(1, 2 * count), size);
     if (!grown)
         err(STATUS_FAILED, "out of memory");
     return grown;
@@ -137,8 +138,10 @@ struct table table_read(const char *path, const char *key)
     while ((line = sf_text_next_line(&text)) && !(table.delimiter = delimiter_beside(line, key)))
         continue;
     if (!line)
-        errx(STATUS_FAILED, "'%s' has no header line with the column %s; name the columns, with "
-             "commas, semicolons or tabs between them", path, key);
+        errx(STATUS_FAILED,
+             "'%s' has no header line with the column %s; name the columns, with "
+             "commas, semicolons or tabs between them",
+             path, key);
 
     struct csv_parser parser;
     struct reader reader = {.table = &table};
@@ -166,7 +169,8 @@ int table_column(const struct table *table, const char *name)
         if (strcmp(table->header.cells[i], name) != 0)
             continue;
         if (found >= 0)
-            errx(STATUS_FAILED, "%s:%zu: two columns are named %s; rename one", table->path, table->header.line, name);
+            errx(STATUS_FAILED, "%s:%zu: two columns are named %s; rename one", table->path,
+                 table->header.line, name);
         found = (int)i;
     }
     return found;

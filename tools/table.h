@@ -15,7 +15,7 @@ struct table {
     char delimiter;
     struct row header; /* in lower case, with _ for blanks */
     size_t row_count;
-    struct row *rows;  /* without the blank ones */
+    struct row *rows;   /* without the blank ones */
     bool ends_in_quote; /* the last row is cut short, and left out */
 };
 

@@ -40,13 +40,16 @@ static void run_in_mode(const char *mode, size_t first, size_t count, double tim
     free(runs);
 }
 
-/* Plain runs at every point. If specfork is in the simulator, speculative ones too, and one coupled. */
+/* Plain runs at every point. If specfork is in the simulator, speculative ones too, and one
+ * coupled. */
 static void measure(char **command, size_t repeats, double timeout)
 {
-    char *const mode = format_text("%s", setting("SPECFORK_MODE") ? setting("SPECFORK_MODE") : "auto");
+    char *const mode =
+        format_text("%s", setting("SPECFORK_MODE") ? setting("SPECFORK_MODE") : "auto");
     grid_prepare(command, repeats, DEFAULT_QUANTA);
     if (!grid_has_axis("quantum") || grid_has_axis("mode"))
-        errx(STATUS_FAILED, "tune needs {quantum} or {quantum_ns} in the command, where the simulator "
+        errx(STATUS_FAILED,
+             "tune needs {quantum} or {quantum_ns} in the command, where the simulator "
              "takes its quantum, and chooses the modes itself");
     if (flags_name_hooks())
         wrapping_prepare(command[0]);
@@ -66,7 +69,8 @@ static void measure(char **command, size_t repeats, double timeout)
 
 static bool draw(const struct advice *advice, const struct measurements *all, const char *path)
 {
-    static struct plot plot = {"Wall time against quantum", "quantum in ns", "wall time in s", .log_x = true, .log_y = true};
+    static struct plot plot = {"Wall time against quantum", "quantum in ns", "wall time in s",
+                               .log_x = true, .log_y = true};
     const struct points *const plain = &all->plain;
     double low = INFINITY;
     double high = isnan(advice->fast_quantum) ? 0 : 2 * advice->fast_quantum;
@@ -80,13 +84,16 @@ static bool draw(const struct advice *advice, const struct measurements *all, co
         char label[48] = "predicted";
         if (advice->is_parallel)
             (void)snprintf(label, sizeof label, "predicted, %g threads", threads);
-        for (int step = 0; step <= CURVE_POINTS && (i == 0 || threads != plain->items[i - 1].threads); step++) {
+        for (int step = 0;
+             step <= CURVE_POINTS && (i == 0 || threads != plain->items[i - 1].threads); step++) {
             const double quantum = low * pow(high / low, (double)step / CURVE_POINTS);
-            plot_add(&plot, label, PLOT_LINE, quantum, predict_wall(&advice->speed, quantum, threads));
+            plot_add(&plot, label, PLOT_LINE, quantum,
+                     predict_wall(&advice->speed, quantum, threads));
         }
     }
     for (size_t i = 0; i < all->speculative.count; i++)
-        plot_add(&plot, "with specfork", PLOT_POINTS, all->speculative.items[i].quantum, all->speculative.items[i].value);
+        plot_add(&plot, "with specfork", PLOT_POINTS, all->speculative.items[i].quantum,
+                 all->speculative.items[i].value);
     return plot_save(&plot, path);
 }
 
@@ -110,9 +117,15 @@ int command_tune(int argc, char **argv)
     const char *plot_path = NULL;
     bool as_json = false;
     const struct flag flags[] = {
-        {"from", .value = &from},       {"grid", .add = grid_add_axis}, {"pick", .add = grid_add_pick},
-        {"repeats", .value = &repeats}, {"timeout", .value = &timeout}, {"max-error", .value = &max_error},
-        {"plot", .value = &plot_path},  {"json", .is_set = &as_json},   {0},
+        {"from", .value = &from},
+        {"grid", .add = grid_add_axis},
+        {"pick", .add = grid_add_pick},
+        {"repeats", .value = &repeats},
+        {"timeout", .value = &timeout},
+        {"max-error", .value = &max_error},
+        {"plot", .value = &plot_path},
+        {"json", .is_set = &as_json},
+        {0},
     };
     char **const command = flags_parse(argc, argv, flags);
     const double tolerated = read_share(max_error);
@@ -123,7 +136,8 @@ int command_tune(int argc, char **argv)
     if (from)
         measured = table_read(from, "wall_s");
     else
-        measure(command, flags_count("repeats", repeats, MAX_REPEATS), flags_seconds("timeout", timeout));
+        measure(command, flags_count("repeats", repeats, MAX_REPEATS),
+                flags_seconds("timeout", timeout));
 
     struct measurements all = measurements_from(&measured);
     if (all.failed > 0)

@@ -3,6 +3,7 @@
 #define DEMO_COMMANDS_H
 
 int command_run(int argc, char **argv);
+int command_sample(int argc, char **argv);
 int command_experiment(int argc, char **argv);
 
 _Noreturn void show_help(void);

@@ -4,29 +4,34 @@
 #include "cli/values.h"
 
 #include <inttypes.h>
+#include <string.h>
 
-#define DEFAULT_DURATION (2 * TICKS_PER_SECOND)
+#define DEFAULT_DURATION TICKS_PER_SECOND
 /* Naive forks once a quantum; in full it would take hours. */
-#define NAIVE_SHARE 200
+#define NAIVE_SHARE 100
 #define NAIVE_IN_FULL_UP_TO UINT64_C(10000000)
 
 static const struct method {
     const char *label;
-    const char *mode;
     uint64_t quantum;
-    bool must_be_exact;
-    bool is_slow;
+    const char *mode;
+    const char *forecast;
 } methods[] = {
-    {"coupled", "coupled", 10000, true, false},
-    {"plain 0", MODE_PLAIN, 0, true, false},
-    {"plain 1us", MODE_PLAIN, 1000, false, false},
-    {"plain 10us", MODE_PLAIN, 10000, false, false},
-    {"naive 10us", "naive", 10000, true, true},
-    {"lockstep 10us", "lockstep", 10000, true, false},
+    {"coupled", 10000, "coupled", NULL},
+    {"plain 0", 0, MODE_PLAIN, NULL},
+    {"plain 1us", 1000, MODE_PLAIN, NULL},
+    {"plain 10us", 10000, MODE_PLAIN, NULL},
+    {"naive 10us", 10000, "naive", NULL},
+    {"lockstep 10us", 10000, "lockstep", NULL},
+    {"checkpoint 10us", 10000, "checkpoint", NULL},
+    {"auto 10us", 10000, "auto", NULL},
+    {"scout 10us", 10000, "checkpoint", "scout"},
+    {"periodic 10us", 10000, "checkpoint", "periodic"},
 };
 enum {
     COUPLED = 0,
     BASELINE = 3,
+    NAIVE = 4,
     METHODS = sizeof methods / sizeof methods[0]
 };
 
@@ -42,30 +47,28 @@ struct row {
     bool exact;
 };
 
-static struct row measure(struct study *study, uint64_t interval, const struct method *method,
-                          const struct row *coupled)
+static void measure(struct study *study, uint64_t interval, struct row rows[METHODS])
 {
-    struct trial trial = default_trial;
-    trial.mode = method->mode;
-    trial.platform.quantum = method->quantum;
-    trial.platform.arrivals.interval = interval;
-    trial.platform.duration = study->duration;
-    struct row row = {.cut_short = method->is_slow && study->duration > NAIVE_IN_FULL_UP_TO};
-    if (row.cut_short) {
-        const uint64_t share = study->duration / NAIVE_SHARE;
-        trial.platform.duration = share > NAIVE_IN_FULL_UP_TO ? share : NAIVE_IN_FULL_UP_TO;
+    struct trial trials[METHODS];
+    struct outcome outcomes[METHODS];
+    for (size_t m = 0; m < METHODS; m++) {
+        trials[m] = (struct trial){default_trial.platform, methods[m].mode, methods[m].forecast};
+        trials[m].platform.quantum = methods[m].quantum;
+        trials[m].platform.arrivals.interval = interval;
+        trials[m].platform.duration = study->duration;
     }
-    row.outcome = study_measure(study, &trial, method->label);
-    row.wall_seconds =
-        row.outcome.wall_seconds * (double)study->duration / (double)trial.platform.duration;
+    const uint64_t share = study->duration / NAIVE_SHARE;
+    if (study->duration > NAIVE_IN_FULL_UP_TO)
+        trials[NAIVE].platform.duration = share > NAIVE_IN_FULL_UP_TO ? share : NAIVE_IN_FULL_UP_TO;
+    study_measure(study, trials, METHODS, outcomes);
 
-    uint64_t reference = coupled ? coupled->outcome.result.hash : row.outcome.result.hash;
-    if (row.cut_short) {
-        trial.mode = methods[COUPLED].mode;
-        reference = trial_run_apart(&trial).result.hash;
+    for (size_t m = 0; m < METHODS; m++) {
+        const double scale = (double)study->duration / (double)trials[m].platform.duration;
+        trials[m].mode = methods[COUPLED].mode;
+        const struct outcome coupled = scale > 1 ? trial_run_apart(&trials[m]) : outcomes[COUPLED];
+        rows[m] = (struct row){outcomes[m], outcomes[m].wall_seconds * scale, scale > 1,
+                               outcomes[m].result.hash == coupled.result.hash};
     }
-    row.exact = row.outcome.result.hash == reference;
-    return row;
 }
 
 static void print_row(const struct study *study, uint64_t interval, const struct method *method,
@@ -90,9 +93,13 @@ static void print_row(const struct study *study, uint64_t interval, const struct
 
 bool experiment_paper(struct study *study)
 {
-    if (!study->duration)
-        study->duration = DEFAULT_DURATION;
-    study->trials_planned = INTERVALS * METHODS;
+    static struct plot walls = {"Wall time against interrupt rate",
+                                "interrupts per simulated second",
+                                "wall time relative to plain 10us", .log_x = true, .log_y = true};
+    static struct plot errors = {"Late interrupts against interrupt rate",
+                                 "interrupts per simulated second", "late interrupts",
+                                 .log_x = true};
+    study_plan(study, DEFAULT_DURATION, 1, INTERVALS * METHODS);
     study_print(study->table, "%s of simulated time; exact means the coupled run's state hash\n\n",
                 format_time(study->duration).text);
     study_print(study->table, "%-9s %-16s %9s %9s %10s %7s %9s  %s\n", "interval", "method",
@@ -102,13 +109,20 @@ bool experiment_paper(struct study *study)
     bool exact = true;
     for (size_t i = 0; i < INTERVALS; i++) {
         struct row rows[METHODS];
-        for (size_t m = 0; m < METHODS; m++)
-            rows[m] = measure(study, intervals[i], &methods[m], m ? &rows[COUPLED] : NULL);
+        measure(study, intervals[i], rows);
+        const double rate = (double)TICKS_PER_SECOND / (double)intervals[i];
         for (size_t m = 0; m < METHODS; m++) {
             print_row(study, intervals[i], &methods[m], &rows[m], rows[BASELINE].wall_seconds);
-            exact = exact && (rows[m].exact || !methods[m].must_be_exact);
+            exact = exact && (rows[m].exact ||
+                              (strcmp(methods[m].mode, MODE_PLAIN) == 0 && methods[m].quantum > 0));
+            plot_add(&walls, methods[m].label, PLOT_BOTH, rate,
+                     rows[m].wall_seconds / rows[BASELINE].wall_seconds);
+            plot_add(&errors, methods[m].label, PLOT_BOTH, rate,
+                     (double)rows[m].outcome.result.lateness.late);
         }
         study_print(study->table, "\n");
     }
+    study_save_plot(study, &walls, "paper-wall");
+    study_save_plot(study, &errors, "paper-errors");
     return exact;
 }

@@ -4,23 +4,31 @@
 #include "cli/values.h"
 
 #include <err.h>
+#include <errno.h>
 #include <getopt.h>
+#include <limits.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #define FULL_DURATION (20 * TICKS_PER_SECOND)
 #define FULL_REPEATS 3
 #define CLEAR_LINE "\r\033[K"
 
-static const char *const experiment_names[] = {"paper"};
-static bool (*const experiments[])(struct study *) = {experiment_paper};
+static const char *const experiment_names[] = {"paper", "relevance", "quantum", "sampling"};
+static bool (*const experiments[])(struct study *) = {experiment_paper, experiment_relevance,
+                                                      experiment_quantum, experiment_sampling};
 
 static const struct option options[] = {
-    {"full", no_argument, NULL, 'f'},          {"time", required_argument, NULL, 't'},
-    {"repeats", required_argument, NULL, 'r'}, {"csv", required_argument, NULL, 'c'},
-    {"help", no_argument, NULL, 'h'},          {NULL, 0, NULL, 0},
+    {"full", no_argument, NULL, 'f'},
+    {"time", required_argument, NULL, 't'},
+    {"repeats", required_argument, NULL, 'r'},
+    {"csv", required_argument, NULL, 'c'},
+    {"plots", required_argument, NULL, 'p'},
+    {"help", no_argument, NULL, 'h'},
+    {NULL, 0, NULL, 0},
 };
 
 static int by_wall_time(const void *a, const void *b)
@@ -30,19 +38,47 @@ static int by_wall_time(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-struct outcome study_measure(struct study *study, const struct trial *trial, const char *label)
+void study_show_progress(struct study *study, const char *label)
 {
-    struct outcome outcomes[MAX_REPEATS];
     FILE *const progress = isatty(STDERR_FILENO) ? stderr : NULL;
-    study->trials_done++;
-    for (unsigned i = 0; i < study->repeats; i++) {
-        study_print(progress, CLEAR_LINE "[%u/%u] %s, run %u of %u", study->trials_done,
-                    study->trials_planned, label, i + 1, study->repeats);
-        outcomes[i] = trial_run_apart(trial);
-    }
     study_print(progress, CLEAR_LINE);
-    qsort(outcomes, study->repeats, sizeof outcomes[0], by_wall_time);
-    return outcomes[study->repeats / 2];
+    if (label)
+        study_print(progress, "[%u/%u] %s", ++study->trials_done, study->trials_planned, label);
+}
+
+void study_measure(struct study *study, const struct trial *trials, size_t count,
+                   struct outcome *outcomes)
+{
+    struct outcome(*const runs)[MAX_REPEATS] = calloc(count, sizeof *runs);
+    if (!runs)
+        err(EXIT_FAILURE, "out of memory");
+    for (unsigned repeat = 0; repeat < study->repeats; repeat++) {
+        for (size_t i = 0; i < count; i++) {
+            study_show_progress(study, trials[i].mode);
+            runs[i][repeat] = trial_run_apart(&trials[i]);
+        }
+    }
+    study_show_progress(study, NULL);
+    for (size_t i = 0; i < count; i++) {
+        qsort(runs[i], study->repeats, sizeof runs[i][0], by_wall_time);
+        outcomes[i] = runs[i][study->repeats / 2];
+    }
+    free(runs);
+}
+
+void study_save_plot(const struct study *study, const struct plot *plot, const char *name)
+{
+    char path[PATH_MAX];
+    (void)snprintf(path, sizeof path, "%s/%s.svg", study->plot_folder, name);
+    if (plot_save(plot, path))
+        study_print(study->table, "Plot: %s\n", path);
+}
+
+void study_plan(struct study *study, uint64_t duration, unsigned repeats, unsigned trials)
+{
+    study->duration = study->duration ? study->duration : duration;
+    study->repeats = study->repeats ? study->repeats : repeats;
+    study->trials_planned = trials * study->repeats;
 }
 
 void study_print(FILE *stream, const char *format, ...)
@@ -70,7 +106,7 @@ static void open_csv(struct study *study, const char *path)
 
 int command_experiment(int argc, char **argv)
 {
-    struct study study = {.table = stdout};
+    struct study study = {.table = stdout, .plot_folder = "."};
     const char *csv_path = NULL;
     bool full = false;
     for (int option; (option = getopt_long(argc, argv, "h", options, NULL)) != -1;) {
@@ -79,6 +115,7 @@ int command_experiment(int argc, char **argv)
         case 't': study.duration = parse_time("--time", optarg, 1); break;
         case 'r': study.repeats = (unsigned)parse_count("--repeats", optarg, 1, MAX_REPEATS); break;
         case 'c': csv_path = optarg; break;
+        case 'p': study.plot_folder = optarg; break;
         case 'h': show_help();
         default: fail_usage();
         }
@@ -91,8 +128,10 @@ int command_experiment(int argc, char **argv)
                                              sizeof experiments / sizeof experiments[0]);
     if (!study.duration && full)
         study.duration = FULL_DURATION;
-    if (!study.repeats)
-        study.repeats = full ? FULL_REPEATS : 1;
+    if (!study.repeats && full)
+        study.repeats = FULL_REPEATS;
+    if (mkdir(study.plot_folder, 0777) != 0 && errno != EEXIST)
+        err(USAGE_STATUS, "cannot make the folder '%s' for --plots", study.plot_folder);
     if (csv_path)
         open_csv(&study, csv_path);
 

@@ -3,6 +3,7 @@
 #define DEMO_STUDY_H
 
 #include "cli/trial.h"
+#include "plot.h"
 
 #include <stdio.h>
 
@@ -10,20 +11,34 @@
 
 struct study {
     uint64_t duration; /* 0: the experiment's own default */
-    unsigned repeats;
-    FILE *table; /* NULL if the CSV takes its place */
-    FILE *csv;   /* or NULL */
+    unsigned repeats;  /* 0 likewise */
+    FILE *table;       /* NULL if the CSV takes its place */
+    FILE *csv;         /* or NULL */
+    const char *plot_folder;
     unsigned trials_done;
     unsigned trials_planned;
 };
 
-/* Runs the trial `repeats` times, and returns the run with the median wall time. */
-struct outcome study_measure(struct study *study, const struct trial *trial, const char *label);
+/* Gives an experiment's defaults, and the number of its trials. */
+void study_plan(struct study *study, uint64_t duration, unsigned repeats, unsigned trials);
+
+/* Runs each trial `repeats` times, in turns so that a slow spell of the host hits all alike, and
+ * gives for each the run with the median wall time. */
+void study_measure(struct study *study, const struct trial *trials, size_t count,
+                   struct outcome *outcomes);
+
+/* Only on a terminal. NULL clears the line. */
+void study_show_progress(struct study *study, const char *label);
+
+void study_save_plot(const struct study *study, const struct plot *plot, const char *name);
 
 /* Prints to a stream that may be NULL, and flushes, so that rows appear as they are measured. */
 __attribute__((format(printf, 2, 3))) void study_print(FILE *stream, const char *format, ...);
 
 /* The experiments. Each returns whether every run that should be exact was. */
 bool experiment_paper(struct study *study);
+bool experiment_relevance(struct study *study);
+bool experiment_quantum(struct study *study);
+bool experiment_sampling(struct study *study);
 
 #endif

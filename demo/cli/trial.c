@@ -18,6 +18,8 @@ const struct trial default_trial = {
             .arrivals = {.kind = PERIODIC, .interval = 100000000, .random = 1},
             .ram_size = 1 << 20,
             .work_size = 64 << 10,
+            .cores = 1,
+            .signal_gap = 50000000,
         },
 };
 
@@ -28,25 +30,45 @@ double seconds_now(void)
     return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
 }
 
-bool trial_run(const struct trial *trial, struct outcome *outcome)
+static enum synchronisation synchronisation_of(const char *mode)
+{
+    static const char *const own_modes[] = {[SYNC_PLAIN] = MODE_PLAIN,
+                                            [SYNC_DYNAMIC] = MODE_DYNAMIC,
+                                            [SYNC_RELEVANCE] = MODE_RELEVANCE};
+    for (enum synchronisation kind = SYNC_PLAIN; mode && kind <= SYNC_RELEVANCE; kind++) {
+        if (strcmp(mode, own_modes[kind]) == 0)
+            return kind;
+    }
+    return SYNC_SPECFORK;
+}
+
+struct platform *trial_prepare(const struct trial *trial)
 {
     static struct platform platform;
     struct platform_settings settings = trial->platform;
-    settings.uses_specfork = !trial->mode || strcmp(trial->mode, MODE_PLAIN) != 0;
+    settings.synchronisation = synchronisation_of(trial->mode);
     if (!platform_init(&platform, &settings))
-        return false;
+        return NULL;
+    if (settings.synchronisation != SYNC_SPECFORK)
+        return &platform;
 
     /* Through the environment, because a flag should win over a variable. */
-    if (trial->mode && setenv("SPECFORK_MODE", trial->mode, 1) != 0)
+    if (trial->mode)
+        (void)setenv("SPECFORK_MODE", trial->mode, 1);
+    if (trial->forecast)
+        (void)setenv("SPECFORK_FORECAST", trial->forecast, 1);
+    const struct specfork_options options = {.size = sizeof options,
+                                             .ticks_per_second = TICKS_PER_SECOND};
+    return specfork_start(&options) == 0 ? &platform : NULL;
+}
+
+bool trial_run(const struct trial *trial, struct outcome *outcome)
+{
+    struct platform *const platform = trial_prepare(trial);
+    if (!platform)
         return false;
-    const struct specfork_options options = {
-        .size = sizeof options,
-        .ticks_per_second = TICKS_PER_SECOND,
-    };
     const double began = seconds_now();
-    if (settings.uses_specfork && specfork_start(&options) != 0)
-        return false;
-    outcome->result = platform_run(&platform);
+    outcome->result = platform_run(platform);
     outcome->wall_seconds = seconds_now() - began;
     outcome->counters.size = sizeof outcome->counters;
     return specfork_get_counters(&outcome->counters) == 0;

@@ -6,12 +6,15 @@
 
 #include <specfork.h>
 
-/* Not a mode of the library: plain decoupling that never calls it. */
+/* Not modes of the library: ways to synchronise that never call it. */
 #define MODE_PLAIN "plain"
+#define MODE_DYNAMIC "dynamic"
+#define MODE_RELEVANCE "relevance"
 
 struct trial {
     struct platform_settings platform;
     const char *mode; /* NULL: as the environment says */
+    const char *forecast;
 };
 
 struct outcome {
@@ -22,7 +25,8 @@ struct outcome {
 
 extern const struct trial default_trial;
 
-/* A process can do this once. Returns false after a message. */
+/* A process can do one of these once. Both fail with a message. */
+struct platform *trial_prepare(const struct trial *trial);
 bool trial_run(const struct trial *trial, struct outcome *outcome);
 
 /* In a child of its own, with no SPECFORK_ variables. Ends the program if it fails. */

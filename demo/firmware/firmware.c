@@ -1,20 +1,32 @@
-/* The bundled firmware. It sorts and checksums blocks all over its work area, and its interrupt
- * handler feeds back into that work, so an interrupt taken one instruction late changes memory. */
+/* The bundled firmware. Each core sorts and checksums blocks all over a work area of its own. Its
+ * interrupt handler feeds back into that work, so an interrupt taken one instruction late changes
+ * memory. On request it goes through phases that stress different parts of a pipeline instead. */
 #include "memory_map.h"
 
 #include <stdint.h>
 
 #define BLOCK_WORDS 16U
 #define BLOCK_STRIDE 67U /* a prime: successive blocks lie in different pages */
+#define BLOCK_NS 9000U   /* about how long a block takes */
 #define MSTATUS_MIE 8U
+#define FRAME_CYCLES 2000000U
+#define READ_CSR(name)                                                                             \
+    __extension__({                                                                                \
+        uint32_t value;                                                                            \
+        __asm__ volatile("csrr %0, " name : "=r"(value));                                          \
+        value;                                                                                     \
+    })
 
 extern uint32_t work_area[];
 
 int main(void);
 void on_interrupt(void) __attribute__((interrupt("machine")));
 
-static volatile uint32_t progress;
-static volatile uint32_t stimulus;
+/* Cores share no memory, as races through it are outside specfork's promise. */
+static volatile struct own {
+    uint32_t progress;
+    uint32_t stimulus;
+} owns[MAX_CORES];
 
 static volatile uint32_t *reg(uint32_t base, uint32_t offset)
 {
@@ -23,21 +35,34 @@ static volatile uint32_t *reg(uint32_t base, uint32_t offset)
 
 void on_interrupt(void)
 {
-    const uint32_t answer = *reg(DEVICE_BASE, DEVICE_DATA) ^ progress;
-    stimulus = stimulus * 31U + answer;
-    *reg(DEVICE_BASE, DEVICE_ANSWER) = answer;
+    volatile struct own *const own = &owns[READ_CSR("mhartid")];
+    const uint32_t cause = READ_CSR("mcause") & 31U;
+    uint32_t answer = own->progress;
+    if (cause == IRQ_EXTERNAL) {
+        answer ^= *reg(DEVICE_BASE, DEVICE_DATA);
+        *reg(DEVICE_BASE, DEVICE_ANSWER) = answer;
+    } else {
+        *(cause == IRQ_TIMER ? reg(TIMERS_BASE, TIMERS_CLEAR) : reg(MAILBOX_BASE, MAILBOX_CLEAR)) =
+            1;
+    }
+    own->stimulus = own->stimulus * 31U + answer;
+}
+
+static uint32_t next_random(uint32_t state)
+{
+    return state * 1664525U + 1013904223U;
 }
 
 static uint32_t fill(uint32_t *block, uint32_t state)
 {
     for (uint32_t i = 0; i < BLOCK_WORDS; i++) {
-        state = state * 1664525U + 1013904223U;
+        state = next_random(state);
         block[i] += state >> 8;
     }
     return state;
 }
 
-static void sort(uint32_t *block)
+static void sort(uint32_t *block, volatile struct own *own)
 {
     for (uint32_t i = 1; i < BLOCK_WORDS; i++) {
         const uint32_t value = block[i];
@@ -45,7 +70,7 @@ static void sort(uint32_t *block)
         for (; slot > 0 && block[slot - 1] > value; slot--)
             block[slot] = block[slot - 1];
         block[slot] = value;
-        progress++;
+        own->progress++;
     }
 }
 
@@ -61,17 +86,77 @@ static uint32_t checksum(const uint32_t *block)
     return (high % 65521U) << 16 | low % 65521U;
 }
 
+struct work {
+    volatile struct own *own;
+    uint32_t *area;
+    uint32_t blocks;
+    uint32_t index;
+    uint32_t state;
+};
+
+static void work_on_blocks(struct work *work, uint32_t count)
+{
+    for (uint32_t i = 0; i < count; i++) {
+        uint32_t *const block = &work->area[work->index * BLOCK_WORDS];
+        work->state = fill(block, work->state + work->own->stimulus);
+        sort(block, work->own);
+        work->state ^= checksum(block);
+        work->index = (work->index + BLOCK_STRIDE) % work->blocks;
+    }
+}
+
+/* Each load depends on the last, and most miss the caches. */
+static void chase(struct work *work, uint32_t count)
+{
+    for (uint32_t i = 0; i < count; i++) {
+        const uint32_t block = (uint32_t)(((uint64_t)work->state * work->blocks) >> 32);
+        work->state = next_random(work->state + work->area[block * BLOCK_WORDS] + i);
+    }
+}
+
+static void divide(struct work *work, uint32_t count)
+{
+    for (uint32_t i = 0; i < count; i++)
+        work->state = next_random(work->state) + work->state / (i + 3);
+}
+
+static void spin_until(uint32_t cycle)
+{
+    while ((int32_t)(READ_CSR("time") - cycle) < 0)
+        __asm__ volatile(".word 0x0100000f"); /* pause */
+}
+
+/* Frames of 20 ms, whose load rises and falls over seconds. Each waits for the next to begin. */
+static void work_in_phases(struct work *work)
+{
+    for (uint32_t frame = 0;; frame++) {
+        const uint32_t load = frame % 128 < 64 ? frame % 64 : 64 - frame % 64;
+        work_on_blocks(work, 600 + 8 * load);
+        chase(work, 4000 + 400 * load);
+        divide(work, 20000);
+        spin_until((frame + 1) * FRAME_CYCLES);
+    }
+}
+
 int main(void)
 {
-    const uint32_t blocks = *reg(SYSTEM_BASE, SYSTEM_WORK_SIZE) / (BLOCK_WORDS * sizeof(uint32_t));
-    __asm__ volatile("csrw mie, %0" : : "r"(1U << IRQ_EXTERNAL));
+    const uint32_t core = READ_CSR("mhartid");
+    const uint32_t cores = *reg(SYSTEM_BASE, SYSTEM_CORES);
+    const uint32_t blocks =
+        *reg(SYSTEM_BASE, SYSTEM_WORK_SIZE) / cores / (BLOCK_WORDS * sizeof(uint32_t));
+    const uint32_t blocks_per_signal = *reg(SYSTEM_BASE, SYSTEM_SIGNAL_GAP) / BLOCK_NS;
+    struct work work = {&owns[core], &work_area[core * blocks * BLOCK_WORDS], blocks, 0, core + 1};
+    __asm__ volatile("csrw mie, %0"
+                     :
+                     : "r"(1U << IRQ_EXTERNAL | 1U << IRQ_TIMER | 1U << IRQ_SOFTWARE));
     __asm__ volatile("csrs mstatus, %0" : : "r"(MSTATUS_MIE));
 
-    uint32_t state = 1;
-    for (uint32_t index = 0;; index = (index + BLOCK_STRIDE) % blocks) {
-        uint32_t *const block = &work_area[index * BLOCK_WORDS];
-        state = fill(block, state + stimulus);
-        sort(block);
-        state ^= checksum(block);
+    if (*reg(SYSTEM_BASE, SYSTEM_PHASES))
+        work_in_phases(&work);
+    for (;;) {
+        work_on_blocks(&work,
+                       1 + blocks_per_signal / 2 + (work.state >> 8) % (blocks_per_signal + 1));
+        if (cores > 1 && blocks_per_signal > 0)
+            *reg(MAILBOX_BASE, MAILBOX_SEND) = (core + 1) % cores;
     }
 }

@@ -5,7 +5,7 @@ SECTIONS {
     .text : { *(.text.start) *(.text*) *(.rodata* .srodata*) } :code
     . = ALIGN(4096);
     .data : { *(.data* .sdata*) } :data
-    .bss : { *(.bss* .sbss* COMMON) . = ALIGN(16) + 4096; stack_top = .; } :data
+    .bss : { *(.bss* .sbss* COMMON) . = ALIGN(16) + 6 * 2048; stack_top = .; } :data
     . = ALIGN(4096);
     work_area = .;
 }

@@ -19,11 +19,6 @@ bool bus_init(struct bus *bus, uint32_t ram_size)
     return true;
 }
 
-void bus_free(struct bus *bus)
-{
-    (void)munmap(bus->ram, bus->ram_size);
-}
-
 void bus_attach(struct bus *bus, struct target target)
 {
     assert(bus->target_count < BUS_MAX_TARGETS);

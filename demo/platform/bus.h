@@ -14,7 +14,8 @@ struct transaction {
     uint32_t address; /* a target sees the offset into its block */
     bool is_write;
     uint32_t value;
-    uint64_t time; /* the initiator's local time, which may be ahead of the kernel's */
+    uint32_t initiator; /* the core's number */
+    uint64_t time;      /* the initiator's local time, which may be ahead of the kernel's */
 };
 
 struct target {
@@ -32,7 +33,6 @@ struct bus {
 
 /* Returns false if the host has no memory. */
 bool bus_init(struct bus *bus, uint32_t ram_size);
-void bus_free(struct bus *bus);
 void bus_attach(struct bus *bus, struct target target);
 
 /* Returns false for an address that nothing answers. */

@@ -8,7 +8,9 @@ static void resume(void *owner)
         core->kernel->stopped = true; /* only now, so that the devices have caught up */
         return;
     }
-    cpu_run(cpu, cpu->time + keeper_next_quantum(core->keeper));
+    cpu_run(cpu, cpu->time + keeper_next_quantum(core->keeper, cpu->mhartid));
+    if (cpu->state == CPU_HALTED && core->keeper->cores > 1)
+        keeper_report(core->keeper, cpu->time); /* the other cores must stop there too */
     if (cpu->state != CPU_WAITING)
         kernel_schedule(core->kernel, &core->resume, cpu->time);
 }
@@ -20,13 +22,13 @@ void core_init(struct core *core, struct kernel *kernel, const struct keeper *ke
         .cpu = {.bus = bus},
         .kernel = kernel,
         .keeper = keeper,
-        .resume = kernel_new_event(kernel, resume, core),
+        .resume = kernel_new_event(kernel, resume, core, IS_A_CORE),
         .lateness = lateness,
     };
     kernel_schedule(kernel, &core->resume, 0);
 }
 
-static void measure_lateness(const struct core *core)
+static void measure_lateness(const struct core *core, unsigned line)
 {
     struct lateness *const lateness = core->lateness;
     const uint64_t now = core->kernel->now;
@@ -34,6 +36,7 @@ static void measure_lateness(const struct core *core)
     const uint64_t latency = ahead - ahead % CPU_INSTRUCTION_NS;
     lateness->interrupts++;
     lateness->late += latency > 0;
+    lateness->late_from_cores += latency > 0 && line == IRQ_SOFTWARE;
     lateness->total_latency += latency;
     if (latency > lateness->worst_latency)
         lateness->worst_latency = latency;
@@ -42,8 +45,8 @@ static void measure_lateness(const struct core *core)
 void core_raise(struct core *core, unsigned line)
 {
     struct cpu *const cpu = &core->cpu;
-    keeper_report_interrupt(core->keeper);
-    measure_lateness(core);
+    keeper_report(core->keeper, core->kernel->now);
+    measure_lateness(core, line);
     cpu->mip |= 1U << line;
     if (cpu->state == CPU_WAITING && (cpu->mip & cpu->mie)) {
         cpu->state = CPU_RUNNING;

@@ -10,6 +10,7 @@
 struct lateness {
     uint64_t interrupts;
     uint64_t late;
+    uint64_t late_from_cores;
     uint64_t total_latency;
     uint64_t worst_latency;
 };

@@ -1,7 +1,7 @@
 /* The fast loop: everything that touches only registers and memory. */
 #include "platform/cpu.h"
 
-#include "platform/cpu_system.h"
+#include "platform/warming.h"
 
 #include <string.h>
 
@@ -196,21 +196,46 @@ INLINE bool dispatch(uint32_t word, uint32_t *x, uint32_t *pc, uint8_t *ram, uin
     }
 }
 
+static uint32_t fetch(const uint8_t *ram, uint32_t pc)
+{
+    uint32_t word;
+    memcpy(&word, ram + (pc - RAM_BASE), sizeof word);
+    return word;
+}
+
 /* Returns how many of `budget` instructions were executed. */
-static uint64_t run_fast(struct cpu *cpu, uint64_t budget)
+INLINE uint64_t run_loop(struct cpu *cpu, uint64_t budget, struct timing *timing)
 {
     uint8_t *const ram = cpu->bus->ram;
     const uint32_t ram_size = cpu->bus->ram_size;
     uint32_t pc = cpu->pc;
     uint64_t left = budget;
     for (; left > 0 && pc - RAM_BASE < ram_size; left--) {
-        uint32_t word;
-        memcpy(&word, ram + (pc - RAM_BASE), sizeof word);
+        const uint32_t word = fetch(ram, pc);
+        const struct executed before = {pc, word, cpu->x[rs1_of(word)], 0};
         if (!dispatch(word, cpu->x, &pc, ram, ram_size))
             break;
+        if (timing)
+            observe(timing, (struct executed){before.pc, word, before.base, pc});
     }
     cpu->pc = pc;
     return budget - left;
+}
+
+/* Two copies of the loop, so that the fast gear pays nothing for the others. */
+static uint64_t run_fast(struct cpu *cpu, uint64_t budget)
+{
+    return cpu->timing ? run_loop(cpu, budget, cpu->timing) : run_loop(cpu, budget, NULL);
+}
+
+static void step_slowly(struct cpu *cpu)
+{
+    const uint32_t pc = cpu->pc;
+    const uint32_t word = pc - RAM_BASE < cpu->bus->ram_size ? fetch(cpu->bus->ram, pc) : 0;
+    const uint32_t base = cpu->x[rs1_of(word)];
+    cpu_step_slowly(cpu);
+    if (cpu->timing)
+        observe(cpu->timing, (struct executed){pc, word, base, cpu->pc});
 }
 
 static void retire(struct cpu *cpu, uint64_t instructions)
@@ -227,7 +252,7 @@ void cpu_run(struct cpu *cpu, uint64_t until)
             cpu_take_interrupt(cpu);
         retire(cpu, run_fast(cpu, (until - cpu->time - 1) / CPU_INSTRUCTION_NS + 1));
         if (cpu->time < until && cpu->state == CPU_RUNNING) {
-            cpu_step_slowly(cpu);
+            step_slowly(cpu);
             retire(cpu, 1);
         }
     }

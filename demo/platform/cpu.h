@@ -3,6 +3,7 @@
 #define DEMO_CPU_H
 
 #include "platform/bus.h"
+#include "platform/timing.h"
 
 #define CPU_INSTRUCTION_NS 10
 
@@ -32,6 +33,7 @@ struct cpu {
     uint64_t instructions;
     uint64_t interrupted_pc_hash;
     const struct bus *bus;
+    struct timing *timing; /* NULL in the fast gear */
 };
 
 /* Executes the instructions that begin before `until`, or fewer if the CPU stops running. */

@@ -142,6 +142,7 @@ static bool access_device(struct cpu *cpu, uint32_t word)
         .address = address,
         .is_write = is_write,
         .value = cpu->x[rs2_of(word)] << unused_bits >> unused_bits,
+        .initiator = cpu->mhartid,
         .time = cpu->time,
     };
     if (!bus_transport(cpu->bus, &transaction)) {

@@ -31,6 +31,8 @@ static void take_answer(struct device *device, const struct transaction *transac
 static bool transport(void *owner, struct transaction *transaction)
 {
     struct device *const device = owner;
+    if (transaction->initiator != 0)
+        return false; /* another core would race with the one that it interrupts */
     if (transaction->is_write && transaction->address == DEVICE_ANSWER)
         take_answer(device, transaction);
     else if (!transaction->is_write && transaction->address == DEVICE_PENDING)
@@ -49,7 +51,7 @@ void device_init(struct device *device, struct kernel *kernel, struct bus *bus, 
         .kernel = kernel,
         .core = core,
         .arrivals = arrivals,
-        .arrival = kernel_new_event(kernel, on_arrival, device),
+        .arrival = kernel_new_event(kernel, on_arrival, device, 1U << 0),
     };
     bus_attach(bus, (struct target){DEVICE_BASE, transport, device});
     if (arrivals.interval > 0)

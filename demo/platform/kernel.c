@@ -2,10 +2,21 @@
 
 #include <assert.h>
 
-struct event kernel_new_event(struct kernel *kernel, void (*run)(void *owner), void *owner)
+struct event kernel_new_event(struct kernel *kernel, void (*run)(void *owner), void *owner,
+                              unsigned concerns)
 {
     assert(kernel->next_rank < KERNEL_CAPACITY);
-    return (struct event){.run = run, .owner = owner, .rank = kernel->next_rank++};
+    return (struct event){
+        .run = run, .owner = owner, .concerns = concerns, .rank = kernel->next_rank++};
+}
+
+uint64_t kernel_next_time(const struct kernel *kernel, unsigned concerns)
+{
+    for (size_t slot = kernel->count; slot-- > 0;) {
+        if (kernel->queue[slot]->concerns & concerns)
+            return kernel->queue[slot]->time;
+    }
+    return UINT64_MAX;
 }
 
 static bool precedes(const struct event *a, const struct event *b)

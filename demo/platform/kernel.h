@@ -13,10 +13,14 @@
 struct event {
     void (*run)(void *owner);
     void *owner;
+    unsigned concerns; /* a bit for each core that it interrupts, or one of the two below */
     unsigned rank;
     bool queued;
     uint64_t time;
 };
+
+#define IS_A_CORE 0U
+#define CONCERNS_NO_CORE (1U << 31)
 
 struct kernel {
     uint64_t now;
@@ -27,7 +31,11 @@ struct kernel {
 };
 
 /* Events that are created first run first within an instant. */
-struct event kernel_new_event(struct kernel *kernel, void (*run)(void *owner), void *owner);
+struct event kernel_new_event(struct kernel *kernel, void (*run)(void *owner), void *owner,
+                              unsigned concerns);
+
+/* The time of the first queued event whose `concerns` has one of these bits, or UINT64_MAX. */
+uint64_t kernel_next_time(const struct kernel *kernel, unsigned concerns);
 
 /* The event must not be queued already. */
 void kernel_schedule(struct kernel *kernel, struct event *event, uint64_t time);

@@ -8,16 +8,27 @@
 
 #define TRAP_STATUS 1
 
+static bool read_system(const struct platform_settings *settings, struct transaction *transaction)
+{
+    switch (transaction->address) {
+    case SYSTEM_WORK_SIZE: transaction->value = settings->work_size; return true;
+    case SYSTEM_CORES: transaction->value = settings->cores; return true;
+    case SYSTEM_SIGNAL_GAP: transaction->value = settings->signal_gap; return true;
+    case SYSTEM_PHASES: transaction->value = settings->phases; return true;
+    default: return false;
+    }
+}
+
 static bool system_transport(void *owner, struct transaction *transaction)
 {
     struct platform *const platform = owner;
-    if (transaction->is_write && transaction->address == SYSTEM_CONSOLE) {
+    if (!transaction->is_write)
+        return read_system(&platform->settings, transaction);
+    if (transaction->address == SYSTEM_CONSOLE) {
         (void)putchar((unsigned char)transaction->value);
-    } else if (transaction->is_write && transaction->address == SYSTEM_EXIT) {
+    } else if (transaction->address == SYSTEM_EXIT) {
         platform->exit_status = (int)(transaction->value & 0xff);
-        platform->core.cpu.state = CPU_HALTED;
-    } else if (!transaction->is_write && transaction->address == SYSTEM_WORK_SIZE) {
-        transaction->value = platform->settings.work_size;
+        platform->cores[transaction->initiator].cpu.state = CPU_HALTED;
     } else {
         return false;
     }
@@ -26,46 +37,60 @@ static bool system_transport(void *owner, struct transaction *transaction)
 
 bool platform_init(struct platform *platform, const struct platform_settings *settings)
 {
+    struct kernel *const kernel = &platform->kernel;
+    struct bus *const bus = &platform->bus;
+    struct core *const cores = platform->cores;
     *platform = (struct platform){
         .settings = *settings,
-        .keeper = {&platform->kernel, settings->quantum, settings->duration,
-                   settings->uses_specfork},
+        .keeper = {kernel, settings->quantum, settings->duration, settings->cores,
+                   settings->synchronisation},
     };
-    struct bus *const bus = &platform->bus;
     if (!bus_init(bus, settings->ram_size)) {
         warn("cannot allocate %u KiB for the platform; lower --ram", settings->ram_size / 1024);
         return false;
     }
+    uint32_t entry;
+    if (!load_firmware(settings->firmware, bus, &entry))
+        return false;
+
     bus_attach(bus, (struct target){SYSTEM_BASE, system_transport, platform});
-    device_init(&platform->device, &platform->kernel, bus, &platform->core, settings->arrivals);
-    core_init(&platform->core, &platform->kernel, &platform->keeper, bus, &platform->lateness);
-    return load_firmware(settings->firmware, bus, &platform->core.cpu.pc);
+    device_init(&platform->device, kernel, bus, &cores[0], settings->arrivals);
+    timers_init(&platform->timers, kernel, bus, cores, settings->cores, settings->timers);
+    mailbox_init(&platform->mailbox, kernel, bus, cores, settings->cores);
+    for (unsigned i = 0; i < settings->cores; i++) {
+        core_init(&cores[i], kernel, &platform->keeper, bus, &platform->lateness);
+        cores[i].cpu.pc = entry;
+        cores[i].cpu.mhartid = i;
+    }
+    return true;
 }
 
-static uint64_t hash_state(const struct platform *platform)
+static void add_core(struct platform_result *result, const struct cpu *cpu)
 {
-    const struct cpu *const cpu = &platform->core.cpu;
-    uint64_t hash = mix(bus_hash_ram(&platform->bus), platform->device.answer_hash);
     for (size_t i = 0; i < sizeof cpu->x / sizeof cpu->x[0]; i++)
-        hash = mix(hash, cpu->x[i]);
-    return mix(mix(hash, cpu->pc), cpu->interrupted_pc_hash);
-}
-
-struct platform_result platform_run(struct platform *platform)
-{
-    const struct cpu *const cpu = &platform->core.cpu;
-    kernel_run(&platform->kernel, platform->settings.duration);
+        result->hash = mix(result->hash, cpu->x[i]);
+    result->hash = mix(mix(result->hash, cpu->pc), cpu->interrupted_pc_hash);
+    result->instructions += cpu->instructions;
+    if (cpu->state == CPU_HALTED && cpu->time < result->simulated)
+        result->simulated = cpu->time;
     if (cpu->trapped_without_handler) {
         warnx("the firmware trapped at 0x%08x with mcause 0x%x and mtval 0x%08x, and has no "
               "handler; set mtvec",
               cpu->mepc, cpu->mcause, cpu->mtval);
-        platform->exit_status = TRAP_STATUS;
+        result->exit_status = TRAP_STATUS;
     }
-    return (struct platform_result){
-        .simulated = cpu->state == CPU_HALTED ? cpu->time : platform->settings.duration,
-        .instructions = cpu->instructions,
+}
+
+struct platform_result platform_run(struct platform *platform)
+{
+    kernel_run(&platform->kernel, platform->settings.duration);
+    struct platform_result result = {
+        .simulated = platform->settings.duration,
         .lateness = platform->lateness,
-        .hash = hash_state(platform),
+        .hash = mix(bus_hash_ram(&platform->bus), platform->device.answer_hash),
         .exit_status = platform->exit_status,
     };
+    for (unsigned i = 0; i < platform->settings.cores; i++)
+        add_core(&result, &platform->cores[i].cpu);
+    return result;
 }

@@ -1,8 +1,11 @@
-/* The loosely-timed platform of Jung et al.: a CPU, a bus, memory and an I/O device. */
+/* The loosely-timed platform of Jung et al.: a CPU, a bus, memory and an I/O device.
+ * After Juenger et al., it can also have several cores and a busy timer block. */
 #ifndef DEMO_PLATFORM_H
 #define DEMO_PLATFORM_H
 
 #include "platform/device.h"
+#include "platform/mailbox.h"
+#include "platform/timers.h"
 
 struct platform_settings {
     const char *firmware; /* NULL: the bundled one */
@@ -11,7 +14,11 @@ struct platform_settings {
     struct arrivals arrivals;
     uint32_t ram_size;
     uint32_t work_size;
-    bool uses_specfork;
+    unsigned cores;
+    unsigned timers;
+    uint32_t signal_gap; /* between one core's interrupts to the next */
+    bool phases;
+    enum synchronisation synchronisation;
 };
 
 struct platform {
@@ -20,7 +27,9 @@ struct platform {
     struct keeper keeper;
     struct bus bus;
     struct device device;
-    struct core core;
+    struct timers timers;
+    struct mailbox mailbox;
+    struct core cores[MAX_CORES];
     struct lateness lateness;
     int exit_status;
 };

@@ -6,7 +6,7 @@
 #ifndef SF_DESCRIPTORS_H
 #define SF_DESCRIPTORS_H
 
-#include "sandbox/mappings.h"
+#include "host/shared_memory.h"
 
 enum sf_file_kind {
     SF_REGULAR,

@@ -2,7 +2,6 @@
 
 #include "sandbox/descriptors.h"
 #include "sandbox/held.h"
-#include "sandbox/mappings.h"
 #include "sandbox/policy.h"
 #include "sandbox/shortcut.h"
 
@@ -62,14 +61,14 @@ static long on_trap(const struct sf_call *call)
 bool sf_sandbox_enter(const struct sf_sandbox *settings)
 {
     sf_sandbox = *settings;
-    sf_sandbox_must_repeat = false;
     sf_sandbox_mask = settings->mask;
     sf_sandbox_is_main_thread = true;
     sf_shortcut_reset();
     sf_descriptors_reset();
     sf_held_reset();
-    if (!sf_mappings_isolate())
+    if (!sf_shared_memory_isolate(settings->own_fds[0]))
         return false;
+    sf_sandbox_must_repeat = sf_shared_memory_is_written();
     if (settings->threaded)
         sf_descriptors_let_go_of_streams();
 

@@ -217,6 +217,18 @@ wrapped() {
     compare "Unicorn, preloaded" 1.10
 }
 
+demonstrations() {
+    section "Relevance and sampling"
+    baseline=("$DEMO" --mode dynamic --time 1s --cores 4 --timers 16)
+    candidate=("$DEMO" --mode auto "${baseline[@]:3}")
+    coupled=("$DEMO" --mode coupled "${baseline[@]:3}")
+    compare "busy platform, 4 cores, against dynamic" 0.5
+    baseline=("$DEMO" sample --warming)
+    candidate=("$DEMO" sample)
+    coupled=()
+    compare "a sampled run against warming alone" 1.2
+}
+
 host
 guards C 3s
 guards SystemC 1s
@@ -228,4 +240,5 @@ storms SystemC 100ms
 alternatives
 memory
 wrapped
+demonstrations
 exit "$inexact"

@@ -26,6 +26,12 @@ build_firmware() {
         -Wl,-Ttext=0x80000000 -I"$SOURCE/demo" "$SOURCE/tests/programs/own_firmware.c" -o own.elf "$@"
 }
 
+expect_plots() {
+    need gnuplot
+    [ ! -s err ]
+    for plot in "$@"; do expect_text "</svg>" "$plot.svg"; done
+}
+
 refused() {
     expect_status 2 "$DEMO" "${@:2}"
     expect_text "$1" err
@@ -72,7 +78,66 @@ test_the_experiment_gives_a_table_and_csv() {
     expect_text "cut short at 10ms" out
     grep -qE '^1000000,lockstep 10us,10000,11000000,[0-9.]+,[0-9.]+,11,0,11,1,0$' table.csv
     grep -qE '^1000000,plain 10us,10000,11000000,[0-9.]+,1.0000,11,11,0,0,0$' table.csv
-    [ ! -s err ]
+    grep -qE '^1000000,auto 10us,.*,11,0,[0-9]+,1,0$' table.csv
+    expect_plots paper-wall paper-errors
+}
+
+test_cores_interrupt_each_other_exactly() {
+    exact 0 --time 3ms --cores 3 --ipi 300us --timers 4 --interval 0
+    expect_status 0 "$DEMO" --mode relevance --time 3ms --cores 3 --ipi 300us --timers 4 --interval 0
+    expect_different <(grep hash coupled) <(grep hash out)
+}
+
+test_the_relevance_experiment() {
+    expect_status 0 "$DEMO" experiment relevance --time 60ms --csv -
+    # Queued events alone: the dynamic quantum is exact. With IPIs, only specfork is.
+    grep -qE '^1,dynamic,.*,0,0,0.00,0,1$' out
+    grep -qE '^1,relevance,.*,0,0,0.00,0,1$' out
+    grep -qE '^6,relevance,.*,[1-9][0-9]*,[0-9.]+,[0-9]+,0$' out
+    [ "$(grep -cE '^[1246],specfork,.*,0,0,0.00,0,1$' out)" = 4 ]
+    expect_plots relevance-speed relevance-delay
+}
+
+test_the_quantum_and_sampling_experiments() {
+    expect_status 0 "$DEMO" experiment quantum --time 2ms --repeats 1 --csv table.csv
+    [ "$(grep -c ',1$' table.csv) $(grep -c ',0$' table.csv)" = "3 7" ]
+    expect_status 0 "$DEMO" experiment sampling --time 100ms --csv table.csv
+    [ "$(cut -d, -f1 table.csv | xargs)" = "method full sampling window at 0 window at 1/3 window at 2/3" ]
+    expect_plots quantum sampling
+}
+
+test_the_sampled_interval_holds_the_full_runs_value() {
+    expect_status 0 "$DEMO" sample --time 300ms --full --json
+    mv out full
+    expect_status 0 "$DEMO" sample --time 300ms --samples 40 --target 10 --json
+    expect_field passes -gt 1 out
+    awk -v full="$(field ipc full)" -v ipc="$(field ipc out)" -v width="$(field half_width out)" \
+        -v useful="$(field useful_ipc out)" \
+        'BEGIN { exit !((ipc - full) ^ 2 <= width ^ 2 && width <= 0.1 * ipc && useful < 0.8 * ipc) }'
+}
+
+test_sampling_works_together_with_speculation() {
+    local mode sample=("$DEMO" sample --time 30ms --interval 300us --samples 30 --target 90)
+    for mode in plain coupled lockstep checkpoint; do
+        expect_status 0 "${sample[@]}" --quantum 10us --mode "$mode" --json
+        sed 's/"wall_s.*//' out >"$mode"
+    done
+    expect_same coupled lockstep
+    expect_same coupled checkpoint
+    expect_different coupled plain
+}
+
+test_fault_injection_in_branches() {
+    local mode
+    for mode in off coupled lockstep; do
+        SPECFORK_MODE=$mode SPECFORK_REPORT=report.json expect_status 0 "$BUILD/demo/examples/inject" 200 "$mode"
+        mv out "$mode/summary"
+    done
+    expect_speculation
+    expect_same coupled lockstep
+    expect_different coupled off
+    expect_text "70 masked, 128 wrong, 1 crashed, 1 hung" lockstep/summary
+    expect_text "case 7 ends" lockstep/7/stdout
 }
 
 for arrivals in periodic poisson bursts reactive; do

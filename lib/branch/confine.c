@@ -1,0 +1,174 @@
+#include "branch/confine.h"
+
+#include "branch/private_files.h"
+#include "host/shared_memory.h"
+#include "host/trap.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <sched.h>
+#include <sys/ioctl.h>
+#include <sys/resource.h>
+#include <time.h>
+
+#define STACK_SIZE ((size_t)128 << 10)
+
+static const long passed_calls[] = {
+    SYS_read,
+    SYS_write,
+    SYS_readv,
+    SYS_writev,
+    SYS_pread64,
+    SYS_pwrite64,
+    SYS_preadv,
+    SYS_pwritev,
+    SYS_lseek,
+    SYS_ftruncate,
+    SYS_fsync,
+    SYS_fdatasync,
+    SYS_dup,
+    SYS_pipe,
+    SYS_pipe2,
+    SYS_poll,
+    SYS_ppoll,
+    SYS_select,
+    SYS_pselect6,
+    SYS_stat,
+    SYS_lstat,
+    SYS_fstat,
+    SYS_newfstatat,
+    SYS_statx,
+    SYS_access,
+    SYS_faccessat,
+    SYS_readlink,
+    SYS_getcwd,
+    SYS_getdents64,
+    SYS_brk,
+    SYS_mmap,
+    SYS_munmap,
+    SYS_mremap,
+    SYS_mprotect,
+    SYS_madvise,
+    SYS_msync,
+    SYS_memfd_create,
+    SYS_futex,
+    SYS_set_robust_list,
+    SYS_rseq,
+    SYS_sched_yield,
+    SYS_sched_getaffinity,
+    SYS_clock_gettime,
+    SYS_gettimeofday,
+    SYS_nanosleep,
+    SYS_clock_nanosleep,
+    SYS_pause,
+    SYS_times,
+    SYS_getrusage,
+    SYS_getrandom,
+    SYS_getpid,
+    SYS_getppid,
+    SYS_gettid,
+    SYS_getuid,
+    SYS_geteuid,
+    SYS_getgid,
+    SYS_getegid,
+    SYS_uname,
+    SYS_sysinfo,
+    SYS_exit,
+    SYS_exit_group,
+};
+
+static int result_fd;
+
+static long mask_signals(const struct sf_call *call)
+{
+    sf_signals mask = sf_trap_mask(call);
+    const long result = sf_trap_emulate_sigprocmask(call, &mask);
+    sf_trap_set_mask(call, mask & ~SF_SIGNAL(SIGSYS));
+    return result;
+}
+
+static long set_action(const struct sf_call *call)
+{
+    const int signal = (int)call->args[0];
+    const long result = signal == SIGSYS ? -EINVAL : sf_trap_pass(call);
+    if (result == 0)
+        sf_trap_admit_in_handlers(SF_SIGNAL(signal));
+    return result;
+}
+
+static bool is_harmless(const struct sf_call *call)
+{
+    const int first = (int)call->args[0];
+    const int second = (int)call->args[1];
+    switch (call->number) {
+    case SYS_close: return first != result_fd;
+    case SYS_dup2:
+    case SYS_dup3: return second != result_fd;
+    case SYS_kill:
+    case SYS_tgkill: return first == sf_syscall(SYS_getpid);
+    case SYS_fcntl: return second <= F_SETFL || second == F_DUPFD_CLOEXEC;
+    case SYS_ioctl: return second == TCGETS;
+    case SYS_prlimit64: return !call->args[2];
+    default: break;
+    }
+    for (size_t i = 0; i < SF_COUNT(passed_calls); i++) {
+        if (passed_calls[i] == call->number)
+            return true;
+    }
+    return false;
+}
+
+static long on_call(const struct sf_call *call)
+{
+    const long *const args = call->args;
+    switch (call->number) {
+    case SYS_creat:
+        return sf_private_files_open(AT_FDCWD, (const char *)args[0], O_WRONLY | O_CREAT | O_TRUNC,
+                                     (int)args[1]);
+    case SYS_open:
+        return sf_private_files_open(AT_FDCWD, (const char *)args[0], (int)args[1], (int)args[2]);
+    case SYS_openat:
+        return sf_private_files_open((int)args[0], (const char *)args[1], (int)args[2],
+                                     (int)args[3]);
+    case SYS_rt_sigprocmask: return mask_signals(call);
+    case SYS_rt_sigaction: return set_action(call);
+    case SYS_rt_sigreturn: return sf_trap_sigreturn(call);
+    case SYS_clone3: return -ENOSYS;
+    case SYS_clone:
+        return (args[0] & CLONE_THREAD) && args[1] ? sf_trap_clone_thread(call) : -EPERM;
+    default: return is_harmless(call) ? sf_trap_pass(call) : -EPERM;
+    }
+}
+
+/* The branch ends itself, so the limit holds while the trunk is busy too. */
+static bool limit_time(uint64_t nanoseconds)
+{
+    struct sigevent event = {.sigev_notify = SIGEV_SIGNAL, .sigev_signo = SIGKILL};
+    const struct itimerspec limit = {
+        .it_value = {(time_t)(nanoseconds / SF_SECOND), (long)(nanoseconds % SF_SECOND)}};
+    int timer = 0;
+    return sf_syscall(SYS_timer_create, CLOCK_MONOTONIC, &event, &timer) == 0 &&
+           sf_syscall(SYS_timer_settime, timer, 0, &limit) == 0;
+}
+
+bool sf_confine(const struct sf_confinement *confinement)
+{
+    static char stack[STACK_SIZE];
+    result_fd = confinement->result_fd;
+    const int maps_fd = sf_open_to_read("/proc/self/maps");
+    const bool isolated = limit_time(confinement->timeout_ns) && sf_shared_memory_isolate(maps_fd);
+    sf_close(maps_fd);
+    if (!isolated || !sf_private_files_begin(confinement->folder, result_fd))
+        return false;
+
+    /* No core file. Not PR_SET_DUMPABLE, which would close /proc/self/fd to all but root. To the
+     * kernel, a limit of 1 means no piped dump either. */
+    if (sf_syscall(SYS_setrlimit, RLIMIT_CORE, (&(struct rlimit){1, 1})) != 0)
+        sf_syscall(SYS_setrlimit, RLIMIT_CORE, (&(struct rlimit){0, 0}));
+    sf_syscall(SYS_sigaltstack, (&(stack_t){.ss_sp = stack, .ss_size = sizeof stack}), NULL);
+    sf_trap_admit_in_handlers(confinement->handled);
+    if (!sf_trap_begin(on_call))
+        return false;
+    sf_mask_signals(SIG_SETMASK, confinement->mask & ~SF_SIGNAL(SIGSYS));
+    return true;
+}

@@ -1,0 +1,18 @@
+/* Keeps a branch's effects to itself. Its descriptors and shared memory become private, so calls
+ * on them can pass. A call that would reach anything else fails with EPERM. */
+#ifndef SF_CONFINE_H
+#define SF_CONFINE_H
+
+#include "host/kernel.h"
+
+struct sf_confinement {
+    const char *folder; /* or NULL */
+    int result_fd;
+    uint64_t timeout_ns;
+    sf_signals mask;
+    sf_signals handled;
+};
+
+bool sf_confine(const struct sf_confinement *confinement);
+
+#endif
