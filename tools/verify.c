@@ -149,6 +149,9 @@ static void explain_failure(const struct trial *coupled, const struct trial *spe
             "\nthe simulator differs from itself between two coupled runs, in\n%s\nFAILED: it is "
             "not deterministic; leave such lines out with --ignore, or fix its seeds\n",
             own_difference);
+    else if (child_count(&speculative->child, "events") == 0)
+        puts("\nFAILED: no event came; either something that is not watched reaches a decoupled "
+             "process, or the output tells of the quanta themselves and needs --ignore");
     else if (child_count(&speculative->child, "missed") == 0)
         puts("\nFAILED: something that is not watched reaches a decoupled process, or the margins "
              "are too narrow; watch more ('specfork list' shows what), or raise --lead and "

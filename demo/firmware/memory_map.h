@@ -7,13 +7,14 @@
 #define REGISTER_BLOCK_SIZE 0x1000U
 
 #define SYSTEM_BASE 0x10000000U
-#define SYSTEM_CONSOLE 0x00U    /* write: a byte to standard output */
-#define SYSTEM_EXIT 0x04U       /* write: end the run with this status */
-#define SYSTEM_WORK_SIZE 0x08U  /* read: bytes of memory to work on */
-#define SYSTEM_CORES 0x0cU      /* read: how many there are */
-#define SYSTEM_SIGNAL_GAP 0x10U /* read: mean nanoseconds between a core's interrupts to the next  \
-                                 */
-#define SYSTEM_PHASES 0x14U     /* read: not 0 if the work should go through phases */
+#define SYSTEM_CONSOLE 0x00U   /* write: a byte to standard output */
+#define SYSTEM_EXIT 0x04U      /* write: end the run with this status */
+#define SYSTEM_WORK_SIZE 0x08U /* read: bytes of memory to work on */
+#define SYSTEM_CORES 0x0cU     /* read: how many there are */
+#define SYSTEM_SIGNAL_GAP                                                                          \
+    0x10U                   /* read: mean nanoseconds between a core's interrupts to the next      \
+                             */
+#define SYSTEM_PHASES 0x14U /* read: not 0 if the work should go through phases */
 
 #define DEVICE_BASE 0x10001000U
 #define DEVICE_PENDING 0x00U /* read: requests without an answer; the line is high while not 0 */

@@ -4,6 +4,9 @@
 #define SHORTEST_EPOCH (4 * SF_MS)
 #define TRIAL_EPOCH (40 * SF_MS)
 #define RESTARTS_PER_EPOCH 6 /* more than it takes to learn a period */
+#define FORKS_PER_TRIAL 8
+#define FORKS_PER_EPOCH 40
+#define HYSTERESIS 1.1
 #define TRUST_FACTOR 40
 #define RARE_EVENT_GAP (200 * SF_MS)
 /* Shares of an epoch, as divisors: from here on, another plan, or even coupling, may be faster. */
@@ -17,6 +20,12 @@ void sf_governor_init(struct sf_governor *governor, enum sf_plan first, struct s
     *governor = (struct sf_governor){.plan = first, .epoch = now};
 }
 
+void sf_governor_begin_epoch(struct sf_governor *governor, struct sf_progress now)
+{
+    governor->plans[governor->plan].wall_ns += now.wall_ns - governor->epoch.wall_ns;
+    governor->epoch = now;
+}
+
 static struct sf_progress since(struct sf_progress then, struct sf_progress now)
 {
     return (struct sf_progress){
@@ -26,41 +35,57 @@ static struct sf_progress since(struct sf_progress then, struct sf_progress now)
         now.events - then.events,
         now.restarts - then.restarts,
         now.lost_ns - then.lost_ns,
+        now.restart_ns,
     };
+}
+
+/* A loss that is less than a change of plan would cost does not count. */
+static bool loses(struct sf_progress epoch, uint64_t divisor)
+{
+    return epoch.lost_ns > epoch.wall_ns / divisor + epoch.restart_ns;
 }
 
 static bool is_heavy(struct sf_progress epoch)
 {
-    return epoch.lost_ns > epoch.wall_ns / HEAVY_LOSS ||
-           epoch.coupled_ticks > epoch.ticks / HEAVY_COUPLING;
+    return loses(epoch, HEAVY_LOSS) || epoch.coupled_ticks > epoch.ticks / HEAVY_COUPLING;
 }
 
+/* A change of plan costs a fork, so where forks are dear, epochs are longer. */
 static bool is_over(const struct sf_governor *governor, struct sf_progress epoch)
 {
     if (epoch.wall_ns < SHORTEST_EPOCH || epoch.ticks == 0)
         return false;
-    if (governor->plan == SF_PLAN_COUPLED || epoch.restarts >= RESTARTS_PER_EPOCH)
+    if (governor->plan == SF_PLAN_COUPLED || epoch.restarts >= RESTARTS_PER_EPOCH ||
+        (epoch.restarts > 1 && epoch.restarts * epoch.restart_ns > TRIAL_EPOCH))
         return true;
-    /* A trial must outlast its own first fork. */
     if (governor->is_on_trial || epoch.coupled_ticks > epoch.ticks / HEAVY_COUPLING)
-        return epoch.wall_ns >= TRIAL_EPOCH &&
-               (epoch.restarts > 1 || epoch.lost_ns < epoch.wall_ns / 2 ||
-                epoch.wall_ns >= LONGEST_EPOCH);
-    return epoch.wall_ns >= LONGEST_EPOCH;
-}
-
-/* When a storm ends, trying the scout shows it, so the other guards need trying less often. */
-static uint64_t trust_in(enum sf_plan plan, struct sf_progress epoch, unsigned allowed)
-{
-    const bool is_outdone = plan != SF_PLAN_SCOUT && plan != SF_PLAN_COUPLED &&
-                            (allowed >> SF_PLAN_SCOUT & 1) && is_heavy(epoch);
-    const uint64_t price = sf_min(epoch.wall_ns, sf_max(epoch.lost_ns, TRIAL_EPOCH));
-    return price * TRUST_FACTOR * (is_outdone ? 4 : 1);
+        return epoch.wall_ns >= sf_max(TRIAL_EPOCH, FORKS_PER_TRIAL * epoch.restart_ns);
+    return epoch.wall_ns >= sf_max(LONGEST_EPOCH, FORKS_PER_EPOCH * epoch.restart_ns);
 }
 
 static bool is_trusted(const struct sf_governor *governor, enum sf_plan plan)
 {
     return governor->plans[plan].trusted_until > governor->epoch.wall_ns;
+}
+
+/* When a storm ends, trying the scout shows it, so a plan that did badly is tried less often. */
+static uint64_t trust_in(const struct sf_governor *governor, struct sf_progress epoch,
+                         unsigned allowed)
+{
+    const enum sf_plan plan = governor->plan;
+    bool did_badly = plan != SF_PLAN_COUPLED && (allowed >> SF_PLAN_SCOUT & 1) && is_heavy(epoch);
+    for (enum sf_plan other = 0; plan == SF_PLAN_COUPLED && other < SF_PLAN_COUPLED; other++)
+        did_badly |= is_trusted(governor, other) &&
+                     1.5 * governor->plans[other].pace < governor->plans[plan].pace;
+    const uint64_t price =
+        sf_min(epoch.wall_ns, sf_max(epoch.lost_ns, TRIAL_EPOCH)) + epoch.restart_ns;
+    return price * TRUST_FACTOR * (did_badly && plan != SF_PLAN_SCOUT ? 4 : 1);
+}
+
+/* The host is noisy and a change is not free, so the current plan has a bonus. */
+static double merit(const struct sf_governor *governor, enum sf_plan plan)
+{
+    return (plan == governor->plan ? HYSTERESIS : 1) / governor->plans[plan].pace;
 }
 
 /* With `explores`, a plan of unknown pace comes before the fastest known one. */
@@ -73,7 +98,7 @@ static enum sf_plan choose(const struct sf_governor *governor, unsigned candidat
         if (!is_trusted(governor, plan) && explores)
             return plan;
         if (is_trusted(governor, plan) &&
-            (best == SF_PLANS || governor->plans[plan].pace < governor->plans[best].pace))
+            (best == SF_PLANS || merit(governor, plan) > merit(governor, best)))
             best = plan;
     }
     return best == SF_PLANS ? SF_PLAN_COUPLED : best;
@@ -84,7 +109,7 @@ static enum sf_plan judge(struct sf_governor *governor, struct sf_progress epoch
     const unsigned coupled = 1U << SF_PLAN_COUPLED;
     if (governor->plan == SF_PLAN_COUPLED || is_heavy(epoch))
         allowed |= coupled;
-    if (!(allowed & coupled) && epoch.lost_ns <= epoch.wall_ns / NOTABLE_LOSS &&
+    if (!(allowed & coupled) && !loses(epoch, NOTABLE_LOSS) &&
         epoch.coupled_ticks <= epoch.ticks / NOTABLE_COUPLING) {
         const bool is_calm =
             epoch.events <= epoch.wall_ns / RARE_EVENT_GAP && !governor->is_on_trial;
@@ -105,15 +130,18 @@ enum sf_plan sf_governor_review(struct sf_governor *governor, struct sf_progress
                                 unsigned allowed)
 {
     const enum sf_plan plan = governor->plan;
-    const struct sf_progress epoch = since(governor->epoch, now);
+    struct sf_progress epoch = since(governor->epoch, now);
     const bool is_allowed = plan == SF_PLAN_COUPLED || (allowed >> plan & 1);
     if (is_allowed && !is_over(governor, epoch))
         return plan;
 
-    governor->epoch = now;
-    governor->plans[plan].wall_ns += epoch.wall_ns;
+    sf_governor_begin_epoch(governor, now);
+    if (governor->is_on_trial && plan != SF_PLAN_COUPLED) { /* its first fork does not recur */
+        epoch.lost_ns = sf_sub(epoch.lost_ns, epoch.restart_ns);
+        epoch.wall_ns -= sf_min(epoch.wall_ns, epoch.restart_ns) / 2;
+    }
     governor->plans[plan].pace = (double)epoch.wall_ns / (double)sf_max(1, epoch.ticks);
-    governor->plans[plan].trusted_until = now.wall_ns + trust_in(plan, epoch, allowed);
+    governor->plans[plan].trusted_until = now.wall_ns + trust_in(governor, epoch, allowed);
     governor->plan = is_allowed ? judge(governor, epoch, allowed) : choose(governor, allowed, true);
     governor->is_on_trial = governor->plan != plan;
     governor->changes += governor->is_on_trial;

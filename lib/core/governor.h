@@ -23,8 +23,9 @@ struct sf_progress {
     uint64_t ticks;
     uint64_t coupled_ticks;
     uint64_t events;
-    uint64_t restarts; /* rollbacks and fallbacks */
-    uint64_t lost_ns;  /* in forks, checkpoints and executing twice */
+    uint64_t restarts;   /* rollbacks and fallbacks */
+    uint64_t lost_ns;    /* in forks, checkpoints and executing twice */
+    uint64_t restart_ns; /* not a total: what the latest start of a leader cost */
 };
 
 struct sf_governor {
@@ -44,6 +45,9 @@ struct sf_governor {
  * seems to, when the two share a physical core, so it is the plan to begin with and to return to.
  */
 void sf_governor_init(struct sf_governor *governor, enum sf_plan first, struct sf_progress now);
+
+/* What happened since the last review is not to be held against the plan. */
+void sf_governor_begin_epoch(struct sf_governor *governor, struct sf_progress now);
 
 /* `allowed` has a bit for each plan that can be used; running coupled always can. */
 enum sf_plan sf_governor_review(struct sf_governor *governor, struct sf_progress now,

@@ -5,8 +5,7 @@
 #include "core/util.h"
 
 #define SF_SHORTEST_INTERVAL (1 * SF_MS)
-/* With the time that a checkpoint takes, output is held for at most about 100 ms. */
-#define SF_LONGEST_INTERVAL (80 * SF_MS)
+#define SF_LONGEST_INTERVAL SF_SECOND
 
 /* Young's optimum, sqrt(2 * cost * time between failures), within these bounds. */
 uint64_t sf_checkpoint_interval(uint64_t cost_ns, uint64_t between_failures_ns);

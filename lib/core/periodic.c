@@ -4,7 +4,7 @@
 #define EXACT_BEATS 2   /* earlier events that show a period without jitter */
 #define JITTERY_BEATS 4 /* and one with */
 #define WIDEST_QUANTA 4 /* covering more jitter costs as much as a rollback */
-#define PERIOD_PER_JITTER 16
+#define GAP_PER_JITTER 24
 #define CANDIDATES 24
 
 static uint64_t difference(uint64_t a, uint64_t b)
@@ -17,9 +17,14 @@ static uint64_t margin_of(const struct sf_period *period)
     return period->jitter + period->jitter / 2;
 }
 
-static uint64_t widest_jitter(uint64_t length, uint64_t quantum)
+/* Among dense events, a wide tolerance would find a period anywhere. */
+static uint64_t widest_jitter(const struct sf_periodic *periodic, uint64_t when, uint64_t length,
+                              uint64_t quantum)
 {
-    return sf_min(length / PERIOD_PER_JITTER, sf_mul(quantum, WIDEST_QUANTA));
+    const size_t recent = sf_min(periodic->unexplained_count, CANDIDATES);
+    const uint64_t mean_gap =
+        (when - periodic->unexplained[periodic->unexplained_count - recent]) / recent;
+    return sf_min(sf_min(length, mean_gap) / GAP_PER_JITTER, sf_mul(quantum, WIDEST_QUANTA));
 }
 
 static bool continues(struct sf_period *period, uint64_t when, uint64_t quantum)
@@ -34,7 +39,7 @@ static bool continues(struct sf_period *period, uint64_t when, uint64_t quantum)
     const uint64_t expected = sf_add(period->last, sf_mul(beats, period->length));
     const uint64_t error = difference(when, expected);
     const uint64_t tolerance = sf_max(4 * period->jitter, quantum / 16);
-    if (beats == 0 || error > sf_min(tolerance, widest_jitter(period->length, quantum)))
+    if (beats == 0 || error > sf_min(tolerance, period->widest))
         return false;
 
     const uint64_t correction = error / beats / 8;
@@ -46,8 +51,9 @@ static bool continues(struct sf_period *period, uint64_t when, uint64_t quantum)
 
 /* Follows a period back through the unexplained events, marking them in `members`. */
 static bool fits(const struct sf_periodic *periodic, size_t newest, struct sf_period *period,
-                 uint64_t tolerance, uint64_t *members)
+                 uint64_t *members)
 {
+    const uint64_t tolerance = period->widest;
     const uint64_t *const times = periodic->unexplained;
     size_t at = newest;
     *members = UINT64_C(1) << at;
@@ -88,9 +94,10 @@ static bool discover(struct sf_periodic *periodic, uint64_t when, uint64_t quant
     const size_t count = periodic->unexplained_count;
     for (size_t i = count;
          i-- > sf_sub(count, CANDIDATES) && slot < periodic->periods + SF_MAX_PERIODS;) {
-        struct sf_period period = {when, when - periodic->unexplained[i], 0};
+        const uint64_t length = when - periodic->unexplained[i];
+        struct sf_period period = {when, length, widest_jitter(periodic, when, length, quantum), 0};
         uint64_t members;
-        if (fits(periodic, i, &period, widest_jitter(period.length, quantum), &members)) {
+        if (fits(periodic, i, &period, &members)) {
             *slot = period;
             forget(periodic, members);
             return true;

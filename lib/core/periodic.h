@@ -11,6 +11,7 @@
 struct sf_period {
     uint64_t last;   /* time of its latest event */
     uint64_t length; /* 0 if this slot is free */
+    uint64_t widest; /* the largest error that still counts as jitter */
     uint64_t jitter; /* the largest recent error of its prediction */
 };
 

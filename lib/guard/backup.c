@@ -70,6 +70,7 @@ static void begin_rest(void)
     sf_scout_stop();
     sf_spawn_reap_all();
     sf_link.survey.layout_known = false;
+    sf_strategy_begin_rest();
     sf_forecast.is_paused = true;
     backup.rests = true;
     backup.stride = 1;
@@ -122,8 +123,9 @@ static void start_leader(void)
     sf_link_start(&mask);
     if (sf_role != SF_ROLE_BACKUP)
         return;
-    /* The page faults that follow, and the leader's end, take about twice as long again. */
-    sf_costs.forks_ns += 3 * (sf_clock_ns() - began);
+    /* The page faults that follow, and the leader's end, take about as long again. */
+    sf_costs.latest_fork_ns = 2 * (sf_clock_ns() - began);
+    sf_costs.forks_ns += sf_costs.latest_fork_ns;
     if (sf_strategy.guard == SF_LOCKSTEP || sf_link.state != SF_LEADER_RUNS)
         sf_mask_signals(SIG_SETMASK, mask);
     else

@@ -22,8 +22,10 @@ struct sf_grant {
     uint64_t digest;
 };
 
+/* SF_RELEASE_OUTPUT asks for a checkpoint only if something is held. */
 enum sf_request {
     SF_CARRY_ON,
+    SF_RELEASE_OUTPUT,
     SF_TAKE_CHECKPOINT,
     SF_TAKE_LAST_CHECKPOINT
 };

@@ -221,9 +221,11 @@ static bool is_checkpoint_due(void)
         leader.expects_spent_hints = false;
         return leader.granted > 0;
     }
-    /* A checkpoint with nothing in it would let frequent signals stall the run. */
-    return atomic_load_explicit(&sf_channel->request, memory_order_relaxed) != SF_CARRY_ON &&
-           leader.granted > 0;
+    const uint32_t request = atomic_load_explicit(&sf_channel->request, memory_order_relaxed);
+    if (request == SF_CARRY_ON ||
+        (request == SF_RELEASE_OUTPUT && !sf_held_size && !sf_sandbox_must_repeat))
+        return false;
+    return leader.granted > 0; /* or frequent signals could stall the run */
 }
 
 /* Returns false in the backup. */

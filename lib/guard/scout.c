@@ -7,7 +7,7 @@
 #include "run.h"
 
 /* Long enough to make the fork cheap; short enough that output is not held for long. */
-#define LONGEST_RUN_ON (50 * SF_MS)
+#define LONGEST_RUN_ON (70 * SF_MS)
 #define QUIET_RUN_ON (8 * SF_MS)
 #define QUANTA_PER_CLOCK_READING 8
 

@@ -12,6 +12,10 @@
 
 #define SIGNAL_CHECK_INTERVAL (5 * SF_MS)
 #define HANG_CHECK_INTERVAL (20 * SF_MS)
+/* With the time that a checkpoint takes, output is held for at most about 100 ms. */
+#define LONGEST_HOLD (80 * SF_MS)
+/* A run that has been calm so far probably stays calm for longer than that. */
+#define CALM_OUTLOOK 2
 #define FIRST_COST (300 * SF_US)
 #define FIRST_CALM (500 * SF_MS)
 #define FAILURE_STATUS 125
@@ -87,29 +91,32 @@ static uint64_t next_checkpoint_time(void)
 {
     const uint64_t time = sf_clock_ns();
     const uint64_t calm = sf_max(sleeper.between_failures ? sleeper.between_failures : FIRST_CALM,
-                                 time - sleeper.last_failure);
+                                 CALM_OUTLOOK * (time - sleeper.last_failure));
     return time + sf_checkpoint_interval(sleeper.cost ? sleeper.cost : FIRST_COST, calm);
 }
 
 static void sleep_parked(void)
 {
     uint64_t due = next_checkpoint_time();
+    uint64_t release_due = sf_clock_ns() + LONGEST_HOLD;
     while (sf_link.state == SF_LEADER_RUNS) {
         const uint64_t time = sf_clock_ns();
         uint64_t nap = urgent_signals() ? SIGNAL_CHECK_INTERVAL : HANG_CHECK_INTERVAL;
         if (urgent_signals() && (urgent_signals() & sf_pending_signals())) {
             sf_channel->request = SF_TAKE_LAST_CHECKPOINT;
-            if (time > due + SF_SECOND)
+            if (time > release_due + 2 * SF_SECOND)
                 sf_link_end(SF_FALLBACK, SF_CAUSE_OPEN_GRANTS);
         } else if (time >= due) {
             sf_channel->request = SF_TAKE_CHECKPOINT;
         } else {
-            nap = sf_min(nap, due - time);
+            sf_channel->request = time >= release_due ? SF_RELEASE_OUTPUT : SF_CARRY_ON;
+            nap = sf_min(nap, (time >= release_due ? due : sf_min(due, release_due)) - time);
         }
         struct sf_command checkpoint;
         if (sf_link.state == SF_LEADER_RUNS && sf_link_listen(nap, &checkpoint)) {
             adopt(&checkpoint);
             due = next_checkpoint_time();
+            release_due = sf_clock_ns() + LONGEST_HOLD;
         }
     }
 }

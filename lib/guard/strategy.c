@@ -33,7 +33,8 @@ static struct sf_progress progress(void)
                                 counters->coupled_ticks,
                                 counters->events,
                                 counters->rollbacks + counters->fallbacks,
-                                lost};
+                                lost,
+                                sf_costs.latest_fork_ns};
 }
 
 uint64_t sf_strategy_time_in(enum sf_plan plan)
@@ -120,6 +121,11 @@ bool sf_strategy_choose(const struct sf_survey *survey)
                    (forecast == SF_FORECAST_AUTO && plan == SF_PLAN_CHECKPOINT && sf_cores == 1),
     };
     return true;
+}
+
+void sf_strategy_begin_rest(void)
+{
+    sf_governor_begin_epoch(&sf_governor, progress());
 }
 
 bool sf_strategy_holds(void)

@@ -17,6 +17,7 @@ struct sf_strategy {
 struct sf_costs {
     uint64_t began;
     uint64_t forks_ns;
+    uint64_t latest_fork_ns;
     uint64_t checkpoints_ns;
     uint64_t repeats_ns; /* a sleeping backup's catching up, and running on */
 };
@@ -30,6 +31,9 @@ void sf_strategy_init(bool can_snapshot);
 
 /* Sets sf_strategy for the next leader. Returns false if the run should be coupled for now. */
 bool sf_strategy_choose(const struct sf_survey *survey);
+
+/* The helpers are gone, and the coupled plan's time begins. */
+void sf_strategy_begin_rest(void);
 
 /* Whether mode auto wants to go on as it does. */
 bool sf_strategy_holds(void);

@@ -1,7 +1,7 @@
 #include "host/huge_pages.h"
 
-#define COLLAPSE 25 /* MADV_COLLAPSE, since Linux 6.1; older kernels refuse it */
-#define NS_PER_MIB (500 * SF_US)
+#define COLLAPSE 25               /* MADV_COLLAPSE, since Linux 6.1; older kernels refuse it */
+#define NS_PER_MIB (2500 * SF_US) /* measured on a virtual machine, where new memory is dear */
 
 static SF_LOCAL uint64_t lost_at_last_attempt;
 

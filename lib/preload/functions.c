@@ -39,7 +39,11 @@ static uint64_t next_quantum(uint64_t wanted)
 {
     if (SF_UNLIKELY(!preload_is_started))
         preload_start(NULL);
-    return specfork_quantum(now, sf_min(wanted, SF_NEVER - now));
+    /* A first call often does a reset, and accounts for it by the length that it was given. */
+    static bool has_asked;
+    const bool is_first = !has_asked && !preload_is_plain;
+    has_asked = true;
+    return specfork_quantum(now, is_first ? 1 : sf_min(wanted, SF_NEVER - now));
 }
 
 static bool enter(const struct registers *registers)

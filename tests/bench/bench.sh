@@ -6,7 +6,7 @@ set -euo pipefail
 unset "${!SPECFORK_@}"
 export SYSTEMC_DISABLE_COPYRIGHT_MESSAGE=1 LC_ALL=C
 
-PAIRS=${PAIRS:-7}
+PAIRS=${PAIRS:-5}
 PATTERN=${1:-}
 MEASURE=$BUILD/tests/bench/measure
 COSTS=$BUILD/tests/bench/costs

@@ -63,7 +63,7 @@ START_TEST(random_events_cause_little_coupling)
     struct sf_periodic periodic = {0};
     struct score score = {0, 0};
     for (int i = 0; i < EVENTS; i++) {
-        const uint64_t when = now + 1 + below(&seed, 200000);
+        const uint64_t when = now + 1 + below(&seed, _i ? 20000 : 200000);
         await_period(&periodic, now, when, &score);
         now = when;
     }
@@ -128,7 +128,7 @@ END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, interleaved_periods_are_learned, 0, 2);
-    tcase_add_test(tests, random_events_cause_little_coupling);
+    tcase_add_loop_test(tests, random_events_cause_little_coupling, 0, 2);
     tcase_add_test(tests, a_period_that_stops_is_given_up);
     tcase_add_test(tests, an_echo_is_learned_and_forgotten);
     tcase_add_loop_test(tests, a_scouts_sightings_foresee_every_event, 0, 2);

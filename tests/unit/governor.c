@@ -34,6 +34,7 @@ static double run(const double *paces, uint64_t milliseconds, unsigned allowed)
         const double pace = paces[governor.plan];
         const uint64_t ticks = (uint64_t)(SF_MS / pace);
         const bool is_coupled = governor.plan == SF_PLAN_COUPLED;
+        progress.restart_ns = RESTART_NS;
         progress.wall_ns += SF_MS;
         progress.ticks += ticks;
         progress.events += paces != calm;
