@@ -88,7 +88,7 @@ struct specfork_estimate {
 };
 
 /* Fills one estimate for each metric; set the `size` of the first. Returns 0 or -errno. */
-int specfork_sample(const struct specfork_sampling *sampling, struct specfork_estimate *estimates);
+int specfork_sample(const struct specfork_sampling *options, struct specfork_estimate *estimates);
 
 /* The position at which the next sample's warm-up begins, or UINT64_MAX after the last. */
 uint64_t specfork_sampler_next(const struct specfork_sampler *sampler);

@@ -5,7 +5,7 @@
 #include "common.h"
 
 /* Lines that match this POSIX extended regular expression are left out of every comparison. */
-void compare_ignore(const char *pattern);
+void compare_ignore(const char *text);
 
 /* Of two descriptors' contents. Returns NULL if they are the same; else a description of some
  * lines, to be freed. Lines that begin with `skipped` do not count, unless that is NULL. */

@@ -64,31 +64,31 @@ static int check(const struct specfork_branch_options *options)
     return 0;
 }
 
-int specfork_branches_open(const struct specfork_branch_options *given,
+int specfork_branches_open(const struct specfork_branch_options *options,
                            struct specfork_branches **branches)
 {
-    struct specfork_branch_options options = {0};
-    int error = sf_copy_sized("specfork_branches_open", &options, sizeof options, given,
-                              FIRST_RELEASED_SIZE);
+    struct specfork_branch_options own = {0};
+    int error =
+        sf_copy_sized("specfork_branches_open", &own, sizeof own, options, FIRST_RELEASED_SIZE);
     (void)umask(umask(0)); /* only to be refused */
     if (!error && (sf_host_is_valgrind() || sf_trap_probe() != 0)) {
         sf_say("cannot branch without syscall user dispatch; it needs Linux 5.11, and no valgrind");
         error = -ENOSYS;
     }
-    if (error || (error = check(&options)))
+    if (error || (error = check(&own)))
         return error;
-    if (!options.max_live)
-        options.max_live = sf_min(sf_host_cores(), MAX_LIVE);
-    if (!options.timeout_ms)
-        options.timeout_ms = DEFAULT_TIMEOUT_MS;
+    if (!own.max_live)
+        own.max_live = sf_min(sf_host_cores(), MAX_LIVE);
+    if (!own.timeout_ms)
+        own.timeout_ms = DEFAULT_TIMEOUT_MS;
 
-    char *const folder = options.folder ? realpath(options.folder, NULL) : NULL;
-    *branches = folder || !options.folder ? calloc(1, sizeof **branches) : NULL;
+    char *const folder = own.folder ? realpath(own.folder, NULL) : NULL;
+    *branches = folder || !own.folder ? calloc(1, sizeof **branches) : NULL;
     if (!*branches) {
         free(folder);
         return -ENOMEM;
     }
-    (*branches)->options = options;
+    (*branches)->options = own;
     (*branches)->folder = folder;
     return 0;
 }

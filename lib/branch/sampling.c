@@ -130,11 +130,11 @@ static int complete(struct specfork_sampling *sampling, const struct specfork_es
     return -EINVAL;
 }
 
-int specfork_sample(const struct specfork_sampling *given, struct specfork_estimate *estimates)
+int specfork_sample(const struct specfork_sampling *options, struct specfork_estimate *estimates)
 {
     struct specfork_sampling sampling = {0};
     int error =
-        sf_copy_sized("specfork_sample", &sampling, sizeof sampling, given, FIRST_RELEASED_SIZE);
+        sf_copy_sized("specfork_sample", &sampling, sizeof sampling, options, FIRST_RELEASED_SIZE);
     if (error || (error = complete(&sampling, estimates)))
         return error;
 

@@ -32,7 +32,7 @@ void sf_forecast_init_periods(bool learns)
 
 void sf_forecast_init(void)
 {
-    sf_forecast = (struct sf_forecast){0};
+    sf_forecast = (struct sf_forecast){.scout_ends_at = SF_NEVER};
     echo = (struct sf_echo){0};
     tracker = (struct sf_tracker){0};
 }
@@ -46,6 +46,7 @@ void sf_forecast_hear_scout(bool hears)
 {
     sf_forecast.hears_scout = hears;
     sf_tracker_restart(&tracker);
+    sf_forecast.scout_ends_at = SF_NEVER;
     stalled_frontier = SF_NEVER;
     reconsider();
 }
@@ -64,12 +65,6 @@ static uint64_t scouted_until(void)
 {
     return sf_sub(sf_tracker_horizon(&tracker, sf_scouting->frontier, sf_run.quantum),
                   sf_run.options.lead);
-}
-
-bool sf_forecast_is_spent(void)
-{
-    return sf_forecast.hears_scout && !sf_scouting->is_running &&
-           sf_max(tracker.by_time, tracker.by_gap) >= sf_scouting->count;
 }
 
 /* It sees all that a period would, and chance periods cost time. */
@@ -109,6 +104,8 @@ static uint64_t await_scout(uint64_t until)
             sf_forecast.on_wait();
         sf_sleep(SCOUT_NAP);
     }
+    if (!sf_scouting->is_running)
+        sf_forecast.scout_ends_at = scouted_until();
     const uint64_t next_report = sf_add(until, sf_mul(sf_run.quantum, QUANTA_BETWEEN_REPORTS));
     return scouted_until() < until ? next_report : sf_min(scouted_until(), next_report);
 }

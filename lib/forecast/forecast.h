@@ -11,6 +11,8 @@ struct sf_forecast {
     bool is_paused; /* nothing is learned while the run is coupled anyway */
     /* Until something is observed, this holds up to `window.from`. */
     struct sf_span window;
+    /* Where a scout has ended, or SF_NEVER. What ended it is likely to end this run too. */
+    uint64_t scout_ends_at;
     /* Called now and then while waiting for the scout, or NULL. */
     void (*on_wait)(void);
 };
@@ -28,9 +30,6 @@ void sf_forecast_hear_scout(bool hears);
 bool sf_forecast_has_scouted(uint64_t when);
 /* An event came late although it had. */
 void sf_forecast_note_surprise(void);
-
-/* Whether a scout that has ended has nothing more to say. */
-bool sf_forecast_is_spent(void);
 
 /* An event in the real run, at a known time. */
 void sf_forecast_observe(uint64_t when);

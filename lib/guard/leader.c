@@ -38,7 +38,7 @@ static struct {
     uint64_t proven;
     uint64_t room_until; /* grants up to here are known to fit into the ring */
 
-    bool expects_spent_hints;
+    bool saw_end_coming;
     bool staged; /* `checkpoint` waits for the grants before it to be proven */
     struct sf_command checkpoint;
     uint64_t checkpoint_due; /* in grants */
@@ -90,7 +90,6 @@ void sf_leader_begin(int pipe_fd, const struct sf_sandbox *sandbox)
     sf_role = SF_ROLE_LEADER;
     leader = (__typeof__(leader)){
         .guard = guard,
-        .expects_spent_hints = sf_forecast.hears_scout && !sf_strategy.scouts,
         .began = sf_clock_ns(),
         .events_before = sf_run.counters.events,
         .pipe_fd = sf_move_high(pipe_fd),
@@ -216,10 +215,11 @@ static bool is_checkpoint_due(void)
 {
     if (leader.granted >= leader.checkpoint_due || sf_held_size > SF_HELD_CAPACITY / 2)
         return true;
-    /* The next event will be late, and all since the last checkpoint would be executed again. */
-    if (SF_UNLIKELY(leader.expects_spent_hints) && sf_forecast_is_spent()) {
-        leader.expects_spent_hints = false;
-        return leader.granted > 0;
+    /* Otherwise all since the last checkpoint would soon be executed again. */
+    if (SF_UNLIKELY(sf_run.timeline.reach + sf_run.quantum >= sf_forecast.scout_ends_at) &&
+        !leader.saw_end_coming) {
+        leader.saw_end_coming = true;
+        return leader.granted > 1;
     }
     const uint32_t request = atomic_load_explicit(&sf_channel->request, memory_order_relaxed);
     if (request == SF_CARRY_ON ||

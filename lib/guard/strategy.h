@@ -27,7 +27,7 @@ extern struct sf_governor sf_governor;
 extern struct sf_strategy sf_strategy; /* the latest that speculates */
 extern uint64_t sf_cores;
 
-void sf_strategy_init(bool can_snapshot);
+void sf_strategy_init(bool snapshots_work);
 
 /* Sets sf_strategy for the next leader. Returns false if the run should be coupled for now. */
 bool sf_strategy_choose(const struct sf_survey *survey);

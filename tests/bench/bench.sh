@@ -97,7 +97,6 @@ figure() {
 host() {
     section "This host"
     workload C --time 2s --interval 1s
-    # shellcheck disable=SC2016
     candidate=(sh -c '"$@" & "$@"; wait' sh "${baseline[@]}")
     coupled=()
     compare "two plain runs side by side" -

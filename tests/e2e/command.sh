@@ -32,7 +32,7 @@ test_through_a_script_env_and_timeout() {
 
 test_the_simulators_children_are_left_alone() {
     build_shared
-    expect_status 0 "$SPECFORK" run "${STEP[@]}" -- ./driver step then './driver step >child'
+    expect_status 0 "$SPECFORK" run "${STEP[@]}" -- ./driver step run './driver step >child'
     expect_same child <(./driver step)
 }
 
@@ -49,9 +49,8 @@ test_bare_preloading() {
 test_input_status_and_the_users_preload_pass_through() {
     build_shared
     local status=0
-    # shellcheck disable=SC2016
     echo typed | LD_PRELOAD=libm.so.6 "$SPECFORK" run "${STEP[@]}" -- \
-        ./driver step then 'cat; echo "$LD_PRELOAD"; exit 9' >out 2>err || status=$?
+        ./driver step run 'cat; echo "$LD_PRELOAD"; exit 9' >out 2>err || status=$?
     [ "$status" = 9 ]
     expect_text typed out
     expect_text "libm.so.6:" out
@@ -68,7 +67,6 @@ test_signals_pass_through() {
     expect_status 137 "$SUPERVISE" kill "${endless[@]}"
     expect_status 143 "$SUPERVISE" terminate "${endless[@]}"
     expect_status 0 "$SUPERVISE" suspend "${run[@]}" 2000000
-    # shellcheck disable=SC2016
     expect_status 0 "$SUPERVISE" watch "$SPECFORK" run "${STEP[@]}" -- sh -c \
         'trap "echo got it" USR1; ./driver step >/dev/null; kill -USR1 0; sleep 0.2 & wait; wait'
     [ "$(grep -c "got it" out)" = 1 ]
@@ -126,7 +124,7 @@ test_verify_passes_and_shows_where_plain_differs() {
     build_shared
     echo before >log
     seq 30000 | expect_status 0 "$SPECFORK" verify "${STEP[@]}" --compare log -- \
-        ./driver step then 'cksum >>log'
+        ./driver step run 'cksum >>log'
     expect_text "OK: speculative equals coupled" out
     expect_text "plain differs from coupled" out
     expect_text "standard output, line 3" out
@@ -141,7 +139,7 @@ test_verify_fails_when_the_wrong_thing_is_watched() {
 
 test_verify_tells_nondeterminism_and_can_ignore_it() {
     build_shared
-    local noisy=("${STEP[@]}" -- ./driver step then 'echo "pid $$"; echo $$ >file')
+    local noisy=("${STEP[@]}" -- ./driver step run 'echo "pid $$"; echo $$ >file')
     expect_status 1 "$SPECFORK" verify "${noisy[@]}"
     expect_text "differs from itself" out
     expect_status 0 "$SPECFORK" verify --ignore '^pid [0-9]+$' "${noisy[@]}"

@@ -112,7 +112,6 @@ test_a_disk_that_fills_up() {
     unshare -rm true || skip "no mount namespaces"
     for mode in coupled "${GUARDS[@]}"; do
         mkdir -p disk "$mode"
-        # shellcheck disable=SC2016
         SPECFORK_MODE=$mode SPECFORK_REPORT=$PWD/report.json timeout 60 unshare -rm sh -ec \
             'mount -t tmpfs -o size=6m none disk; cd disk; "$0" -1; cksum data' \
             "$BUILD/tests/hazards/held_cap" >"$mode/out"

@@ -10,7 +10,8 @@ export SPECFORK_REPORT=report.json
 exact() {
     local mode
     for mode in plain coupled; do
-        env -u SPECFORK_FORECAST -u SPECFORK_HINTS -u SPECFORK_SAVE_HINTS "${DEMO[@]}" --mode "$mode" "${@:2}" >"$mode"
+        env -u SPECFORK_FORECAST -u SPECFORK_HINTS -u SPECFORK_SAVE_HINTS "${DEMO[@]}" --mode "$mode" "${@:2}" >out
+        mv out "$mode"
     done
     expect_different coupled plain
     expect_status 0 "${DEMO[@]}" --mode "$@"
@@ -43,9 +44,9 @@ test_saved_hints_need_no_rollback_and_no_fork() {
 
 test_hints_of_format_1_are_read() {
     printf 'specfork hints 1\n123457 123458\n358024 358025\n592591 592592\n827158 827159\nend 4\n' >hints
-    SPECFORK_MODE=coupled "$BUILD/demo/examples/minimal" >coupled
-    SPECFORK_MODE=off SPECFORK_HINTS=hints SPECFORK_SAVE_HINTS=again "$BUILD/demo/examples/minimal" >off
-    expect_same coupled off
+    SPECFORK_MODE=coupled "$BUILD/demo/examples/minimal" >expected
+    SPECFORK_MODE=off SPECFORK_HINTS=hints SPECFORK_SAVE_HINTS=again "$BUILD/demo/examples/minimal" >out
+    expect_same expected out
     expect_same hints again
 }
 

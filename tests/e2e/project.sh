@@ -18,7 +18,6 @@ example_is_exact() {
 }
 
 test_the_readme_shows_the_example() {
-    # shellcheck disable=SC2016
     sed -n '/^```c$/,/^```$/p' "$SOURCE/README.md" | sed '1d;$d' >shown
     expect_same "$EXAMPLE" shown
     [ "$(wc -l <shown)" -lt 60 ]

@@ -53,7 +53,6 @@ END
 
 test_a_job_array_gives_the_same_csv_and_resumes() {
     start_cluster
-    # shellcheck disable=SC2016
     local sweep=(--grid 'every=10,50,0; touch owned' --mode lockstep --pick 'last=seen at ([0-9]+)' --jobs 2)
     local command=(sh -c 'echo >>"ran$SLURM_ARRAY_JOB_ID"; [ "$1" -gt 0 ] && exec "$0" 100 "$1"' "$BUILD/tests/programs/ticker" '{every}')
     expect_status 0 "$SPECFORK" sweep "${sweep[@]}" --output here.csv --repeats 2 -- "${command[@]}"
@@ -61,7 +60,8 @@ test_a_job_array_gives_the_same_csv_and_resumes() {
     expect_status 0 "$SPECFORK" sweep "${sweep[@]}" --output there.csv --slurm --repeats 2 -- "${command[@]}"
     expect_same <(cut -d, -f1-3,6- here.csv) <(cut -d, -f1-3,6- there.csv)
     [ "$(cat ran[0-9]* | wc -l)" = 6 ]
-    [ ! -e owned ] && [ ! -e there.csv.parts ]
+    [ ! -e owned ]
+    [ ! -e there.csv.parts ]
 }
 
 run_tests

@@ -25,11 +25,9 @@ END
 }
 
 test_values_stay_text() {
-    # shellcheck disable=SC2016
     expect_status 0 "$SPECFORK" sweep --grid 'word=$(touch owned); "x",=1+1' --grid quantum=1.5us \
         --pick 'said=.+' -- echo '{word}' '{quantum_ns}' '${kept}'
     [ ! -e owned ]
-    # shellcheck disable=SC2016
     expect_text ',"$(touch owned); ""x"" 1500 ${kept}",' sweep.csv
     expect_text "'=1+1,1.5us,1500," sweep.csv
 }
@@ -43,7 +41,6 @@ test_a_failed_run_is_a_row() {
 }
 
 test_an_interrupted_sweep_resumes() {
-    # shellcheck disable=SC2016
     local sweep=("$SPECFORK" sweep --grid 'n=1,2,3,4' -- sh -c
         'echo {n} >>ran; if [ {n} = 3 ] && mkdir once; then kill -TERM $PPID; sleep 100; fi')
     expect_status 143 "${sweep[@]}"

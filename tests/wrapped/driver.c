@@ -1,4 +1,4 @@
-/* driver SHAPE [ticks | then COMMAND]: drives the model in one of the ways that it offers. */
+/* driver SHAPE [ticks | run COMMAND]: drives the model in one of the ways that it offers. */
 #include "model.h"
 
 #include <stdio.h>

@@ -72,8 +72,10 @@ static void note_firing(const void *event, struct node *node)
 
 static inline void observe(const void *event)
 {
+    if (!sc_kernel_now)
+        return;
     struct node *const node = design_find(event);
-    if (SF_UNLIKELY(is_profiling) && sc_kernel_now)
+    if (SF_UNLIKELY(is_profiling))
         profile_note_trigger(event, node);
     if (node && (survey || !node->is_initiator_timeout))
         note_firing(event, node);

@@ -32,8 +32,8 @@ static inline struct node *design_find(const void *event)
     return table_get(&design_nodes, (uintptr_t)event);
 }
 
-/* `survey` is the session of list or profile, or NULL. */
-void design_attach(struct text_list watches, struct session *survey);
+/* `session` is that of list or profile, or NULL. */
+void design_attach(struct text_list globs, struct session *session);
 
 /* At the start of the simulation. Ends the process if a watch matches nothing. */
 void design_resolve(void);
