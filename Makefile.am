@@ -26,3 +26,4 @@ include lib/Makefile.inc
 include tools/Makefile.inc
 include demo/Makefile.inc
 include tests/Makefile.inc
+include man/Makefile.inc

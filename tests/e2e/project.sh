@@ -52,7 +52,7 @@ test_the_library_needs_only_libc_and_exports_only_its_calls() {
 
 test_man_pages_are_clean() {
     need mandoc
-    mandoc -Tlint -Wwarning "$SOURCE"/man/*.[137]
+    mandoc -Tlint "$SOURCE"/man/*.[137]
 }
 
 run_tests
