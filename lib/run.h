@@ -12,6 +12,10 @@
 #include "core/timeline.h"
 #include "options.h"
 
+/* A helper that has waited this long for the original ends. The original may have taken another
+ * path, and be waiting for the last copy of a pipe or a lock to be closed. */
+#define SF_HELPER_PATIENCE SF_SECOND
+
 enum sf_role {
     SF_ROLE_UNSTARTED,
     SF_ROLE_COUPLED,   /* every quantum is one tick */

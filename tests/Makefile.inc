@@ -71,7 +71,8 @@ HAZARDS = \
 	tests/hazards/wrong_path_loop
 
 check_PROGRAMS += $(UNIT_TESTS) $(HAZARDS) tests/programs/chaos tests/programs/supervise \
-	tests/programs/ticker
+	tests/programs/piper tests/programs/ticker
+tests_programs_piper_LDADD = lib/libspecfork.la
 tests_programs_chaos_LDADD = lib/libspecfork.la
 tests_programs_supervise_LDADD =
 tests_programs_ticker_LDADD = lib/libspecfork.la

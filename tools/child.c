@@ -94,6 +94,12 @@ void child_finish(struct child *child, int wait_status, const struct rusage *usa
     child->cpu_seconds = to_seconds(usage->ru_utime) + to_seconds(usage->ru_stime);
     /* Tick counts may exceed what jansson takes for an integer. */
     child->report = json_loadfd(child->report_fd, JSON_DECODE_INT_AS_REAL, NULL);
+    const struct session *const session = child->session;
+    if (child->report && session->simulations > 1)
+        (void)json_object_update_new(child->report,
+                                     json_pack("{s:f, s:f, s:f}", "events", (double)session->events,
+                                               "rollbacks", (double)session->rollbacks, "missed",
+                                               (double)session->missed));
 }
 
 void child_free(struct child *child)

@@ -6,6 +6,7 @@
 #include <libgen.h>
 #include <stdarg.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <time.h>
@@ -113,7 +114,9 @@ void output_check(const char *path)
 struct output output_open(const char *path)
 {
     char *const temporary = is_replaceable(path) ? format_text("%s.%d.tmp", path, getpid()) : NULL;
-    FILE *const stream = fopen(temporary ? temporary : path, "we");
+    /* /dev/stdout may be a file that already holds the simulator's output. */
+    const bool is_stream = strncmp(path, "/dev/", 5) == 0 || strncmp(path, "/proc/", 6) == 0;
+    FILE *const stream = fopen(temporary ? temporary : path, is_stream && !temporary ? "ae" : "we");
     if (!stream)
         refuse_output(path);
     return (struct output){stream, path, temporary};

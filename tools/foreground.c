@@ -8,6 +8,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#define TERMINAL_CHECK_US 100000
 #define WITNESS_DELAY_NS 2000000
 
 struct watch {
@@ -101,8 +102,23 @@ static void on_signal(evutil_socket_t fd, short what, void *context)
     }
     if (signal == SIGINT || signal == SIGTERM || signal == SIGHUP || signal == SIGQUIT)
         watch->ending_signal = signal;
+    const int pid = watch->child->pid;
     if (!went_to_group(watch->witness, signal))
-        (void)kill(watch->child->pid, signal);
+        (void)kill(pid, signal);
+    else if (getpgid(pid) != getpgrp())
+        (void)kill(-pid, signal);
+}
+
+/* timeout(1) makes a process group of its own. Started by the shell, it would have led the
+ * foreground group already, so it is given the terminal. */
+static void on_tick(evutil_socket_t fd, short what, void *context)
+{
+    (void)fd;
+    (void)what;
+    const int pid = ((const struct watch *)context)->child->pid;
+    if (getpgid(pid) == pid && tcgetpgrp(STDIN_FILENO) == getpid() &&
+        tcsetpgrp(STDIN_FILENO, pid) == 0)
+        (void)kill(-pid, SIGCONT);
 }
 
 int foreground_run(struct child *child)
@@ -126,7 +142,13 @@ int foreground_run(struct child *child)
     struct watch watch = {child, ends[0], 0};
     struct event *const event = event_new(base, signals, EV_READ | EV_PERSIST, on_signal, &watch);
     (void)event_add(event, NULL);
+    struct event *const tick = event_new(base, -1, EV_PERSIST, on_tick, &watch);
+    if (child->streams[STDIN_FILENO] == INHERITED && isatty(STDIN_FILENO))
+        (void)event_add(tick, &(struct timeval){0, TERMINAL_CHECK_US});
     (void)event_base_dispatch(base);
+    if (tcgetpgrp(STDIN_FILENO) == child->pid)
+        (void)tcsetpgrp(STDIN_FILENO, getpgrp());
+    event_free(tick);
 
     event_free(event);
     (void)close(signals);

@@ -4,9 +4,11 @@
 #include "preload/systemc/denylist.h"
 #include "survey.h"
 
+#include <err.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #define SHOWN 20
@@ -66,13 +68,18 @@ static void write_denylist(FILE *to, const struct profile *profile)
     }
 }
 
-/* Users edit a denylist, so an earlier one is kept. */
+/* Users edit a denylist, so every earlier one is kept. */
 static void keep_earlier(const char *path)
 {
-    char *const backup = format_text("%s~", path);
-    if (access(path, F_OK) == 0 && rename(path, backup) == 0)
-        printf("The earlier denylist is now %s\n", backup);
-    free(backup);
+    struct stat status;
+    for (unsigned number = 1; stat(path, &status) == 0 && S_ISREG(status.st_mode); number++) {
+        char *const backup = format_text("%s.~%u~", path, number);
+        if (lstat(backup, &status) != 0 && rename(path, backup) != 0)
+            err(STATUS_FAILED, "cannot keep the earlier '%s'", path);
+        if (access(path, F_OK) != 0)
+            printf("The earlier denylist is now %s\n", backup);
+        free(backup);
+    }
 }
 
 int command_profile(int argc, char **argv)
@@ -93,12 +100,11 @@ int command_profile(int argc, char **argv)
     printf("\nGraph: %s and %s\nDenylist, for 'specfork run --denylist': %s\n", paths[0], paths[1],
            paths[2]);
 
+    keep_earlier(paths[2]);
     struct output outputs[] = {output_open(paths[0]), output_open(paths[1]), output_open(paths[2])};
     graph_write_dot(outputs[0].stream, profile.session, profile.relevant);
     graph_write_json(outputs[1].stream, profile.session, profile.relevant);
     write_denylist(outputs[2].stream, &profile);
-    if (outputs[2].temporary)
-        keep_earlier(paths[2]);
     for (size_t i = 0; i < SF_COUNT(paths); i++) {
         output_close(&outputs[i]);
         free(paths[i]);

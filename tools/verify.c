@@ -56,9 +56,15 @@ static void restore_contents(const char *path, int contents)
         (void)unlink(path);
         return;
     }
-    const int fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
-    if (fd < 0 || !copy_contents(contents, fd) || close(fd) != 0)
+    sigset_t all;
+    sigset_t before;
+    (void)sigfillset(&all);
+    (void)sigprocmask(SIG_SETMASK, &all, &before); /* Ctrl-C must not leave half a file */
+    const int fd = open(path, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
+    if (fd < 0 || !copy_contents(contents, fd) || ftruncate(fd, lseek(fd, 0, SEEK_CUR)) != 0 ||
+        close(fd) != 0)
         err(STATUS_FAILED, "cannot put '%s' back as it was", path);
+    (void)sigprocmask(SIG_SETMASK, &before, NULL);
 }
 
 static void add_file(const char *path)

@@ -143,6 +143,15 @@ static void become_branch(void)
     is_branch = true;
     if (!sf_confine(&confinement))
         sf_syscall(SYS_exit_group, UNCONFINED_STATUS);
+    sf_syscall(SYS_write, confinement.result_fd, "", 1);
+}
+
+/* Until the branch has its own offsets, files and shared memory, the trunk must not change them. */
+static void await_confinement(int fd)
+{
+    char byte;
+    while (read(fd, &byte, 1) < 0 && (errno == EAGAIN || errno == EINTR))
+        (void)sf_poll(fd, POLLIN, SF_SECOND);
 }
 
 /* What an earlier branch left there would be taken for this one's own files. */
@@ -173,7 +182,7 @@ static int spawn(struct specfork_branches *branches, int result_fd)
     confinement.timeout_ns = timeout_ns(branches);
     confinement.handled = branches->survey.handled;
     confinement.mask = sf_mask_signals(SIG_SETMASK, SF_ALL_SIGNALS);
-    const int pid = sf_spawn(&branches->survey, become_branch);
+    const int pid = sf_spawn(&branches->survey, confinement.mask, become_branch);
     if (pid != 0)
         sf_mask_signals(SIG_SETMASK, confinement.mask);
     return pid;
@@ -201,6 +210,7 @@ int specfork_branch(struct specfork_branches *branches, uint64_t id)
             strerror(-pid));
         return pid;
     }
+    await_confinement(ends[0]);
     branches->live[branches->count] = (struct branch){id, pid, began};
     branches->pipes[branches->count++] =
         (struct pollfd){.fd = sf_move_high(ends[0]), .events = POLLIN};

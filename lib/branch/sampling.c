@@ -2,6 +2,7 @@
 #include "branch/statistics.h"
 #include "sized.h"
 
+#include <fcntl.h>
 #include <inttypes.h>
 #include <signal.h>
 #include <stdio.h>
@@ -11,6 +12,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#define KEPT_DESCRIPTORS 1024
 #define FEWEST_SAMPLES 30
 #define MOST_SAMPLES 1000000
 #define FIRST_RELEASED_SIZE SF_SIZE_THROUGH(struct specfork_sampling, timeout_ms)
@@ -66,13 +68,30 @@ static _Noreturn void do_pass(struct specfork_sampler *sampler)
     _exit(failed);
 }
 
+/* A child shares file offsets, and the next pass must read its input from the same place. */
+static void keep_input_offsets(off_t offsets[KEPT_DESCRIPTORS])
+{
+    for (int fd = 0; fd < KEPT_DESCRIPTORS; fd++)
+        offsets[fd] = (fcntl(fd, F_GETFL) & O_ACCMODE) == O_RDONLY ? lseek(fd, 0, SEEK_CUR) : -1;
+}
+
+static void restore_input_offsets(const off_t offsets[KEPT_DESCRIPTORS])
+{
+    for (int fd = 0; fd < KEPT_DESCRIPTORS; fd++) {
+        if (offsets[fd] >= 0)
+            (void)lseek(fd, offsets[fd], SEEK_SET);
+    }
+}
+
 /* Returns how many samples came back, which are then the first in `samples`; or -errno. */
 static long run_pass(const struct specfork_sampling *sampling, uint64_t count,
                      struct sf_sample *samples)
 {
     struct specfork_sampler sampler = {sampling, NULL, count, 0,
                                        memfd_create("samples", MFD_CLOEXEC)};
+    static off_t offsets[KEPT_DESCRIPTORS];
     (void)fflush(NULL);
+    keep_input_offsets(offsets);
     const pid_t pid = sampler.samples_fd < 0 ? -1 : fork();
     if (pid == 0)
         do_pass(&sampler);
@@ -84,6 +103,7 @@ static long run_pass(const struct specfork_sampling *sampling, uint64_t count,
         (status != 0 || pread(sampler.samples_fd, samples, count * sizeof *samples, 0) < 0))
         error = ECANCELED;
     (void)close(sampler.samples_fd);
+    restore_input_offsets(offsets);
 
     long kept = 0;
     for (uint64_t i = 0; i < count; i++) {

@@ -23,24 +23,30 @@ void sf_scouting_reset(void)
     quanta_since_event = SF_NEVER / 2;
 }
 
-void sf_scouting_advance(uint64_t now, uint64_t wanted, bool keeps_pace)
+bool sf_scouting_advance(uint64_t now, uint64_t wanted, bool keeps_pace)
 {
     atomic_store_explicit(&sf_scouting->frontier, now, memory_order_release);
     quanta_since_event += !sf_run.last_was_coupled;
-    while (SF_UNLIKELY(now > may_run_until) && keeps_pace) {
+    for (uint64_t waited = 0; SF_UNLIKELY(now > may_run_until) && keeps_pace; waited += NAP) {
+        const uint64_t before = may_run_until;
         may_run_until =
             sf_add(sf_scouting->needed, sf_mul(sf_max(wanted, sf_run.quantum), QUANTA_AHEAD));
+        if (may_run_until != before)
+            waited = 0;
+        if (waited > 10 * SF_HELPER_PATIENCE) /* it hears from the run only now and then */
+            return false;
         if (now > may_run_until)
             sf_sleep(NAP);
     }
+    return true;
 }
 
 bool sf_scouting_report(uint64_t when, bool keeps_pace)
 {
     const struct sf_timeline *const line = &sf_run.timeline;
     const uint64_t count = sf_scouting->count;
-    while (count - sf_scouting->used >= SF_MAX_SIGHTINGS) {
-        if (!keeps_pace)
+    for (uint64_t waited = 0; count - sf_scouting->used >= SF_MAX_SIGHTINGS; waited += NAP) {
+        if (!keeps_pace || waited > SF_HELPER_PATIENCE)
             return false;
         sf_sleep(NAP);
     }

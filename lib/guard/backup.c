@@ -70,6 +70,8 @@ static void begin_rest(void)
     sf_scout_stop();
     sf_spawn_reap_all();
     sf_link.survey.layout_known = false;
+    if (sf_link.verdict.kind == SF_FALLBACK)
+        sf_fallback_prolong(SF_NEVER);
     sf_strategy_begin_rest();
     sf_forecast.is_paused = true;
     backup.rests = true;
@@ -85,6 +87,8 @@ static bool keep_resting(void)
     backup.reviewed_at = time;
     backup.rests = sf_forecast.is_paused = sf_strategy_holds();
     sf_coupled_until_call = backup.rests ? sf_run.counters.quanta + backup.stride : 0;
+    if (!backup.rests)
+        sf_fallback_prolong(0);
     return backup.rests;
 }
 
@@ -95,6 +99,7 @@ static bool prepare_leader(void)
     backup.grants_proven = 0;
     sf_link.grants_taken = 0;
     sf_channel_reset(backup.calls_proven);
+    sf_link_learn_patience();
 
     const int error = sf_survey_update(&sf_link.survey);
     if (error)
@@ -129,7 +134,7 @@ static void start_leader(void)
     if (sf_strategy.guard == SF_LOCKSTEP || sf_link.state != SF_LEADER_RUNS)
         sf_mask_signals(SIG_SETMASK, mask);
     else
-        sf_sleeper_sleep(mask);
+        sf_sleeper_sleep(mask, sf_link.pending_at_fork);
 }
 
 /* Returns whether the current call is proven. If it is not, the leader has ended. */
@@ -194,6 +199,8 @@ static void fall_back(const struct sf_command *verdict, struct sf_span unproven,
     sf_forecast_hear_scout(false);
     sf_spawn_reap_all();
     save_in_case(verdict, unproven);
+    if (verdict->cause == SF_CAUSE_HANG)
+        sf_link_time_repeat();
 }
 
 /* The backup has caught up with all that its leader proved. */
@@ -207,6 +214,7 @@ static void apply_verdict(uint64_t now, uint64_t wanted)
     if (backup.woke_at)
         sf_costs.repeats_ns += sf_clock_ns() - backup.woke_at;
     backup.woke_at = 0;
+    sf_costs.forks_ns += sf_channel->setup_ns;
 
     if (verdict->kind == SF_ROLLBACK)
         roll_back(verdict, now, reach);
@@ -236,7 +244,7 @@ static inline uint64_t follow(uint64_t now, uint64_t wanted)
         part_from_leader(now, wanted);
         return 0;
     }
-    __builtin_prefetch(&sf_channel->grants[(index + 8) & backup.ring_mask]);
+    __builtin_prefetch(&sf_channel->grants[(index + 32) & backup.ring_mask]);
     sf_link.grants_taken = index + 1;
     atomic_store_explicit(&sf_channel->grants_taken, index + 1, memory_order_release);
     return length;
@@ -257,6 +265,7 @@ __attribute__((noinline)) static uint64_t grant_unproven(uint64_t now, uint64_t 
         /* No sandbox sees what happens in this tick. */
         sf_link.survey.layout_known = false;
         sf_scout_stop();
+        sf_spawn_reap_all();
         return 1;
     }
     start_leader();

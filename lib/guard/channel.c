@@ -40,6 +40,7 @@ void sf_channel_reset(uint64_t call)
     sf_channel->grants_proven = 0;
     sf_channel->heartbeat = SF_BUSY;
     sf_channel->reach = 0;
+    sf_channel->setup_ns = 0;
     sf_channel->grants_taken = 0;
     sf_channel->request = SF_CARRY_ON;
     sf_channel->checkpoints_adopted = 0;

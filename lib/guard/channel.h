@@ -36,6 +36,7 @@ struct sf_channel {
     _Atomic uint64_t grants_proven;
     _Atomic uint64_t heartbeat;
     _Atomic uint64_t reach;
+    _Atomic uint64_t setup_ns; /* spent on entering the sandbox */
     /* From the backup. */
     alignas(64) _Atomic uint64_t grants_taken;
     alignas(64) _Atomic uint32_t request;

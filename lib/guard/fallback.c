@@ -63,10 +63,15 @@ void sf_fallback_reset(void)
     open_stretch = (struct sf_span){0, 0};
 }
 
-void sf_fallback_note(enum sf_cause cause, long call, uint64_t until)
+void sf_fallback_prolong(uint64_t until)
 {
     book_elapsed();
     open_stretch = (struct sf_span){sf_run.timeline.now, until};
+}
+
+void sf_fallback_note(enum sf_cause cause, long call, uint64_t until)
+{
+    sf_fallback_prolong(until);
     open_account = account_of(cause, call);
     accounts[open_account].count++;
     sf_run.counters.fallbacks += cause != SF_CAUSE_EXIT;

@@ -23,6 +23,8 @@ void sf_fallback_reset(void);
 
 /* Notes that the run is coupled from now until `until`. `call` is for SF_CAUSE_SYSTEM_CALL. */
 void sf_fallback_note(enum sf_cause cause, long call, uint64_t until);
+/* Books the time from now until `until` to the latest cause too. */
+void sf_fallback_prolong(uint64_t until);
 /* How often that system call was the cause. */
 uint64_t sf_fallback_count_of_call(long call);
 

@@ -105,6 +105,7 @@ void sf_leader_begin(int pipe_fd, const struct sf_sandbox *sandbox)
     settings.own_fds[PAGEMAP_FD] = settings.holds ? open_own("/proc/self/pagemap") : -1;
     if (!sf_sandbox_enter(&settings))
         sf_leader_stop(SF_CAUSE_LAYOUT);
+    sf_channel->setup_ns = sf_clock_ns() - leader.began;
 }
 
 static struct sf_grant *grant_at(uint64_t index)
@@ -240,14 +241,17 @@ static bool keep_checkpoints(void)
 
 __attribute__((noinline)) static void await_room(void)
 {
-    for (uint64_t nap = SHORTEST_NAP;; nap = sf_min(2 * nap, LONGEST_NAP)) {
+    for (uint64_t nap = SHORTEST_NAP, waited = 0;; nap = sf_min(2 * nap, LONGEST_NAP)) {
         const uint64_t taken = sf_channel->grants_taken;
         leader.room_until = taken + leader.range;
         if (leader.granted < leader.room_until)
             return;
         if (taken == leader.proven || leader.guard != SF_LOCKSTEP)
             sf_leader_stop(SF_CAUSE_OPEN_GRANTS);
+        if (waited > SF_HELPER_PATIENCE)
+            end_with((struct sf_command){.kind = SF_EXIT});
         sf_sleep(nap);
+        waited += nap;
     }
 }
 
@@ -265,7 +269,7 @@ uint64_t sf_leader_grant(uint64_t now, uint64_t wanted)
         return 1;
     if (SF_UNLIKELY(leader.granted == leader.room_until))
         await_room();
-    __builtin_prefetch(grant_at(leader.granted + 16)); /* the backup's core had it last */
+    __asm__("prefetchw %0" : : "m"(*grant_at(leader.granted + 32))); /* the backup's core has it */
     *grant_at(leader.granted++) =
         (struct sf_grant){sf_run.counters.quanta, {now, end}, sf_run.digest + wanted};
     return length;

@@ -27,7 +27,7 @@ static SF_LOCAL struct {
  * longer. Time is summed from the backup's naps, so that Ctrl-Z does not count. */
 static SF_LOCAL struct {
     uint64_t patience;
-    uint64_t hung_at; /* when the last hang was declared, until the next leader starts */
+    uint64_t repeat_began; /* in processor time, or 0 */
     uint64_t longest_stretch;
     uint64_t heartbeat;
     uint64_t silence;
@@ -66,17 +66,19 @@ static void become_leader(void)
     sf_leader_begin(child.leader_fd, &child.sandbox);
 }
 
-/* The coupled repeat of a stretch that seemed to hang shows how long a quantum may really take. */
-static void learn_patience(void)
+void sf_link_time_repeat(void)
 {
-    if (watchdog.hung_at) {
+    watchdog.repeat_began = sf_cpu_ns(0);
+}
+
+void sf_link_learn_patience(void)
+{
+    if (watchdog.repeat_began) {
         watchdog.longest_stretch =
-            sf_max(watchdog.longest_stretch, sf_clock_ns() - watchdog.hung_at);
+            sf_max(watchdog.longest_stretch, sf_cpu_ns(0) - watchdog.repeat_began);
         watchdog.patience = sf_max(LEAST_PATIENCE, 2 * watchdog.longest_stretch);
     }
-    watchdog.hung_at = 0;
-    watchdog.heartbeat = SF_BUSY;
-    watchdog.silence = 0;
+    watchdog.repeat_began = 0;
 }
 
 static void fork_leader(void)
@@ -87,7 +89,7 @@ static void fork_leader(void)
         return;
     }
     sf_run.counters.forks++;
-    const int pid = sf_spawn(&sf_link.survey, become_leader);
+    const int pid = sf_spawn(&sf_link.survey, child.sandbox.mask, become_leader);
     if (pid == 0)
         return;
     sf_close(child.leader_fd);
@@ -103,8 +105,10 @@ static void fork_leader(void)
 
 void sf_link_start(sf_signals *mask)
 {
-    learn_patience();
+    watchdog.heartbeat = SF_BUSY;
+    watchdog.silence = 0;
     *mask = sf_mask_signals(SIG_SETMASK, SF_ALL_SIGNALS);
+    sf_link.pending_at_fork = sf_pending_signals();
     child.sandbox = (struct sf_sandbox){
         .pid = sf_run.pid,
         .parent_pid = getppid(),
@@ -113,7 +117,7 @@ void sf_link_start(sf_signals *mask)
         .allows_random = sf_fallback_count_of_call(SYS_getrandom) >= RANDOM_CALLS_REFUSED,
         .mask = *mask,
         .handled = sf_link.survey.handled,
-        .pending = sf_pending_signals(),
+        .pending = sf_link.pending_at_fork,
     };
     if (!sf_strategy.scouts)
         sf_scout_stop();
@@ -148,7 +152,7 @@ bool sf_link_listen(uint64_t timeout_ns, struct sf_command *checkpoint)
         sf_link_end(SF_FALLBACK, SF_CAUSE_DEATH);
     } else if (reception == SF_SILENCE && is_hanging(timeout_ns)) {
         sf_link_end(SF_FALLBACK, SF_CAUSE_HANG);
-        watchdog.hung_at = sf_clock_ns();
+        sf_costs.repeats_ns += watchdog.silence;
     }
     if (reception != SF_RECEIVED)
         return false;

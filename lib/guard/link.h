@@ -15,6 +15,7 @@ struct sf_link {
     enum sf_link_state state;
     struct sf_command verdict;
     uint64_t grants_taken;
+    sf_signals pending_at_fork;
     struct sf_survey survey;
 };
 
@@ -30,6 +31,11 @@ void sf_link_start(sf_signals *mask);
 /* Sleeps for up to that long. Returns true if the leader sent a checkpoint; anything else that it
  * says, its death and its hanging end the link. */
 bool sf_link_listen(uint64_t timeout_ns, struct sf_command *checkpoint);
+
+/* The coupled repeat of a stretch that seemed to hang shows how long a quantum may really take.
+ * Call the first before that repeat, and the second before each leader. */
+void sf_link_time_repeat(void);
+void sf_link_learn_patience(void);
 
 /* Kills the leader, if it still runs, and sets the verdict. */
 void sf_link_end(enum sf_command_kind kind, enum sf_cause cause);

@@ -51,7 +51,7 @@ void sf_scout_start(const struct sf_survey *survey, const struct sf_sandbox *san
 {
     settings = *sandbox;
     sf_scouting_reset();
-    const int pid = sf_spawn(survey, become_scout);
+    const int pid = sf_spawn(survey, sandbox->mask, become_scout);
     scout_pid = pid > 0 ? pid : 0;
     sf_run.counters.forks += pid > 0;
     sf_forecast_hear_scout(pid > 0);
@@ -88,7 +88,8 @@ void sf_scout_run_on(void (*finish)(void))
 
 uint64_t sf_scout_grant(uint64_t now, uint64_t wanted)
 {
-    sf_scouting_advance(now, wanted, !run_on.finish);
+    if (!sf_scouting_advance(now, wanted, !run_on.finish))
+        sf_scout_end();
     if (SF_UNLIKELY(run_on.finish) && sf_run.counters.quanta % QUANTA_PER_CLOCK_READING == 0) {
         sf_channel->heartbeat = sf_run.counters.quanta + 1;
         if (sf_clock_ns() > sf_min(run_on.deadline, run_on.quiet_deadline))

@@ -2,6 +2,7 @@
 
 #include "core/interval.h"
 #include "guard/link.h"
+#include "guard/scout.h"
 #include "guard/snapshot.h"
 #include "guard/strategy.h"
 #include "sandbox/release.h"
@@ -23,7 +24,7 @@
 static SF_LOCAL struct {
     bool has_slept;
     sf_signals mask; /* the simulator's, in the state that this process holds */
-    uint64_t bytes_to_skip;
+    sf_signals pending_at_fork;
     uint64_t checkpoints;
     uint64_t cost;
     uint64_t between_failures;
@@ -60,9 +61,7 @@ static _Noreturn void give_up(void)
 static void adopt(const struct sf_command *checkpoint)
 {
     put_off_handlers(SF_SIGNAL(SIGPIPE) | SF_SIGNAL(SIGXFSZ));
-    uint64_t written;
-    if (!sf_release_output(checkpoint->held_size, urgent_signals(), &written)) {
-        sleeper.bytes_to_skip = written;
+    if (!sf_release_output(checkpoint->held_size, urgent_signals())) {
         sf_link_end(SF_EXIT, SF_CAUSE_EXIT);
         return;
     }
@@ -102,7 +101,9 @@ static void sleep_parked(void)
     while (sf_link.state == SF_LEADER_RUNS) {
         const uint64_t time = sf_clock_ns();
         uint64_t nap = urgent_signals() ? SIGNAL_CHECK_INTERVAL : HANG_CHECK_INTERVAL;
-        if (urgent_signals() && (urgent_signals() & sf_pending_signals())) {
+        /* A blocked signal may be let in within a quantum, which only a new leader would know. */
+        const sf_signals awaited = urgent_signals() | (sleeper.mask & ~sleeper.pending_at_fork);
+        if (awaited && (awaited & sf_pending_signals())) {
             sf_channel->request = SF_TAKE_LAST_CHECKPOINT;
             if (time > release_due + 2 * SF_SECOND)
                 sf_link_end(SF_FALLBACK, SF_CAUSE_OPEN_GRANTS);
@@ -121,13 +122,13 @@ static void sleep_parked(void)
     }
 }
 
-void sf_sleeper_sleep(sf_signals mask)
+void sf_sleeper_sleep(sf_signals mask, sf_signals pending)
 {
     if (sleeper.last_failure == 0)
         sleeper.last_failure = sf_clock_ns();
     sleeper.has_slept = true;
     sleeper.mask = mask;
-    sleeper.bytes_to_skip = 0;
+    sleeper.pending_at_fork = pending;
     put_off_handlers(0);
     sf_park(sleep_parked, (void *)(uintptr_t)sf_scratch.until);
 }
@@ -137,12 +138,14 @@ bool sf_sleeper_wake(void)
     if (!sleeper.has_slept)
         return false;
     sleeper.has_slept = false;
+    if (urgent_signals() & sf_pending_signals())
+        sf_scout_stop(); /* the handler may wait for a pipe that the scout holds open */
     if (sf_link.verdict.kind != SF_EXIT) {
         const uint64_t time = sf_clock_ns();
         sleeper.between_failures = sf_smooth(sleeper.between_failures, time - sleeper.last_failure);
         sleeper.last_failure = time;
     }
-    if (!sf_release_skip_begin(sleeper.bytes_to_skip, sleeper.mask, sf_link.survey.handled))
+    if (!sf_release_skip_begin(sleeper.mask, sf_link.survey.handled))
         sf_mask_signals(SIG_SETMASK, sleeper.mask);
     return true;
 }

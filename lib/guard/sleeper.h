@@ -5,10 +5,11 @@
 
 #include "host/kernel.h"
 
-/* Sleeps until the leader has ended. Call it with all signals blocked; `mask` is the simulator's.
+/* Sleeps until the leader has ended. Call it with all signals blocked; `mask` is the simulator's,
+ * and `pending` what the leader knows to be waiting.
  * If a checkpoint was adopted, this does not return: the leader's call that took it does. Either
  * way, sf_sleeper_wake() must be called next. */
-void sf_sleeper_sleep(sf_signals mask);
+void sf_sleeper_sleep(sf_signals mask, sf_signals pending);
 
 /* Gives the simulator its signals back. Returns false unless the backup has just slept. */
 bool sf_sleeper_wake(void);

@@ -55,6 +55,8 @@ static const char *obstacle_to_sleep(const struct sf_survey *survey)
         return "the simulator has other threads";
     if (survey->shares_memory)
         return "the simulator has writable shared memory";
+    if (survey->has_cpu_timer)
+        return "the simulator has a timer on its processor time";
     if (survey->traced)
         return "a debugger is attached";
     if (survey->private_bytes > SF_SNAPSHOT_MAX_ADDRESS_SPACE)

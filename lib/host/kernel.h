@@ -33,7 +33,7 @@ sf_signals sf_pending_signals(void);
 void *sf_reserve(size_t size, int sharing);
 
 uint64_t sf_clock_ns(void);
-/* Processor time used by a process, or 0 if it is gone. */
+/* Processor time used by a process, or by this one for a `pid` of 0. 0 if it is gone. */
 uint64_t sf_cpu_ns(int pid);
 void sf_sleep(uint64_t nanoseconds);
 /* Returns the events that the descriptor shows within the time, or 0. */

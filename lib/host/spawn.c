@@ -13,6 +13,7 @@ static SF_THREAD bool in_progress;
 static SF_LOCAL struct {
     void (*enter)(void);
     const struct sf_survey *survey;
+    sf_signals mask;
     bool hidden;
 } request;
 
@@ -63,6 +64,8 @@ static long on_call_inside_fork(const struct sf_call *call)
         /* Returning from the trap restores both, and must not undo what `enter` set. */
         sf_trap_set_mask(call, sf_mask_signals(SIG_BLOCK, 0));
         sf_syscall(SYS_sigaltstack, NULL, &call->context->uc_stack);
+    } else {
+        sf_trap_set_mask(call, request.mask);
     }
     return pid;
 }
@@ -86,8 +89,9 @@ static long fork_hidden(void)
     return result;
 }
 
-int sf_spawn(const struct sf_survey *survey, void (*enter)(void))
+int sf_spawn(const struct sf_survey *survey, sf_signals mask, void (*enter)(void))
 {
+    request.mask = mask;
     request.enter = enter;
     request.survey = survey;
     in_progress = true;

@@ -5,6 +5,7 @@
 #include <errno.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/time.h>
 
 #define LARGE_MAPPING (32 * SF_MIB)
 
@@ -80,8 +81,17 @@ static void read_layout_line(const char *line, void *context)
     }
 }
 
+static bool has_cpu_timer(void)
+{
+    struct itimerval timers[2] = {0};
+    sf_syscall(SYS_getitimer, ITIMER_VIRTUAL, &timers[0]);
+    sf_syscall(SYS_getitimer, ITIMER_PROF, &timers[1]);
+    return timerisset(&timers[0].it_value) || timerisset(&timers[1].it_value);
+}
+
 int sf_survey_update(struct sf_survey *survey)
 {
+    survey->has_cpu_timer = has_cpu_timer();
     int error = sf_proc_read("/proc/self/status", read_status_line, survey);
     if (error || (survey->layout_known && survey->threads == 1 && survey->advised_count == 0))
         return error;

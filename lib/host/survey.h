@@ -16,6 +16,7 @@ struct sf_advised {
 struct sf_survey {
     uint64_t threads;
     bool traced;
+    bool has_cpu_timer;
     sf_signals handled; /* signals with a handler */
 
     bool layout_known;

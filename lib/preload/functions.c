@@ -5,6 +5,7 @@
 #include "preload/preload.h"
 #include "preload/specification.h"
 #include "preload/status.h"
+#include "private.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -31,6 +32,7 @@ static size_t function_count;
 
 /* Ticks are the simulator's own unit, counted from its first quantum. */
 static uint64_t now;
+static uint64_t granted_until;
 /* The frame of the hook that is handing out time. A step inside a step is part of it. A frame that
  * is no deeper shows that the outer one was left by an exception or a longjmp. */
 static SF_THREAD uintptr_t outer_frame;
@@ -40,10 +42,10 @@ static uint64_t next_quantum(uint64_t wanted)
     if (SF_UNLIKELY(!preload_is_started))
         preload_start(NULL);
     /* A first call often does a reset, and accounts for it by the length that it was given. */
-    static bool has_asked;
-    const bool is_first = !has_asked && !preload_is_plain;
-    has_asked = true;
-    return specfork_quantum(now, is_first ? 1 : sf_min(wanted, SF_NEVER - now));
+    const bool is_first = granted_until == 0 && !preload_is_plain;
+    const uint64_t length = specfork_quantum(now, is_first ? 1 : sf_min(wanted, SF_NEVER - now));
+    granted_until = now + length;
+    return length;
 }
 
 static bool enter(const struct registers *registers)
@@ -64,6 +66,11 @@ static bool on_step(struct hook *hook, struct registers *registers)
     uint64_t left = *named_argument(hook, registers);
     if (left == 0 || !enter(registers))
         return true;
+    if (left > INT64_MAX / 2)
+        status_fail(
+            "'%s' was asked to run without end, so it cannot be called in pieces; use --slice "
+            "if it returns how far it ran, or name a function that it calls",
+            ((const struct function *)hook)->name);
     const struct registers arguments = *registers;
     for (;;) {
         const uint64_t length = next_quantum(left);
@@ -101,7 +108,8 @@ static bool on_slice(struct hook *hook, struct registers *registers)
 static bool on_quantum(struct hook *hook, struct registers *registers)
 {
     hook_call_original(hook, registers);
-    if ((int64_t)registers->result > 0) {
+    if ((int64_t)registers->result > 0 &&
+        registers->result >> 16 != 0xffff) { /* nor a negative int */
         registers->result = next_quantum(registers->result);
         now = sf_add(now, registers->result);
     }
@@ -112,6 +120,10 @@ static void report_event(uint64_t when)
 {
     if (!preload_is_started)
         preload_start(NULL);
+    /* The simulator's clock may have begun elsewhere or skipped idle time. Then the event only
+     * seems to lie in the future. */
+    if (when != SPECFORK_WHEN_UNKNOWN && when > sf_max(now, granted_until) && granted_until > 0)
+        specfork_private_mark(SPECFORK_WHEN_UNKNOWN);
     specfork_event(when);
 }
 

@@ -140,12 +140,27 @@ __attribute__((constructor)) static void load(int argc, char **argv, char **envi
     errno = saved_errno;
 }
 
+static void add_to_session(void)
+{
+    struct specfork_counters counters = {.size = sizeof counters};
+    struct session *const session = specfork_get_counters(&counters) == 0 ? status_open() : NULL;
+    if (session) {
+        session->simulations++;
+        session->events += counters.events;
+        session->rollbacks += counters.rollbacks;
+        session->missed += counters.missed;
+    }
+    status_close(session);
+}
+
 __attribute__((destructor)) static void unload(void)
 {
     if (searching_pid != getpid())
         return;
+    systemc_check_watches();
     if (preload_is_started) {
         denylist_check_use();
+        add_to_session();
         return;
     }
     char complaint[sizeof((struct session *)NULL)->complaint];

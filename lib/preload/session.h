@@ -54,6 +54,12 @@ struct session {
     uint32_t merit;
     char complaint[2048];
 
+    /* Sums, for a script that runs several simulations: the report is only the last one's. */
+    _Atomic uint64_t simulations;
+    _Atomic uint64_t events;
+    _Atomic uint64_t rollbacks;
+    _Atomic uint64_t missed;
+
     bool truncated;
     uint32_t entry_count;
     uint32_t edge_count;

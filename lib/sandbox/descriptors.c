@@ -15,7 +15,6 @@
 #include <termios.h>
 #include <unistd.h>
 
-#define MAX_FILES 512
 #define STREAMS_SEARCHED 256
 #define DISK_MARGIN SF_MIB
 #define MEMORY_DEVICES 1
@@ -25,9 +24,9 @@ static struct entry {
     int fd; /* -1 if free */
     struct sf_description *shared;
     struct sf_description own;
-} entries[MAX_FILES];
+} entries[SF_MAX_FILES];
 static size_t entry_count;
-static struct sf_inode inodes[MAX_FILES];
+static struct sf_inode inodes[SF_MAX_FILES];
 static size_t inode_count;
 
 void sf_descriptors_reset(void)
@@ -55,7 +54,7 @@ static struct sf_inode *track_inode(int fd, const struct stat *status)
 {
     struct sf_inode *const known = find_inode(status->st_dev, status->st_ino);
     struct statfs disk = {0};
-    if (known || inode_count == MAX_FILES || sf_syscall(SYS_fstatfs, fd, &disk) != 0)
+    if (known || inode_count == SF_MAX_FILES || sf_syscall(SYS_fstatfs, fd, &disk) != 0)
         return known;
     const bool unlimited = disk.f_blocks == 0;
     if (unlimited && disk.f_type != TMPFS_MAGIC && disk.f_type != RAMFS_MAGIC)
@@ -134,7 +133,7 @@ static struct sf_description *add(int fd, bool opened_here)
     size_t slot = 0;
     while (slot < entry_count && entries[slot].fd >= 0)
         slot++;
-    if (slot == MAX_FILES || !describe(fd, &entries[slot].own))
+    if (slot == SF_MAX_FILES || !describe(fd, &entries[slot].own))
         return NULL;
     struct entry *const entry = &entries[slot];
     entry->own.opened_here = opened_here;

@@ -8,6 +8,8 @@
 
 #include "host/shared_memory.h"
 
+#define SF_MAX_FILES 512
+
 enum sf_file_kind {
     SF_REGULAR,
     SF_PIPE,

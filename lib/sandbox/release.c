@@ -15,11 +15,35 @@
 static SF_LOCAL struct {
     uint64_t bytes;
     sf_signals mask;
+    int failed_fd;
+    size_t stream_count;
+    struct stream {
+        int fd;
+        uint64_t bytes;
+    } streams[SF_MAX_FILES];
 } skipping;
 
 static const struct sf_effect *effect_at(size_t position)
 {
     return (const void *)(sf_held_log + position);
+}
+
+/* Each descriptor has its own count: a line of statistics may come out longer the second time. */
+static struct stream *find_stream(int fd)
+{
+    for (size_t i = 0; i < skipping.stream_count; i++) {
+        if (skipping.streams[i].fd == fd)
+            return &skipping.streams[i];
+    }
+    return NULL;
+}
+
+static void count_written(int fd, uint64_t bytes)
+{
+    if (!find_stream(fd))
+        skipping.streams[skipping.stream_count++] = (struct stream){fd, 0};
+    find_stream(fd)->bytes += bytes;
+    skipping.bytes += bytes;
 }
 
 static bool await_room(int fd, sf_signals urgent)
@@ -74,22 +98,25 @@ static void rewind_offsets(size_t end)
     }
 }
 
-bool sf_release_output(size_t size, sf_signals urgent, uint64_t *written)
+bool sf_release_output(size_t size, sf_signals urgent)
 {
-    *written = 0;
+    skipping.stream_count = 0;
     for (size_t at = 0; at < size; at += sf_effect_size(effect_at(at))) {
         const struct sf_effect *const effect = effect_at(at);
         if (effect->number == SYS_lseek)
             sf_syscall(SYS_lseek, effect->args[0], effect->args[1], SEEK_CUR);
         const uint64_t done = write_out(effect, urgent);
-        *written += done;
+        if (done > 0)
+            count_written((int)effect->args[0], done);
         if (done < effect->length) {
             if (effect->number == SYS_write)
                 sf_syscall(SYS_lseek, effect->args[0], -(long)done, SEEK_CUR);
             rewind_offsets(at);
+            skipping.failed_fd = (int)effect->args[0];
             return false;
         }
     }
+    skipping.bytes = 0;
     return true;
 }
 
@@ -146,21 +173,30 @@ static long on_call_while_skipping(const struct sf_call *call)
     if (!sf_transfer_is_output(call->number) || !sf_transfer_decode(call, &transfer))
         return sf_trap_pass(call);
 
+    struct stream *const stream = find_stream(transfer.fd);
+    if (!stream || stream->bytes == 0) {
+        if (transfer.fd != skipping.failed_fd)
+            return sf_trap_pass(call);
+        stop_skipping_in_trap(call);
+        return sf_trap_restart(call);
+    }
     /* A call that was released in part returns a short count, as it would from the kernel. */
-    const uint64_t skipped = sf_min(transfer.length, skipping.bytes);
+    const uint64_t skipped = sf_min(transfer.length, stream->bytes);
     if (!transfer.positioned)
         sf_syscall(SYS_lseek, transfer.fd, skipped, SEEK_CUR);
+    stream->bytes -= skipped;
     skipping.bytes -= skipped;
     if (skipping.bytes == 0)
         stop_skipping_in_trap(call);
     return (long)skipped;
 }
 
-bool sf_release_skip_begin(uint64_t written, sf_signals mask, sf_signals handled)
+bool sf_release_skip_begin(sf_signals mask, sf_signals handled)
 {
-    if (written == 0 || !sf_trap_begin(on_call_while_skipping))
+    if (skipping.bytes == 0 || !sf_trap_begin(on_call_while_skipping)) {
+        skipping.bytes = 0;
         return false;
-    skipping.bytes = written;
+    }
     skipping.mask = mask;
     sf_trap_admit_in_handlers(handled & SF_FAULT_SIGNALS);
     sf_mask_signals(SIG_SETMASK, (mask | (handled & ~SF_FAULT_SIGNALS)) & ~SF_SIGNAL(SIGSYS));

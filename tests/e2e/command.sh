@@ -36,6 +36,20 @@ test_the_simulators_children_are_left_alone() {
     expect_same child <(./driver step)
 }
 
+test_a_clock_that_does_not_begin_at_0() {
+    build_shared -DFIRST_TICK=1000000
+    wraps_exactly "${STEP[@]}" -- ./driver step
+}
+
+test_a_script_with_two_simulations_and_a_report_to_its_output() {
+    build_shared
+    expect_status 0 "$SPECFORK" run "${STEP[@]}" --report report.json -- ./driver step
+    expect_status 0 "$SPECFORK" run "${STEP[@]}" --report /dev/stdout -- sh -c './driver step; ./driver step'
+    expect_text "specfork: $((2 * $(field events))) events" err
+    expect_text "cpu line" out
+    expect_text '"quanta"' out
+}
+
 test_bare_preloading() {
     build_shared
     wraps_exactly "${STEP[@]}" -- ./driver step
@@ -64,6 +78,7 @@ test_signals_pass_through() {
     local run=("$SPECFORK" run --mode lockstep --slice model_run:2 --event model_raise:2 -- ./driver slice)
     local endless=("${run[@]}" 1000000000000)
     expect_status 130 "$SUPERVISE" interrupt "${endless[@]}"
+    expect_status 130 "$SUPERVISE" interrupt "${run[@]:0:9}" timeout 100 ./driver slice 1000000000000
     expect_status 137 "$SUPERVISE" kill "${endless[@]}"
     expect_status 143 "$SUPERVISE" terminate "${endless[@]}"
     expect_status 0 "$SUPERVISE" suspend "${run[@]}" 2000000

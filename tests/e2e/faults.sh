@@ -61,6 +61,26 @@ test_a_call_that_forces_coupling_is_named_once() {
     exact_in_every_guard said_why watch "$TICKER" 5000 100 poll
 }
 
+test_mode_auto_names_it_too() {
+    run auto watch "$TICKER" 300000 100000 poll
+    expect_text "the system call poll cannot be undone" err
+}
+
+test_a_handler_can_wait_for_a_pipe_that_a_helper_holds() {
+    for guard in "${GUARDS[@]}"; do
+        run "$guard" terminate "$BUILD/tests/programs/piper"
+        expect_text 0 "$guard/status"
+        expect_text closed "$guard/stdout"
+    done
+}
+
+test_a_signal_that_is_let_in_only_within_quanta() {
+    for guard in "${GUARDS[@]}"; do
+        run "$guard" terminate "$BUILD/tests/programs/piper" blocked
+        expect_text closed "$guard/stdout"
+    done
+}
+
 test_a_run_that_goes_well_is_quiet() {
     is_quiet() { expect_speculation && [ ! -s err ]; }
     exact_in_every_guard is_quiet watch "$TICKER" 500 50

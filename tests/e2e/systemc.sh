@@ -118,6 +118,7 @@ test_a_static_systemc() {
     design signal --watch irq
     design immediate --watch 'event_*'
     design cancel --watch alarm
+    design pulse --watch strobe
     design direct --watch irq
     test_list_shows_the_interrupt_line
 }
@@ -129,6 +130,8 @@ for notification in immediate delta timed; do
 done
 run_test "a delay without the local time" design careless --watch alarm
 run_test "a cancellation that comes too late" design cancel --watch alarm
+run_test "a timer that is armed without the local time, and not watched" design armed --watch late
+run_test "a pulse within one quantum" design pulse --watch strobe
 run_test "a virtual call" design call --event Cpu::interrupt
 run_test "a model that reads the global quantum" design direct --watch irq
 run_test "the platform" platform

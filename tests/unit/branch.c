@@ -120,8 +120,8 @@ START_TEST(effects_are_dropped_or_go_to_the_folder)
     open_branches((struct specfork_branch_options){.folder = _i ? "out" : NULL});
     if (specfork_branch(branches, 7) == 1)
         give(meddle(trace, input, shared));
-    specfork_branches_close(branches);
     dprintf(trace, "trunk");
+    specfork_branches_close(branches);
 
     ck_assert_int_eq(values[7], 4);
     ck_assert_int_eq(*shared, 0);

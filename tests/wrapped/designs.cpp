@@ -23,6 +23,8 @@ struct Cpu : sc_module {
     sc_in<bool> irq{"irq"};
     sc_event kick; // unnamed
     sc_event alarm{"alarm"};
+    sc_event timer{"timer"};
+    sc_signal<bool> strobe{"strobe"};
     bool pending = false;
 
     SC_HAS_PROCESS(Cpu);
@@ -30,8 +32,9 @@ struct Cpu : sc_module {
     {
         SC_THREAD(run);
         SC_METHOD(on_event);
-        sensitive << kick << alarm;
+        sensitive << kick << alarm << strobe;
         dont_initialize();
+        SC_THREAD(relay);
         keeper.reset(); // during elaboration
     }
 
@@ -49,6 +52,16 @@ private:
         pending = true;
     }
 
+    void relay()
+    {
+        sc_event late{"late"}; // made after elaboration
+        for (;;) {
+            wait(timer);
+            late.notify();
+            pending = true;
+        }
+    }
+
     void execute()
     {
         if (pending || irq.read() != level)
@@ -58,6 +71,10 @@ private:
         const uint64_t phase = ++steps % 9001;
         if (design == "careless" && phase == 4321)
             alarm.notify(nanoseconds(20005)); // without its local time
+        if (design == "armed" && phase == 4321)
+            timer.notify(nanoseconds(20005));
+        if (design == "pulse" && (phase == 4321 || phase == 4325))
+            strobe.write(phase == 4321);
         if (design == "cancel" && phase == 1000)
             alarm.notify(keeper.get_local_time() + nanoseconds(30005));
         if (design == "cancel" && phase == 4050)
@@ -115,7 +132,8 @@ struct Top : sc_module {
     void stimulate()
     {
         Cpu *volatile const cpu = &cluster.cpu;
-        while (design != "careless" && design != "cancel") {
+        while (design != "careless" && design != "cancel" && design != "armed" &&
+               design != "pulse") {
             wait(nanoseconds(77770));
             odd.notify(nanoseconds(9000));
             if (design == "immediate")

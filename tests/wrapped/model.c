@@ -4,11 +4,15 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#ifndef FIRST_TICK
+#define FIRST_TICK 0
+#endif
+
 int model_pending;
 uint64_t model_raised_at;
-static uint64_t now;
+static uint64_t now = FIRST_TICK;
 static uint64_t state;
-static uint64_t next_interrupt = 1234;
+static uint64_t next_interrupt = FIRST_TICK + 1234;
 static volatile uint64_t quantum = 500;
 
 __attribute__((noinline)) uint64_t model_run(void *cpu, uint64_t ticks)

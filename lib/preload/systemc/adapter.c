@@ -28,17 +28,24 @@ static void (*original_start_simulation)(void *);
 static struct text_list watches;
 static struct session *survey;
 static bool is_attached;
+static bool are_watches_checked;
 static bool is_profiling;
-static bool uses_queue;
 static const void *notified_now; /* whose immediate notification is under way */
+
+/* Not at the start, since a process may make its events when it first runs. */
+void systemc_check_watches(void)
+{
+    if (sc_kernel_now && !are_watches_checked)
+        design_check_watches();
+    are_watches_checked = true;
+}
 
 static void report(uint64_t when)
 {
     if (!preload_is_started)
         return; /* no quantum has been granted that it could be late for */
     quanta_note_event();
-    if (uses_queue)
-        queue_note_watched();
+    queue_note_watched();
     specfork_event(when);
 }
 
@@ -64,7 +71,7 @@ static void note_firing(const void *event, struct node *node)
         node->entry->in_quantum += quanta_is_inside();
         node->entry->timed += is_timed;
     }
-    if (is_timed && uses_queue)
+    if (is_timed)
         queue_note_fired(event, node);
     if (node->watched)
         report_now();
@@ -83,6 +90,8 @@ static inline void observe(const void *event)
 
 static void on_trigger(const void *event)
 {
+    if (SF_UNLIKELY(!are_watches_checked) && sc_kernel_now && *sc_kernel_now > 0)
+        systemc_check_watches();
     if (event != notified_now)
         observe(event);
     original_trigger(event);
@@ -109,9 +118,9 @@ static void on_notify_after(const void *event, const uint64_t *delay)
         profile_note_notify(node);
     if (node)
         node->is_answer = quanta_is_initiator(sc_kernel_current_process());
-    if (node && node->is_answer && node->watched && !preload_is_plain) {
-        if (uses_queue)
-            queue_note_answer();
+    if (node && node->is_answer && !preload_is_plain &&
+        (node->watched || (*delay && queue_may_matter(node)))) {
+        queue_note_answer();
         specfork_private_mark(quanta_running_until() ? SPECFORK_WHEN_UNKNOWN : *sc_kernel_now);
     }
     original_notify_after(event, delay);
@@ -122,7 +131,8 @@ static bool on_cancel(struct hook *hook, struct registers *registers)
 {
     (void)hook;
     struct node *const node = design_find((const void *)*hook_argument(registers, 1));
-    if (node && node->watched && !preload_is_plain && node->due < quanta_running_until())
+    if (node && !preload_is_plain && node->due < quanta_running_until() &&
+        (node->watched || queue_may_matter(node)))
         specfork_private_mark(node->due);
     if (node)
         node->due = SF_NEVER;
@@ -132,9 +142,13 @@ static bool on_cancel(struct hook *hook, struct registers *registers)
 static void note_scheduled(const struct timed_entry *entry)
 {
     struct node *node = design_find(entry->event);
-    if ((!node || node->is_timeout) && quanta_note_sync(entry->time) && !survey)
+    if ((!node || node->is_timeout) && quanta_note_sync(entry->time) && !survey) {
+        /* A pulse within one quantum leaves the value as it was, and so fires no event. */
+        if (design_has_unsettled_signal() && !preload_is_plain && quanta_running_until())
+            specfork_private_mark(SPECFORK_WHEN_UNKNOWN);
         return;
-    if (!node && (uses_queue || is_profiling))
+    }
+    if (!node && (queue_cuts || is_profiling))
         node = design_add_timeout(entry->event, sc_kernel_current_process());
     if (!node || (node->is_initiator_timeout && !survey))
         return;
@@ -145,8 +159,7 @@ static void note_scheduled(const struct timed_entry *entry)
     node->due = entry->time;
     if (is_profiling && node->is_timeout)
         profile_note_notify(node);
-    if (uses_queue)
-        queue_note_scheduled(node);
+    queue_note_scheduled(node);
 }
 
 static void on_queue_insert(void *queue, const struct timed_entry *entry)
@@ -179,7 +192,7 @@ void systemc_configure(void)
                     "--quantum; use --event with those");
     const bool is_auto = preload_setting_is("SPECFORK_MODE", "auto", "auto") &&
                          preload_setting_is("SPECFORK_FORECAST", "auto", "auto");
-    uses_queue = is_auto || preload_setting_is("SPECFORK_FORECAST", "queue", "");
+    queue_cuts = is_auto || preload_setting_is("SPECFORK_FORECAST", "queue", "");
 }
 
 bool systemc_attach(void)
@@ -195,7 +208,7 @@ bool systemc_attach(void)
     }
     is_profiling = survey && survey->purpose == SESSION_PROFILE;
     denylist_load();
-    uses_queue |= denylist_is_given();
+    queue_cuts |= denylist_is_given();
     profile_attach(survey);
     design_attach(watches, survey);
     quanta_attach();

@@ -44,6 +44,11 @@ static struct table items;
 static struct item *newest_item;
 static struct text_list watches;
 static bool *matched;
+static char **near_matches;
+static struct update_request {
+    const void *const *link; /* in the signal: not NULL while it is on the kernel's update list */
+    struct update_request *next;
+} * update_requests;
 static struct session *survey;
 static bool is_resolved;
 
@@ -173,6 +178,7 @@ void design_attach(struct text_list globs, struct session *session)
 {
     watches = globs;
     matched = preload_allocate(globs.count + 1);
+    near_matches = preload_allocate((globs.count + 1) * sizeof *near_matches);
     survey = session;
     SC_REPLACE(SC_INSERT_OBJECT, on_insert_object, original_insert_object);
     SC_REPLACE(SC_REMOVE_OBJECT, on_remove_object, original_remove_object);
@@ -197,13 +203,28 @@ static bool is_wanted(const struct item *item)
     return survey || matches_any_watch(item->name);
 }
 
+static struct node *add_signal(const void *interface, const void *event, const char *name)
+{
+    const struct node *const known = design_find(event);
+    const bool was_watched = known && known->watched;
+    struct node *const node = add_node(event, ENTRY_SIGNAL, name);
+    const void *const *const link =
+        node->watched && !was_watched ? sc_kernel_update_link(interface) : NULL;
+    if (link) {
+        struct update_request *const request = preload_allocate(sizeof *request);
+        *request = (struct update_request){link, update_requests};
+        update_requests = request;
+    }
+    return node;
+}
+
 static void resolve_signal(const struct item *item)
 {
     const void *const interface =
         is_wanted(item) ? sc_kernel_cast(item->address, SC_INTERFACE_TYPE) : NULL;
     const void *const event = interface ? sc_kernel_default_event(interface) : NULL;
     if (event)
-        add_node(event, ENTRY_SIGNAL, item->name)->signal = item->address;
+        add_signal(interface, event, item->name)->signal = item->address;
 }
 
 /* NOLINTNEXTLINE(misc-no-recursion): ports nest like modules, and the depth is bounded */
@@ -218,24 +239,23 @@ static void resolve_port(const struct item *port, const struct item *through, un
             binding->is_port ? NULL : sc_kernel_default_event(binding->target);
         if (!event)
             continue;
-        const struct node *const node = add_node(event, ENTRY_SIGNAL, port->name);
+        const struct node *const node = add_signal(binding->target, event, port->name);
         struct session_entry *const entry = node->entry ? add_entry(ENTRY_PORT, port->name) : NULL;
         if (entry)
             entry->signal = (uint32_t)(node->entry - survey->entries);
     }
 }
 
-static _Noreturn void refuse_watch(const char *glob)
+/* Now, as the objects may be gone by the time that the watch is given up. */
+static void prepare_refusal(size_t watch)
 {
-    struct suggestions suggestions = {.wanted = glob};
+    struct suggestions suggestions = {.wanted = watches.items[watch]};
     for (const struct item *item = newest_item; item; item = item->next) {
         if (!item->is_gone &&
             (item->is_event || item->bindings || sc_kernel_cast(item->address, SC_INTERFACE_TYPE)))
             suggestions_offer(&suggestions, item->name);
     }
-    status_fail("--watch '%s' matches no signal, port or event%s; 'specfork list' shows what can "
-                "be watched",
-                glob, suggestions_text(&suggestions));
+    near_matches[watch] = preload_copy(suggestions_text(&suggestions));
 }
 
 void design_resolve(void)
@@ -250,11 +270,30 @@ void design_resolve(void)
         if (!item->is_gone && item->bindings && is_wanted(item))
             resolve_port(item, item, 0);
     }
+    is_resolved = true;
     for (size_t i = 0; i < watches.count; i++) {
         if (!matched[i])
-            refuse_watch(watches.items[i]);
+            prepare_refusal(i);
     }
-    is_resolved = true;
+}
+
+void design_check_watches(void)
+{
+    for (size_t i = 0; i < watches.count; i++) {
+        if (!matched[i])
+            status_fail("--watch '%s' matches no signal, port or event%s; 'specfork list' shows "
+                        "what can be watched",
+                        watches.items[i], near_matches[i]);
+    }
+}
+
+bool design_has_unsettled_signal(void)
+{
+    for (const struct update_request *request = update_requests; request; request = request->next) {
+        if (*request->link)
+            return true;
+    }
+    return false;
 }
 
 struct node *design_add_timeout(const void *event, const void *process)

@@ -17,7 +17,8 @@ struct node {
     /* For the queue forecast. */
     bool presumed_relevant;
     bool denied;
-    bool is_answer; /* its latest notification came from an initiator */
+    bool is_answer;  /* its latest notification came from an initiator */
+    uint64_t doubts; /* times that it was taken to matter without proof */
     uint64_t firings;
     uint64_t hits;   /* firings that led to a watched event */
     uint64_t echoes; /* hits that an initiator answered with another */
@@ -35,8 +36,14 @@ static inline struct node *design_find(const void *event)
 /* `session` is that of list or profile, or NULL. */
 void design_attach(struct text_list globs, struct session *session);
 
-/* At the start of the simulation. Ends the process if a watch matches nothing. */
+/* At the start of the simulation. */
 void design_resolve(void);
+
+/* Ends the process if a watch has matched nothing. */
+void design_check_watches(void);
+
+/* Whether a watched signal has been written in this delta cycle. */
+bool design_has_unsettled_signal(void);
 
 /* A node for an event without a name, which a process is about to wait for. */
 struct node *design_add_timeout(const void *event, const void *process);

@@ -11,7 +11,10 @@
 #define VERSION_MARK "sc_api_version_"
 /* How far into sc_simcontext its members are looked for, as their offsets vary with the version. */
 #define CONTEXT_WORDS 40
+#define CHANNEL_REGISTRY_WORD 4
+#define WORDS_TO_REGISTRY 20
 #define DEFAULT_EVENT_SLOT 1
+#define OFFSET_TO_TOP_SLOT (-2)
 
 /* The beginnings of the mangled names: what follows depends on the std::string ABI. */
 static const char *const prefixes[SC_SYMBOL_COUNT] = {
@@ -205,6 +208,18 @@ const void *sc_kernel_default_event(const void *interface)
     if (method == kernel.symbols[SC_NO_DEFAULT_EVENT].address)
         return NULL; /* it would only print a warning */
     return ((const void *(*)(const void *))method)(interface);
+}
+
+/* It follows the channel's pointer to its registry. */
+const void *const *sc_kernel_update_link(const void *interface)
+{
+    const ptrdiff_t to_top = (*(const ptrdiff_t *const *)interface)[OFFSET_TO_TOP_SLOT];
+    const void *const *const object = (const void *)((const char *)interface + to_top);
+    for (size_t i = 0; i < WORDS_TO_REGISTRY; i++) {
+        if (object[i] == kernel.context[CHANNEL_REGISTRY_WORD])
+            return &object[i + 1];
+    }
+    return NULL;
 }
 
 /* They follow the event's pointer to the context, its trigger stamp (since 2.3.2), its state and

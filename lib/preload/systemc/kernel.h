@@ -59,6 +59,9 @@ const void *sc_kernel_cast(const void *object, enum sc_symbol type);
 /* The event of a signal or a like channel, made if need be; or NULL. */
 const void *sc_kernel_default_event(const void *interface);
 
+/* A primitive channel's link in the list of those that wait for their update; or NULL. */
+const void *const *sc_kernel_update_link(const void *interface);
+
 /* The processes that wait for an event: methods and threads, static and dynamic. */
 #define SC_WAITER_LISTS 4
 struct sc_vector {

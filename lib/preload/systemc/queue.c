@@ -12,6 +12,7 @@
 #define MAX_SUSPECTS 64
 #define HITS_PER_ECHO 8
 #define LONGEST_ECHO_QUANTA 2
+#define DOUBTS 16
 #define MAX_ORIGINS 8
 
 static const void *suspects[MAX_SUSPECTS];
@@ -26,6 +27,13 @@ static struct {
 } origins[MAX_ORIGINS];
 static size_t origin_count;
 
+bool queue_cuts;
+
+bool queue_may_matter(struct node *node)
+{
+    return node->hits > 0 || ++node->doubts <= DOUBTS;
+}
+
 static bool is_relevant(const struct node *node)
 {
     if (node->denied || node->is_initiator_timeout)
@@ -35,7 +43,7 @@ static bool is_relevant(const struct node *node)
 
 void queue_note_scheduled(const struct node *node)
 {
-    if (node->due != SF_NEVER && is_relevant(node) && preload_is_started)
+    if (queue_cuts && node->due != SF_NEVER && is_relevant(node) && preload_is_started)
         specfork_private_expect(node->due, node->due);
 }
 
@@ -81,7 +89,7 @@ static void note_hit(const void *event, struct node *node)
         return;
     node->echo_length -= (node->echo_length - node->last_echo_length) / 16;
     origins[origin_count++ % MAX_ORIGINS] = (__typeof__(origins[0])){event, now, false};
-    if (node->echoes * HITS_PER_ECHO >= node->hits)
+    if (queue_cuts && node->echoes * HITS_PER_ECHO >= node->hits)
         specfork_private_expect(now, sf_add(now, node->echo_length));
 }
 

@@ -6,6 +6,12 @@
 
 #include "preload/systemc/design.h"
 
+/* If not set, events are still judged, but nothing is cut. */
+extern bool queue_cuts;
+
+/* Whether an event that is not watched has led to a watched one, or is too new to tell. */
+bool queue_may_matter(struct node *node);
+
 /* An event was queued for `node->due`. */
 void queue_note_scheduled(const struct node *node);
 
