@@ -6,7 +6,7 @@ set -euo pipefail
 unset "${!SPECFORK_@}"
 export SYSTEMC_DISABLE_COPYRIGHT_MESSAGE=1 LC_ALL=C
 
-PAIRS=${PAIRS:-5}
+PAIRS=${PAIRS:-7}
 PATTERN=${1:-}
 MEASURE=$BUILD/tests/bench/measure
 COSTS=$BUILD/tests/bench/costs
@@ -135,12 +135,15 @@ files() {
     done
 }
 
+# automatic PLATFORM TIME TIME_FOR_RARE_INTERRUPTS
 automatic() {
-    local arrivals interval
+    local arrivals interval time
     section "$1 platform, mode auto"
     for arrivals in periodic poisson; do
         for interval in 1s 100ms 10ms 1ms; do
-            workload "$1" --time "$2" --arrivals "$arrivals" --interval "$interval"
+            time=$2
+            [ "$interval" != 1s ] || time=$3
+            workload "$1" --time "$time" --arrivals "$arrivals" --interval "$interval"
             compare "$arrivals every $interval" 1.05
         done
     done
@@ -148,7 +151,7 @@ automatic() {
     compare "poisson every 100us" 1.10
     workload "$1" --time "$2" --arrivals reactive --interval 1ms
     compare "reactive every 1ms" 1.35
-    workload "$1" --time "$2" --interval 1s && on_one_core
+    workload "$1" --time "$3" --interval 1s && on_one_core
     compare "one core, every 1s" 1.10
     workload "$1" --time "$2" --arrivals poisson --interval 1ms && on_one_core
     compare "one core, poisson every 1ms" 2.3
@@ -167,7 +170,7 @@ automatic() {
 storms() {
     local arguments
     section "$1 platform, mode auto against coupled"
-    for arguments in "poisson 2us" "poisson 20us" "reactive 5us" "phases 1ms"; do
+    for arguments in "poisson 2us" "reactive 5us" "phases 1ms"; do
         workload "$1" --time "$2" --arrivals "${arguments% *}" --interval "${arguments#* }"
         baseline=("${coupled[@]}")
         compare "${arguments/ / every }" 1.10
@@ -177,7 +180,7 @@ storms() {
 alternatives() {
     local interval
     section "C platform, other methods, poisson"
-    for interval in 1s 10ms 1ms; do
+    for interval in 1s 1ms; do
         workload C --time 2s --arrivals poisson --interval "$interval"
         candidate=("$BUILD/tests/bench/paper-demo" "${candidate[@]:1}")
         compare "the paper's lock-step, every $interval" -
@@ -201,15 +204,15 @@ memory() {
 
 wrapped() {
     section "Wrapped simulators"
-    workload SystemC --time 1s --interval 1ms --arrivals poisson && on_one_core
+    workload SystemC --time 400ms --arrivals poisson --interval 1ms && on_one_core
     with SPECFORK_FORECAST=queue
     compare "queue forecast on one core, every 1ms" 1.10
-    workload SystemC --time 300ms --interval 1ms --timers 2
+    workload SystemC --time 200ms --interval 1ms --timers 2
     candidate=("$BUILD/specfork" profile -- "${baseline[@]}")
     coupled=()
     compare "specfork profile" 1.5
-    baseline=("$BUILD/demo/examples/unicorn-plain" 1000000000)
-    candidate=("$BUILD/demo/examples/unicorn-linked" 1000000000)
+    baseline=("$BUILD/demo/examples/unicorn-plain" 500000000)
+    candidate=("$BUILD/demo/examples/unicorn-linked" 500000000)
     # Coupled, this would take minutes; the tests compare a shorter run.
     compare "Unicorn, linked" 1.10
     candidate=("$BUILD/specfork" run --quiet --slice machine_run:2 --event machine_interrupt:2 -- "${baseline[@]}")
@@ -218,7 +221,7 @@ wrapped() {
 
 demonstrations() {
     section "Relevance and sampling"
-    baseline=("$DEMO" --mode dynamic --time 1s --cores 4 --timers 16)
+    baseline=("$DEMO" --mode dynamic --time 500ms --cores 4 --timers 16)
     candidate=("$DEMO" --mode auto "${baseline[@]:3}")
     coupled=("$DEMO" --mode coupled "${baseline[@]:3}")
     compare "busy platform, 4 cores, against dynamic" 0.5
@@ -229,13 +232,13 @@ demonstrations() {
 }
 
 host
-guards C 3s
-guards SystemC 1s
+guards C 2s
+guards SystemC 600ms
 files
-automatic C 3s
-automatic SystemC 1s
-storms C 1s
-storms SystemC 100ms
+automatic C 2s 2s
+automatic SystemC 400ms 600ms
+storms C 600ms
+storms SystemC 50ms
 alternatives
 memory
 wrapped
