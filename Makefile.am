@@ -16,7 +16,7 @@ check_PROGRAMS =
 BUILT_SOURCES =
 CLEANFILES =
 TESTS =
-EXTRA_DIST = LICENSE README.md bootstrap docs .clang-format .clang-tidy
+EXTRA_DIST = LICENSE README.md bootstrap docs .clang-format .clang-tidy .shellcheckrc
 
 noinst_LTLIBRARIES += common/libcommon.la
 common_libcommon_la_SOURCES = common/models.c common/models.h common/plot.c common/plot.h
