@@ -5,7 +5,10 @@ AM_SH_LOG_DRIVER_FLAGS = --comments
 TEST_TREES = BUILD='$(abs_top_builddir)' SOURCE='$(abs_top_srcdir)' CC='$(CC)' CXX='$(CXX)'
 FAIL_UNLESS_OK = $(AWK) '{ print } /^not ok/ { bad = 1 } /^1\.\./ { done = 1 } END { exit bad || !done }'
 AM_TESTS_ENVIRONMENT = export $(TEST_TREES);
-EXTRA_DIST += tests/e2e tests/support/lib.sh tests/support/wrapping.sh tests/programs/own_firmware.c \
+EXTRA_DIST += tests/e2e/command.sh tests/e2e/demo.sh tests/e2e/faults.sh tests/e2e/forecasts.sh \
+	tests/e2e/hazards.sh tests/e2e/patching.sh tests/e2e/project.sh tests/e2e/slurm.sh \
+	tests/e2e/sweep.sh tests/e2e/systemc.sh \
+	tests/support/lib.sh tests/support/wrapping.sh tests/programs/own_firmware.c \
 	tests/wrapped/cxx.cpp tests/wrapped/driver.c tests/wrapped/model.c tests/wrapped/model.h \
 	tests/wrapped/prologues.S
 

@@ -120,9 +120,14 @@ static void divide(struct work *work, uint32_t count)
         work->state = next_random(work->state) + work->state / (i + 3);
 }
 
+static uint32_t read_time(void)
+{
+    return READ_CSR("time");
+}
+
 static void spin_until(uint32_t cycle)
 {
-    while ((int32_t)(READ_CSR("time") - cycle) < 0)
+    while ((int32_t)(read_time() - cycle) < 0)
         __asm__ volatile(".word 0x0100000f"); /* pause */
 }
 
