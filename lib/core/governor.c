@@ -79,6 +79,8 @@ static uint64_t trust_in(const struct sf_governor *governor, struct sf_progress 
                      1.5 * governor->plans[other].pace < governor->plans[plan].pace;
     const uint64_t price =
         sf_min(epoch.wall_ns, sf_max(epoch.lost_ns, TRIAL_EPOCH)) + epoch.restart_ns;
+    if (governor->changes == 0) /* the first plan paid for learning, which does not recur */
+        return price * TRUST_FACTOR / 4;
     return price * TRUST_FACTOR * (did_badly && plan != SF_PLAN_SCOUT ? 4 : 1);
 }
 

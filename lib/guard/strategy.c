@@ -21,11 +21,24 @@ void sf_strategy_init(bool snapshots_work)
     is_governed = false;
 }
 
+/* A scout and lock-step are three busy processes. With fewer cores, they wait for each other. */
+static uint64_t lost_to_crowding(void)
+{
+    static uint64_t counted_ns;
+    static uint64_t lost_ns;
+    const uint64_t scouted_ns = sf_strategy_time_in(SF_PLAN_SCOUT);
+    if (sf_strategy.scouts && sf_strategy.guard == SF_LOCKSTEP && sf_cores < 3)
+        lost_ns += sf_sub(scouted_ns, counted_ns) * (3 - sf_cores) / 3;
+    counted_ns = scouted_ns;
+    return lost_ns;
+}
+
 static struct sf_progress progress(void)
 {
     const struct specfork_counters *const counters = &sf_run.counters;
     const uint64_t time = sf_clock_ns();
     uint64_t lost = sf_costs.forks_ns + sf_costs.checkpoints_ns + sf_costs.repeats_ns;
+    lost += lost_to_crowding();
     if (sf_cores == 1) /* everything is executed twice */
         lost += sf_strategy_time_in(SF_PLAN_LOCKSTEP) / 2;
     return (struct sf_progress){time,
@@ -113,7 +126,6 @@ bool sf_strategy_choose(const struct sf_survey *survey)
     const enum sf_plan plan = govern(!obstacle);
     if (plan == SF_PLAN_COUPLED)
         return false;
-    /* A scout and lock-step are three busy processes. */
     const bool sleeps =
         plan == SF_PLAN_CHECKPOINT || (plan == SF_PLAN_SCOUT && !obstacle && sf_cores < 3);
     sf_strategy = (struct sf_strategy){
