@@ -30,8 +30,8 @@ static void write_script(FILE *to, const struct plot *plot)
     (void)fprintf(to,
                   "set terminal svg size 760,440 font 'sans,13' background 'white' noenhanced\n"
                   "set title '%s'\nset xlabel '%s'\nset ylabel '%s'\nset key outside right top\n"
-                  "set grid\nset format xy '%%g'\nset offsets graph 0.03, graph 0.03, graph 0.05, "
-                  "graph 0.03\n%s%splot",
+                  "set grid\nset format xy '%%g'\nset autoscale fix\n"
+                  "set offsets graph 0.03, graph 0.03, graph 0.05, graph 0.03\n%s%splot",
                   plot->title, plot->x_label, plot->y_label, plot->log_x ? "set logscale x\n" : "",
                   plot->log_y ? "set logscale y\n" : "");
     for (size_t i = 0; i < plot->series_count; i++)

@@ -93,9 +93,9 @@ static void print_row(const struct study *study, uint64_t interval, const struct
 
 bool experiment_paper(struct study *study)
 {
-    static struct plot walls = {"Wall time against interrupt rate",
+    static struct plot walls = {"Wall time against interrupt rate (naive is off the scale)",
                                 "interrupts per simulated second",
-                                "wall time relative to plain 10us", .log_x = true, .log_y = true};
+                                "wall time relative to plain 10us", .log_x = true};
     static struct plot errors = {"Late interrupts against interrupt rate",
                                  "interrupts per simulated second", "late interrupts",
                                  .log_x = true};
@@ -115,8 +115,9 @@ bool experiment_paper(struct study *study)
             print_row(study, intervals[i], &methods[m], &rows[m], rows[BASELINE].wall_seconds);
             exact = exact && (rows[m].exact ||
                               (strcmp(methods[m].mode, MODE_PLAIN) == 0 && methods[m].quantum > 0));
-            plot_add(&walls, methods[m].label, PLOT_BOTH, rate,
-                     rows[m].wall_seconds / rows[BASELINE].wall_seconds);
+            if (m != NAIVE)
+                plot_add(&walls, methods[m].label, PLOT_BOTH, rate,
+                         rows[m].wall_seconds / rows[BASELINE].wall_seconds);
             plot_add(&errors, methods[m].label, PLOT_BOTH, rate,
                      (double)rows[m].outcome.result.lateness.late);
         }

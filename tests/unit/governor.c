@@ -77,6 +77,19 @@ START_TEST(it_follows_a_changing_workload)
 }
 END_TEST
 
+START_TEST(a_plan_that_was_only_learning_is_tried_again_soon)
+{
+    static const double learning[] = {1.5, 4, 5, 10};
+    static const double learned[] = {1.5, 1.01, 5, 10};
+    const unsigned allowed = 1 << SF_PLAN_SCOUT | 1 << SF_PLAN_LOCKSTEP;
+    sf_governor_init(&governor, SF_PLAN_LOCKSTEP, progress);
+    run(learning, 30, allowed);
+    ck_assert_int_eq(governor.plan, SF_PLAN_SCOUT);
+    run(learned, 500, allowed);
+    ck_assert_int_eq(governor.plan, SF_PLAN_LOCKSTEP);
+}
+END_TEST
+
 START_TEST(only_allowed_plans_are_used)
 {
     run(busy, 3000, 1 << SF_PLAN_LOCKSTEP);
@@ -114,6 +127,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, frequent_events_bring_in_the_scout);
     tcase_add_test(tests, a_storm_costs_little_more_than_coupling);
     tcase_add_test(tests, it_follows_a_changing_workload);
+    tcase_add_test(tests, a_plan_that_was_only_learning_is_tried_again_soon);
     tcase_add_test(tests, only_allowed_plans_are_used);
     tcase_add_loop_test(tests, the_tightest_cgroup_quota_counts, 0, 4);
 }
