@@ -33,6 +33,17 @@ static char *read_proc(long pid, const char *name)
     return text;
 }
 
+/* A helper that has ended but is not yet reaped has no memory to count. */
+static size_t drop_zombies(long pids[MAX_PROCESSES], size_t count)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (!strstr(read_proc(pids[i], "status"), "\nState:\tZ"))
+            pids[kept++] = pids[i];
+    }
+    return kept;
+}
+
 static size_t list_tree(long root, long pids[MAX_PROCESSES])
 {
     size_t count = 1;
@@ -42,7 +53,7 @@ static size_t list_tree(long root, long pids[MAX_PROCESSES])
         while (count < MAX_PROCESSES && (pids[count] = strtol(children, &children, 10)) > 0)
             count++;
     }
-    return count;
+    return drop_zombies(pids, count);
 }
 
 /* 0 if a process came or went meanwhile, as shared pages would then be counted wrongly. */
