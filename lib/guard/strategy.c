@@ -24,8 +24,8 @@ void sf_strategy_init(bool snapshots_work)
 /* A scout and lock-step are three busy processes. With fewer cores, they wait for each other. */
 static uint64_t lost_to_crowding(void)
 {
-    static uint64_t counted_ns;
-    static uint64_t lost_ns;
+    static SF_LOCAL uint64_t counted_ns;
+    static SF_LOCAL uint64_t lost_ns;
     const uint64_t scouted_ns = sf_strategy_time_in(SF_PLAN_SCOUT);
     if (sf_strategy.scouts && sf_strategy.guard == SF_LOCKSTEP && sf_cores < 3)
         lost_ns += sf_sub(scouted_ns, counted_ns) * (3 - sf_cores) / 3;
