@@ -29,6 +29,7 @@ lib_libhost_la_SOURCES = \
 	lib/host/spawn.c lib/host/spawn.h \
 	lib/host/survey.c lib/host/survey.h \
 	lib/host/trap.c lib/host/trap.h \
+	lib/host/written.c lib/host/written.h \
 	lib/host/x86_64.S \
 	lib/message.c lib/message.h
 
@@ -38,6 +39,7 @@ lib_libspecfork_la_SOURCES = \
 	lib/forecast/forecast.c lib/forecast/forecast.h \
 	lib/forecast/hints.c lib/forecast/hints.h \
 	lib/forecast/scouting.c lib/forecast/scouting.h \
+	lib/guard/schedule.c lib/guard/schedule.h \
 	lib/guard/scout.c lib/guard/scout.h \
 	lib/guard/strategy.c lib/guard/strategy.h \
 	lib/host/huge_pages.c lib/host/huge_pages.h \
@@ -46,6 +48,7 @@ lib_libspecfork_la_SOURCES = \
 	lib/report.c lib/report.h \
 	lib/guard/backup.c lib/guard/backup.h \
 	lib/guard/channel.c lib/guard/channel.h \
+	lib/guard/checkpoints.c lib/guard/checkpoints.h \
 	lib/guard/fallback.c lib/guard/fallback.h \
 	lib/guard/leader.c lib/guard/leader.h \
 	lib/guard/link.c lib/guard/link.h \

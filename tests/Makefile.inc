@@ -19,7 +19,7 @@ tests_libsuite_la_SOURCES = tests/support/suite.c tests/support/suite.h
 tests_libsuite_la_LIBADD = lib/libspecfork.la lib/libcore.la $(CHECK_LIBS)
 UNIT_TESTS = tests/unit/branch tests/unit/models tests/unit/sampling \
 	tests/unit/calls tests/unit/duration tests/unit/forecast tests/unit/governor \
-	tests/unit/property tests/unit/timeline
+	tests/unit/property tests/unit/timeline tests/unit/written
 tests_unit_calls_LDADD = tests/libsuite.la
 tests_unit_duration_LDADD = tests/libsuite.la
 tests_unit_forecast_LDADD = tests/libsuite.la
@@ -31,6 +31,7 @@ tests_unit_sampling_CFLAGS = $(AM_CFLAGS)
 tests_unit_sampling_LDADD = tests/libsuite.la lib/libspecfork-branch.la -lm
 tests_unit_property_LDADD = tests/libsuite.la
 tests_unit_timeline_LDADD = tests/libsuite.la
+tests_unit_written_LDADD = tests/libsuite.la lib/libhost.la
 TESTS += tests/e2e/faults.sh tests/e2e/hazards.sh tests/e2e/project.sh $(UNIT_TESTS)
 
 tests_libharness_la_SOURCES = tests/hazards/harness.c tests/hazards/harness.h

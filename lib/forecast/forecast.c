@@ -11,6 +11,8 @@
 #define SCOUT_PATIENCE (50 * SF_MS)
 /* The scout is told how far this run has got at least this often, so that it need not wait. */
 #define QUANTA_BETWEEN_REPORTS 1024
+/* So that its end is known in time for a checkpoint to be proven before it. */
+#define QUANTA_BEHIND 3
 
 struct sf_forecast sf_forecast;
 
@@ -64,7 +66,7 @@ void sf_forecast_note_surprise(void)
 static uint64_t scouted_until(void)
 {
     return sf_sub(sf_tracker_horizon(&tracker, sf_scouting->frontier, sf_run.quantum),
-                  sf_run.options.lead);
+                  sf_add(sf_run.options.lead, sf_mul(sf_run.quantum, QUANTA_BEHIND)));
 }
 
 /* It sees all that a period would, and chance periods cost time. */
@@ -104,7 +106,7 @@ static uint64_t await_scout(uint64_t until)
             sf_forecast.on_wait();
         sf_sleep(SCOUT_NAP);
     }
-    if (!sf_scouting->is_running)
+    if (!sf_scouting->is_running || frontier == stalled_frontier)
         sf_forecast.scout_ends_at = scouted_until();
     const uint64_t next_report = sf_add(until, sf_mul(sf_run.quantum, QUANTA_BETWEEN_REPORTS));
     return scouted_until() < until ? next_report : sf_min(scouted_until(), next_report);

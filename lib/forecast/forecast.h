@@ -11,7 +11,7 @@ struct sf_forecast {
     bool is_paused; /* nothing is learned while the run is coupled anyway */
     /* Until something is observed, this holds up to `window.from`. */
     struct sf_span window;
-    /* Where a scout has ended, or SF_NEVER. What ended it is likely to end this run too. */
+    /* Where a scout has ended or stalled, or SF_NEVER. This run is likely to do the same. */
     uint64_t scout_ends_at;
     /* Called now and then while waiting for the scout, or NULL. */
     void (*on_wait)(void);

@@ -3,12 +3,15 @@
 #include "host/kernel.h"
 #include "run.h"
 
-/* What it scouts further ahead than this is likely to be thrown away. */
+/* What a young scout sees further ahead than this is likely to be thrown away. One that has lasted
+ * may get further, so that the run need not wait whenever the scout's core is the slower one. */
 #define QUANTA_AHEAD 8192
+#define MOST_GROWTH 32
 #define NAP (1 * SF_MS)
 
 struct sf_scouting *sf_scouting;
 
+static uint64_t began_at;
 static uint64_t may_run_until;
 static uint64_t quanta_since_event;
 
@@ -19,6 +22,7 @@ void sf_scouting_reset(void)
     sf_scouting->count = 0;
     sf_scouting->used = 0;
     sf_scouting->is_running = true;
+    began_at = sf_run.timeline.now;
     may_run_until = 0;
     quanta_since_event = SF_NEVER / 2;
 }
@@ -29,8 +33,10 @@ bool sf_scouting_advance(uint64_t now, uint64_t wanted, bool keeps_pace)
     quanta_since_event += !sf_run.last_was_coupled;
     for (uint64_t waited = 0; SF_UNLIKELY(now > may_run_until) && keeps_pace; waited += NAP) {
         const uint64_t before = may_run_until;
-        may_run_until =
-            sf_add(sf_scouting->needed, sf_mul(sf_max(wanted, sf_run.quantum), QUANTA_AHEAD));
+        const uint64_t needed = sf_scouting->needed;
+        const uint64_t least = sf_mul(sf_max(wanted, sf_run.quantum), QUANTA_AHEAD);
+        const uint64_t earned = sf_min(sf_sub(needed, began_at) / 2, sf_mul(least, MOST_GROWTH));
+        may_run_until = sf_add(needed, sf_max(least, earned));
         if (may_run_until != before)
             waited = 0;
         if (waited > 10 * SF_HELPER_PATIENCE) /* it hears from the run only now and then */

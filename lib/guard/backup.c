@@ -5,6 +5,7 @@
 #include "forecast/hints.h"
 #include "guard/leader.h"
 #include "guard/link.h"
+#include "guard/schedule.h"
 #include "guard/scout.h"
 #include "guard/sleeper.h"
 #include "guard/snapshot.h"
@@ -46,6 +47,7 @@ bool sf_backup_init(void)
     backup = (__typeof__(backup)){0};
     sf_link_reset();
     sf_fallback_reset();
+    sf_schedule_reset();
     if (sf_host_is_valgrind()) {
         sf_say("running coupled, because system calls cannot be trapped under valgrind");
         return false;

@@ -18,7 +18,7 @@ struct sf_span sf_scratch;
 
 bool sf_channel_init(bool with_stage)
 {
-    size_t size = CHANNEL_SIZE + SF_HELD_CAPACITY + SF_STAGE_SIZE;
+    size_t size = CHANNEL_SIZE + SF_HELD_CAPACITY + SF_STAGES * SF_STAGE_SIZE;
     void *shared = with_stage ? sf_reserve(size, MAP_SHARED) : NULL;
     sf_held_log = shared ? (unsigned char *)shared + CHANNEL_SIZE : NULL;
     sf_stage = shared ? sf_held_log + SF_HELD_CAPACITY : NULL;
@@ -41,6 +41,7 @@ void sf_channel_reset(uint64_t call)
     sf_channel->heartbeat = SF_BUSY;
     sf_channel->reach = 0;
     sf_channel->setup_ns = 0;
+    sf_channel->newest_spare = SF_NO_SPARE;
     sf_channel->grants_taken = 0;
     sf_channel->request = SF_CARRY_ON;
     sf_channel->checkpoints_adopted = 0;

@@ -12,6 +12,8 @@
 
 #define SF_MAX_GRANTS ((uint64_t)1 << 17)
 #define SF_STAGE_SIZE (256 * SF_MIB)
+#define SF_STAGES 2
+#define SF_NO_SPARE (-1)
 /* The heartbeat of a leader that is copying memory for the runtime, which may take a while. */
 #define SF_BUSY 0
 
@@ -20,6 +22,14 @@ struct sf_grant {
     uint64_t call; /* how many quanta came before it */
     struct sf_span ticks;
     uint64_t digest;
+};
+
+/* A proven snapshot. */
+struct sf_checkpoint {
+    unsigned stage;
+    uint64_t grants;    /* made before it */
+    uint64_t held_size; /* of the effects before it */
+    uint64_t cost_ns;   /* of taking it */
 };
 
 /* SF_RELEASE_OUTPUT asks for a checkpoint only if something is held. */
@@ -36,7 +46,10 @@ struct sf_channel {
     _Atomic uint64_t grants_proven;
     _Atomic uint64_t heartbeat;
     _Atomic uint64_t reach;
-    _Atomic uint64_t setup_ns; /* spent on entering the sandbox */
+    _Atomic uint64_t setup_ns;     /* spent on entering the sandbox */
+    _Atomic uint64_t snapshots_ns; /* spent since the backup last looked */
+    struct sf_checkpoint spares[SF_STAGES];
+    atomic_int newest_spare; /* or SF_NO_SPARE */
     /* From the backup. */
     alignas(64) _Atomic uint64_t grants_taken;
     alignas(64) _Atomic uint32_t request;
@@ -58,15 +71,14 @@ struct sf_command {
     enum sf_cause cause;
     long call;
     struct sf_span hint;
-    bool was_scouted;   /* a scout had been past the late event */
-    bool ran_on;        /* the leader has scouted ahead from it */
-    uint64_t grants;    /* made before the snapshot */
-    uint64_t held_size; /* of the effects before the snapshot */
-    uint64_t cost_ns;   /* of taking the snapshot, or of running on */
+    bool was_scouted; /* a scout had been past the late event */
+    bool ran_on;      /* the leader has scouted ahead from it */
+    uint64_t cost_ns; /* of running on */
+    struct sf_checkpoint checkpoint;
 };
 
 extern struct sf_channel *sf_channel;
-extern unsigned char *sf_stage; /* SF_STAGE_SIZE bytes for a snapshot, or NULL */
+extern unsigned char *sf_stage; /* room for SF_STAGES snapshots, or NULL */
 
 /* Private memory for the stacks of the runtime, which no snapshot includes. */
 extern struct sf_span sf_scratch;

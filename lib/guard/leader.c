@@ -2,23 +2,18 @@
 
 #include "forecast/forecast.h"
 #include "guard/channel.h"
+#include "guard/checkpoints.h"
 #include "guard/scout.h"
-#include "guard/snapshot.h"
 #include "guard/strategy.h"
 #include "run.h"
-#include "sandbox/descriptors.h"
-#include "sandbox/held.h"
 
 #include <errno.h>
-#include <linux/futex.h>
 
 #define LOCKSTEP_RANGE ((uint64_t)1 << 15)
 #define SHORTEST_NAP (50 * SF_US)
 #define LONGEST_NAP (8 * SF_MS)
 /* Executing everything twice, once to scout, is cheaper than a rollback this often. */
 #define DENSE_EVENT_GAP (4 * SF_MS)
-/* Written pages pile up, as none can be marked clean again; a new fork starts afresh. */
-#define SNAPSHOT_GROWTH_ALLOWANCE (2 * SF_MIB)
 
 enum {
     MAPS_FD,
@@ -37,14 +32,6 @@ static struct {
     uint64_t granted;
     uint64_t proven;
     uint64_t room_until; /* grants up to here are known to fit into the ring */
-
-    bool saw_end_coming;
-    bool staged; /* `checkpoint` waits for the grants before it to be proven */
-    struct sf_command checkpoint;
-    uint64_t checkpoint_due; /* in grants */
-    uint32_t checkpoints;
-    size_t snapshot_size;
-    size_t first_snapshot_size;
 } leader;
 
 static _Noreturn void end_with(struct sf_command command)
@@ -94,7 +81,6 @@ void sf_leader_begin(int pipe_fd, const struct sf_sandbox *sandbox)
         .events_before = sf_run.counters.events,
         .pipe_fd = sf_move_high(pipe_fd),
         .range = sf_leader_range(guard),
-        .checkpoint_due = guard == SF_NAIVE ? 1 : SF_MAX_GRANTS / 2,
     };
     struct sf_sandbox settings = *sandbox;
     settings.holds = guard != SF_LOCKSTEP;
@@ -105,6 +91,7 @@ void sf_leader_begin(int pipe_fd, const struct sf_sandbox *sandbox)
     settings.own_fds[PAGEMAP_FD] = settings.holds ? open_own("/proc/self/pagemap") : -1;
     if (!sf_sandbox_enter(&settings))
         sf_leader_stop(SF_CAUSE_LAYOUT);
+    sf_checkpoints_begin(leader.pipe_fd, settings.own_fds[MAPS_FD], settings.own_fds[PAGEMAP_FD]);
     sf_channel->setup_ns = sf_clock_ns() - leader.began;
 }
 
@@ -163,82 +150,6 @@ static void publish_proof(uint64_t now)
     atomic_store_explicit(&sf_channel->heartbeat, call + 1, memory_order_relaxed);
 }
 
-static void take_snapshot(void)
-{
-    leader.snapshot_size =
-        sf_snapshot_take(sf_sandbox.own_fds[MAPS_FD], sf_sandbox.own_fds[PAGEMAP_FD]);
-}
-
-/* Returns false in the backup. */
-static bool stage_checkpoint(void)
-{
-    const uint64_t began = sf_clock_ns();
-    show_busy();
-    sf_descriptors_hold_all_seeks();
-    leader.staged = true;
-    leader.snapshot_size = 0;
-    leader.checkpoint = (struct sf_command){
-        .kind = SF_CHECKPOINT_READY,
-        .grants = leader.granted,
-        .held_size = sf_held_seal(),
-    };
-    if (!sf_sandbox_must_repeat)
-        sf_park(take_snapshot, (void *)(uintptr_t)sf_scratch.until);
-    if (sf_role != SF_ROLE_LEADER)
-        return false;
-    leader.checkpoint.cost_ns = sf_clock_ns() - began;
-    sf_channel->heartbeat = sf_run.counters.quanta + 1;
-    return true;
-}
-
-/* Without a snapshot the leader just ends, and the backup executes the proven stretch itself. */
-static void commit_checkpoint(void)
-{
-    if (leader.checkpoints == 0)
-        leader.first_snapshot_size = leader.snapshot_size;
-    const bool is_last =
-        leader.guard == SF_NAIVE || sf_channel->request == SF_TAKE_LAST_CHECKPOINT ||
-        leader.snapshot_size > 2 * leader.first_snapshot_size + SNAPSHOT_GROWTH_ALLOWANCE;
-    if (leader.snapshot_size > 0)
-        sf_pipe_send(leader.pipe_fd, &leader.checkpoint);
-    if (leader.snapshot_size == 0 || is_last)
-        end_with((struct sf_command){.kind = SF_EXIT});
-
-    while (sf_channel->checkpoints_adopted == leader.checkpoints)
-        sf_syscall(SYS_futex, &sf_channel->checkpoints_adopted, FUTEX_WAIT, leader.checkpoints);
-    leader.checkpoints++;
-    leader.staged = false;
-    leader.checkpoint_due = leader.granted + SF_MAX_GRANTS / 2;
-    sf_held_drop(leader.checkpoint.held_size);
-}
-
-static bool is_checkpoint_due(void)
-{
-    if (leader.granted >= leader.checkpoint_due || sf_held_size > SF_HELD_CAPACITY / 2)
-        return true;
-    /* Otherwise all since the last checkpoint would soon be executed again. */
-    if (SF_UNLIKELY(sf_run.timeline.reach + sf_run.quantum >= sf_forecast.scout_ends_at) &&
-        !leader.saw_end_coming) {
-        leader.saw_end_coming = true;
-        return leader.granted > 1;
-    }
-    const uint32_t request = atomic_load_explicit(&sf_channel->request, memory_order_relaxed);
-    if (request == SF_CARRY_ON ||
-        (request == SF_RELEASE_OUTPUT && !sf_held_size && !sf_sandbox_must_repeat))
-        return false;
-    return leader.granted > 0; /* or frequent signals could stall the run */
-}
-
-/* Returns false in the backup. */
-static bool keep_checkpoints(void)
-{
-    if (SF_UNLIKELY(!leader.staged && is_checkpoint_due()) && !stage_checkpoint())
-        return false;
-    if (SF_UNLIKELY(leader.staged) && leader.proven >= leader.checkpoint.grants)
-        commit_checkpoint();
-    return true;
-}
-
 __attribute__((noinline)) static void await_room(void)
 {
     for (uint64_t nap = SHORTEST_NAP, waited = 0;; nap = sf_min(2 * nap, LONGEST_NAP)) {
@@ -258,8 +169,14 @@ __attribute__((noinline)) static void await_room(void)
 uint64_t sf_leader_grant(uint64_t now, uint64_t wanted)
 {
     publish_proof(now);
-    if (leader.guard != SF_LOCKSTEP && !keep_checkpoints())
-        return 0;
+    if (leader.guard != SF_LOCKSTEP) {
+        const enum sf_checkpoint_outcome outcome =
+            sf_checkpoints_keep(leader.granted, leader.proven);
+        if (SF_UNLIKELY(outcome == SF_BACKUP_RESUMES))
+            return 0;
+        if (SF_UNLIKELY(outcome == SF_LEADER_IS_DONE))
+            end_with((struct sf_command){.kind = SF_EXIT});
+    }
 
     const uint64_t length = sf_forecast_limit(now, sf_timeline_limit(&sf_run.timeline, wanted));
     const uint64_t end = sf_add(now, length);

@@ -1,5 +1,5 @@
 /* The leader: a disposable copy of the simulator that runs ahead in the sandbox and proves quanta
- * good. Under a sleeping backup it also takes the checkpoints. */
+ * good. */
 #ifndef SF_LEADER_H
 #define SF_LEADER_H
 

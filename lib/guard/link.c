@@ -11,6 +11,7 @@
 
 #define FIRST_PATIENCE (250 * SF_MS)
 #define LEAST_PATIENCE (25 * SF_MS)
+#define PATIENCE_IN_QUANTA 100
 /* Random bytes are first taken for seeds, which only the original may draw. */
 #define RANDOM_CALLS_REFUSED 3
 
@@ -29,6 +30,7 @@ static SF_LOCAL struct {
     uint64_t patience;
     uint64_t repeat_began; /* in processor time, or 0 */
     uint64_t longest_stretch;
+    uint64_t started_at;
     uint64_t heartbeat;
     uint64_t silence;
     uint64_t cpu_at_heartbeat;
@@ -105,6 +107,7 @@ static void fork_leader(void)
 
 void sf_link_start(sf_signals *mask)
 {
+    watchdog.started_at = sf_clock_ns();
     watchdog.heartbeat = SF_BUSY;
     watchdog.silence = 0;
     *mask = sf_mask_signals(SIG_SETMASK, SF_ALL_SIGNALS);
@@ -127,6 +130,17 @@ void sf_link_start(sf_signals *mask)
         fork_leader();
 }
 
+/* What follows the last quantum, such as a final dump, is wasted in a leader. So one whose quanta
+ * have been quick is given up early, until a repeat has shown that they can be slow. */
+static uint64_t current_patience(void)
+{
+    if (watchdog.longest_stretch > 0)
+        return watchdog.patience;
+    const uint64_t quantum_ns =
+        (sf_clock_ns() - watchdog.started_at) / (sf_channel->grants_proven + 1);
+    return sf_min(watchdog.patience, LEAST_PATIENCE + PATIENCE_IN_QUANTA * quantum_ns);
+}
+
 static bool is_hanging(uint64_t napped)
 {
     const uint64_t heartbeat = sf_channel->heartbeat;
@@ -138,11 +152,12 @@ static bool is_hanging(uint64_t napped)
     if (watchdog.silence == 0)
         watchdog.cpu_at_heartbeat = sf_cpu_ns(child.pid);
     watchdog.silence += napped;
-    if (watchdog.silence < watchdog.patience)
+    const uint64_t patience = current_patience();
+    if (watchdog.silence < patience)
         return false;
     return watchdog.silence > SF_SECOND + 4 * watchdog.patience ||
            (heartbeat != SF_BUSY &&
-            sf_sub(sf_cpu_ns(child.pid), watchdog.cpu_at_heartbeat) > watchdog.patience);
+            sf_sub(sf_cpu_ns(child.pid), watchdog.cpu_at_heartbeat) > patience);
 }
 
 bool sf_link_listen(uint64_t timeout_ns, struct sf_command *checkpoint)

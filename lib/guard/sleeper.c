@@ -1,7 +1,7 @@
 #include "guard/sleeper.h"
 
-#include "core/interval.h"
 #include "guard/link.h"
+#include "guard/schedule.h"
 #include "guard/scout.h"
 #include "guard/snapshot.h"
 #include "guard/strategy.h"
@@ -12,13 +12,7 @@
 #include <unistd.h>
 
 #define SIGNAL_CHECK_INTERVAL (5 * SF_MS)
-#define HANG_CHECK_INTERVAL (20 * SF_MS)
-/* With the time that a checkpoint takes, output is held for at most about 100 ms. */
-#define LONGEST_HOLD (80 * SF_MS)
-/* A run that has been calm so far probably stays calm for longer than that. */
-#define CALM_OUTLOOK 2
-#define FIRST_COST (300 * SF_US)
-#define FIRST_CALM (500 * SF_MS)
+#define HANG_CHECK_INTERVAL (10 * SF_MS)
 #define FAILURE_STATUS 125
 
 static SF_LOCAL struct {
@@ -26,9 +20,6 @@ static SF_LOCAL struct {
     sf_signals mask; /* the simulator's, in the state that this process holds */
     sf_signals pending_at_fork;
     uint64_t checkpoints;
-    uint64_t cost;
-    uint64_t between_failures;
-    uint64_t last_failure;
 } sleeper;
 
 uint64_t sf_sleeper_checkpoints(void)
@@ -58,22 +49,31 @@ static _Noreturn void give_up(void)
         sf_syscall(SYS_exit_group, FAILURE_STATUS);
 }
 
-static void adopt(const struct sf_command *checkpoint)
+static void book_snapshots(void)
 {
+    sf_costs.checkpoints_ns += atomic_exchange(&sf_channel->snapshots_ns, 0);
+}
+
+static void adopt(const struct sf_checkpoint *checkpoint)
+{
+    sf_channel->newest_spare = SF_NO_SPARE;
     put_off_handlers(SF_SIGNAL(SIGPIPE) | SF_SIGNAL(SIGXFSZ));
     if (!sf_release_output(checkpoint->held_size, urgent_signals())) {
-        sf_link_end(SF_EXIT, SF_CAUSE_EXIT);
+        if (sf_link.state == SF_LEADER_RUNS)
+            sf_link_end(SF_EXIT, SF_CAUSE_EXIT);
         return;
     }
     const uint64_t began = sf_clock_ns();
     if (!sf_release_memory_calls(checkpoint->held_size))
         give_up();
-    sf_snapshot_adopt();
+    sf_snapshot_adopt(checkpoint->stage);
     sleeper.mask = sf_sandbox_mask;
     sleeper.checkpoints++;
-    const uint64_t cost = checkpoint->cost_ns + sf_clock_ns() - began;
-    sleeper.cost = sf_smooth(sleeper.cost, cost);
+    const uint64_t cost = sf_clock_ns() - began;
+    sf_schedule_note_snapshot(checkpoint->cost_ns);
+    sf_schedule_note_adoption(cost);
     sf_costs.checkpoints_ns += cost;
+    book_snapshots();
     put_off_handlers(0);
 
     sf_link.grants_taken = checkpoint->grants;
@@ -86,18 +86,10 @@ static void adopt(const struct sf_command *checkpoint)
     sf_syscall(SYS_futex, &sf_channel->checkpoints_adopted, FUTEX_WAKE, 1);
 }
 
-static uint64_t next_checkpoint_time(void)
-{
-    const uint64_t time = sf_clock_ns();
-    const uint64_t calm = sf_max(sleeper.between_failures ? sleeper.between_failures : FIRST_CALM,
-                                 CALM_OUTLOOK * (time - sleeper.last_failure));
-    return time + sf_checkpoint_interval(sleeper.cost ? sleeper.cost : FIRST_COST, calm);
-}
-
 static void sleep_parked(void)
 {
-    uint64_t due = next_checkpoint_time();
-    uint64_t release_due = sf_clock_ns() + LONGEST_HOLD;
+    uint64_t due = sf_schedule_next_handover();
+    uint64_t release_due = sf_clock_ns() + SF_LONGEST_HOLD;
     while (sf_link.state == SF_LEADER_RUNS) {
         const uint64_t time = sf_clock_ns();
         uint64_t nap = urgent_signals() ? SIGNAL_CHECK_INTERVAL : HANG_CHECK_INTERVAL;
@@ -113,19 +105,20 @@ static void sleep_parked(void)
             sf_channel->request = time >= release_due ? SF_RELEASE_OUTPUT : SF_CARRY_ON;
             nap = sf_min(nap, (time >= release_due ? due : sf_min(due, release_due)) - time);
         }
-        struct sf_command checkpoint;
-        if (sf_link.state == SF_LEADER_RUNS && sf_link_listen(nap, &checkpoint)) {
-            adopt(&checkpoint);
-            due = next_checkpoint_time();
-            release_due = sf_clock_ns() + LONGEST_HOLD;
+        struct sf_command command;
+        if (sf_link.state == SF_LEADER_RUNS && sf_link_listen(nap, &command)) {
+            adopt(&command.checkpoint);
+            due = sf_schedule_next_handover();
+            release_due = sf_clock_ns() + SF_LONGEST_HOLD;
         }
     }
+    if (sf_channel->newest_spare != SF_NO_SPARE)
+        adopt(&sf_channel->spares[sf_channel->newest_spare]);
+    book_snapshots();
 }
 
 void sf_sleeper_sleep(sf_signals mask, sf_signals pending)
 {
-    if (sleeper.last_failure == 0)
-        sleeper.last_failure = sf_clock_ns();
     sleeper.has_slept = true;
     sleeper.mask = mask;
     sleeper.pending_at_fork = pending;
@@ -140,11 +133,8 @@ bool sf_sleeper_wake(void)
     sleeper.has_slept = false;
     if (urgent_signals() & sf_pending_signals())
         sf_scout_stop(); /* the handler may wait for a pipe that the scout holds open */
-    if (sf_link.verdict.kind != SF_EXIT) {
-        const uint64_t time = sf_clock_ns();
-        sleeper.between_failures = sf_smooth(sleeper.between_failures, time - sleeper.last_failure);
-        sleeper.last_failure = time;
-    }
+    if (sf_link.verdict.kind != SF_EXIT)
+        sf_schedule_note_failure();
     if (!sf_release_skip_begin(sleeper.mask, sf_link.survey.handled))
         sf_mask_signals(SIG_SETMASK, sleeper.mask);
     return true;

@@ -1,19 +1,9 @@
 #include "guard/snapshot.h"
 
 #include "guard/channel.h"
-#include "host/proc.h"
-#include "host/survey.h"
 
-#include <string.h>
 #include <sys/mman.h>
 
-/* Documentation/admin-guide/mm/pagemap.rst in the kernel describes these. */
-#define PAGE_PRESENT (UINT64_C(1) << 63)
-#define PAGE_SWAPPED (UINT64_C(1) << 62)
-#define PAGE_FILE (UINT64_C(1) << 61)
-#define PAGE_EXCLUSIVE (UINT64_C(1) << 56)
-
-#define ENTRIES_PER_READ 4096
 #define MAX_RANGES (SF_STAGE_SIZE / SF_PAGE)
 #define RSEQ_SIZE 32
 #define KEPT_STAGE_BYTES (16 * SF_MIB)
@@ -25,71 +15,33 @@ struct stage {
     alignas(SF_PAGE) unsigned char pages[];
 };
 
-struct scan {
-    int pagemap_fd;
-    bool failed;
-};
-
 extern char local_begin[] __asm__("__start_specfork_local") __attribute__((visibility("hidden")));
 extern char local_end[] __asm__("__stop_specfork_local") __attribute__((visibility("hidden")));
 extern const ptrdiff_t rseq_offset __asm__("__rseq_offset") __attribute__((weak));
 
-static struct stage *stage(void)
-{
-    return (void *)sf_stage;
-}
+static struct stage *filling;
 
-/* Whether a swapped page was written cannot be told, so it counts as written. */
-static bool was_written(uint64_t entry)
+static struct stage *stage_at(unsigned index)
 {
-    const uint64_t written = PAGE_PRESENT | PAGE_EXCLUSIVE;
-    return (entry & (written | PAGE_FILE)) == written || (entry & PAGE_SWAPPED);
-}
-
-static bool read_entries(int pagemap_fd, uint64_t address, uint64_t *entries, size_t count)
-{
-    const size_t size = count * sizeof *entries;
-    return sf_syscall(SYS_pread64, pagemap_fd, entries, size,
-                      address / SF_PAGE * sizeof *entries) == (long)size;
+    return (void *)(sf_stage + index * SF_STAGE_SIZE);
 }
 
 bool sf_snapshot_is_supported(void)
 {
-    uint64_t entry = 0; /* on the stack, whose page is thereby written */
-    const int fd = sf_open_to_read("/proc/self/pagemap");
-    const bool readable = read_entries(fd, (uintptr_t)&entry, &entry, 1);
-    sf_close(fd);
-    return sf_stage && readable && was_written(entry) && !sf_host_merges_pages();
+    return sf_stage && sf_written_can_be_found();
 }
 
 static bool add_page(uint64_t address)
 {
-    struct stage *const staged = stage();
     if (address >= sf_scratch.from && address < sf_scratch.until)
         return true;
-    staged->size += SF_PAGE;
-    if (staged->size > SF_STAGE_SIZE - sizeof *staged)
+    filling->size += SF_PAGE;
+    if (filling->size > SF_STAGE_SIZE - sizeof *filling)
         return false;
-    if (staged->range_count == 0 || staged->ranges[staged->range_count - 1].until != address)
-        staged->ranges[staged->range_count++].from = address;
-    staged->ranges[staged->range_count - 1].until = address + SF_PAGE;
+    if (filling->range_count == 0 || filling->ranges[filling->range_count - 1].until != address)
+        filling->ranges[filling->range_count++].from = address;
+    filling->ranges[filling->range_count - 1].until = address + SF_PAGE;
     return true;
-}
-
-static void scan_mapping(const char *line, void *context)
-{
-    struct scan *const scan = context;
-    struct sf_mapping mapping;
-    if (!sf_proc_parse_mapping(line, &mapping) || mapping.shared ||
-        !(mapping.protection & PROT_WRITE))
-        return;
-    uint64_t entries[ENTRIES_PER_READ];
-    for (uint64_t address = mapping.range.from; address < mapping.range.until && !scan->failed;) {
-        const size_t count = sf_min(ENTRIES_PER_READ, (mapping.range.until - address) / SF_PAGE);
-        scan->failed = !read_entries(scan->pagemap_fd, address, entries, count);
-        for (size_t i = 0; i < count && !scan->failed; i++, address += SF_PAGE)
-            scan->failed = was_written(entries[i]) && !add_page(address);
-    }
 }
 
 /* Not memcpy(): the C library's own data is among what gets overwritten. */
@@ -98,14 +50,14 @@ static void copy(uintptr_t to, uintptr_t from, size_t size)
     __asm__ volatile("rep movsb" : "+D"(to), "+S"(from), "+c"(size) : : "memory");
 }
 
-size_t sf_snapshot_take(int maps_fd, int pagemap_fd)
+size_t sf_snapshot_take(unsigned stage, struct sf_written_search search)
 {
-    struct stage *const staged = stage();
+    struct stage *const staged = filling = stage_at(stage);
     const size_t previous_size = staged->size;
-    struct scan scan = {.pagemap_fd = pagemap_fd};
     staged->size = 0;
     staged->range_count = 0;
-    if (sf_proc_read_fd(maps_fd, scan_mapping, &scan) != 0 || scan.failed)
+    search.found = add_page;
+    if (!sf_written_find(&search))
         return 0;
     if (previous_size > staged->size + KEPT_STAGE_BYTES)
         sf_syscall(SYS_madvise, staged->pages + staged->size,
@@ -133,9 +85,9 @@ static void copy_around(struct sf_span range, uintptr_t source, const struct sf_
     copy(at, source + (at - range.from), range.until - at);
 }
 
-void sf_snapshot_adopt(void)
+void sf_snapshot_adopt(unsigned stage)
 {
-    const struct stage *const staged = stage();
+    const struct stage *const staged = stage_at(stage);
     const struct sf_span local = {(uintptr_t)local_begin, (uintptr_t)local_end};
     struct sf_span rseq = {0, 0}; /* the kernel keeps this thread's processor number there */
     if (&rseq_offset) {

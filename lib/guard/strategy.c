@@ -5,6 +5,8 @@
 #include "run.h"
 
 #define PLAN(plan) (1U << (plan))
+/* From here on, the rollbacks and checkpoints that a scout saves cost more than its own fork. */
+#define LARGE_GUEST (256 * SF_MIB)
 
 SF_LOCAL struct sf_costs sf_costs;
 SF_LOCAL struct sf_governor sf_governor;
@@ -62,7 +64,7 @@ uint64_t sf_strategy_time_in(enum sf_plan plan)
 static const char *obstacle_to_sleep(const struct sf_survey *survey)
 {
     if (!can_snapshot)
-        return "written pages cannot be found (it takes /proc/self/pagemap, 264 MiB of address "
+        return "written pages cannot be found (it takes /proc/self/pagemap, 525 MiB of address "
                "space, and KSM off)";
     if (survey->threads > 1)
         return "the simulator has other threads";
@@ -101,12 +103,13 @@ static unsigned find_allowed_plans(bool can_sleep)
     return plans;
 }
 
-static enum sf_plan govern(bool can_sleep)
+static enum sf_plan govern(const struct sf_survey *survey, bool can_sleep)
 {
     allowed_plans = find_allowed_plans(can_sleep);
     if (!is_governed) {
         enum sf_plan first = can_sleep ? SF_PLAN_CHECKPOINT : SF_PLAN_LOCKSTEP;
-        if (!(allowed_plans & PLAN(first)))
+        const bool is_large = can_sleep && survey->small_page_bytes >= LARGE_GUEST;
+        if (!(allowed_plans & PLAN(first)) || (is_large && (allowed_plans & PLAN(SF_PLAN_SCOUT))))
             first = SF_PLAN_SCOUT;
         sf_governor_init(&sf_governor, first, progress());
         is_governed = true;
@@ -123,7 +126,7 @@ bool sf_strategy_choose(const struct sf_survey *survey)
                                            forecast == SF_FORECAST_RUN_ON};
         return true;
     }
-    const enum sf_plan plan = govern(!obstacle);
+    const enum sf_plan plan = govern(survey, !obstacle);
     if (plan == SF_PLAN_COUPLED)
         return false;
     const bool sleeps =

@@ -22,6 +22,7 @@ struct sf_survey {
     bool layout_known;
     bool shares_memory;                    /* has a writable shared mapping of its own */
     uint64_t private_bytes;                /* of writable private address space */
+    uint64_t small_page_bytes;             /* of that, in memory and not in huge pages */
     struct sf_span largest_in_small_pages; /* anonymous, nearly all touched; or empty */
     size_t advised_count;
     struct sf_advised advised[SF_MAX_ADVISED];

@@ -7,6 +7,8 @@
 
 #include <sys/mman.h>
 
+bool sf_memory_layout_changed;
+
 static bool touches_shared(long address, long size)
 {
     const uint64_t from = (uint64_t)address;
@@ -17,6 +19,7 @@ static bool touches_shared(long address, long size)
 static long pass_and_hold(const struct sf_call *call)
 {
     const long result = sf_trap_pass(call);
+    sf_memory_layout_changed = true;
     if (result < 0)
         sf_sandbox_must_repeat = true; /* it may have done part of its work */
     else

@@ -101,6 +101,14 @@ test_a_sleeping_backup_adopts_checkpoints() {
     expect_field forks -lt "$(field checkpoints)"
 }
 
+test_a_spare_checkpoint_is_adopted_at_a_rollback() {
+    run coupled watch "$BUILD/tests/hazards/heap" 0
+    run checkpoint watch "$BUILD/tests/hazards/heap" 0 slow
+    expect_same coupled checkpoint
+    expect_speculation
+    expect_field checkpoints -gt 0 # and no leader lives long enough for a handover
+}
+
 test_ctrl_z_and_fg() {
     exact_in_every_guard expect_speculation suspend "$CHAOS" 1 2500
 }

@@ -6,7 +6,7 @@
 # From the quantum before the act, over its first tick and the act itself, to the next quantum.
 OFFSETS=(-120 -50 -1 0 1 49 50)
 
-# run HAZARD MODE OFFSET: leaves all that the user could see in a folder named MODE.
+# run HAZARD MODE OFFSET [slow]: leaves all that the user could see in a folder named MODE.
 run() {
     rm -rf "$2"
     mkdir "$2"
@@ -15,9 +15,9 @@ run() {
         export SPECFORK_MODE=$2 SPECFORK_REPORT=../$2.json
         set +e
         if (($3 % 2)); then
-            seq 20000 | timeout 60 "$1" "$3" 2>../stderr | cat >stdout
+            seq 20000 | timeout 60 "$1" "${@:3}" 2>../stderr | cat >stdout
         else
-            seq 20000 | timeout 60 "$1" "$3" 2>../stderr >stdout
+            seq 20000 | timeout 60 "$1" "${@:3}" 2>../stderr >stdout
         fi
         echo "${PIPESTATUS[1]}" >status
         grep -av '^specfork: ' ../stderr >stderr
@@ -37,6 +37,10 @@ sweep() {
             expect_field rollbacks -ge 2 "$guard.json"
         done
     done
+    echo "with spare checkpoints"
+    run "$1" checkpoint "$offset" slow
+    expect_same coupled checkpoint
+    REPORT=checkpoint.json expect_speculation
     run "$1" off "$offset"
     expect_different coupled off
 }

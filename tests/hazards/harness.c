@@ -1,6 +1,7 @@
 #include "harness.h"
 
 #include <specfork.h>
+#include <time.h>
 
 enum {
     QUANTUM = 100,
@@ -78,6 +79,17 @@ static void deliver_events_before(long end)
     }
 }
 
+/* Quanta this slow make a leader keep spare checkpoints between the events. */
+static void dawdle(void)
+{
+    struct timespec began;
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &began);
+    do
+        clock_gettime(CLOCK_MONOTONIC, &time);
+    while ((time.tv_sec - began.tv_sec) * 1000000000 + time.tv_nsec - began.tv_nsec < 1000000);
+}
+
 int main(int argc, char **argv)
 {
     offset = argc > 1 ? strtol(argv[1], NULL, 10) : 0;
@@ -92,6 +104,8 @@ int main(int argc, char **argv)
             state = state * 1664525 + 1013904223;
             if (tick % QUANTUM == QUANTUM / 4)
                 every_quantum();
+            if (tick % QUANTUM == 0 && argc > 2)
+                dawdle();
             const long since = tick - FIRST_ACT;
             if (since >= 0 && since % ACT_SPACING == 0 && since / ACT_SPACING < ROUNDS)
                 act((int)(since / ACT_SPACING));

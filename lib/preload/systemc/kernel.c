@@ -62,26 +62,43 @@ static void note_version(const char *digits)
     }
 }
 
+/* This runs for every symbol of the program at each start, and most differ early. */
+static bool begins_with(const char *text, const char *prefix)
+{
+    for (; *prefix && *text == *prefix; prefix++)
+        text++;
+    return !*prefix;
+}
+
+/* What follows the namespace in one of SystemC's mangled names, or NULL. */
+static const char *find_member(const char *name)
+{
+    static const char *const scopes[] = {"_ZN7sc_core", "_ZNK7sc_core", "_ZTIN7sc_core", "_ZN3tlm"};
+    for (size_t i = 0; i < SF_COUNT(scopes); i++) {
+        if (begins_with(name, scopes[i]))
+            return name + strlen(scopes[i]) + strspn(name + strlen(scopes[i]), "0123456789");
+    }
+    return NULL;
+}
+
 /* The first definition counts, as for the dynamic linker: a program may hold a library's data. */
 static void note_symbol(const struct symbol *symbol, void *context)
 {
     (void)context;
     const char *const name = symbol->name;
-    if (name[0] != '_' || strchr(name, '.'))
-        return;
     if (strcmp(name, "__dynamic_cast") == 0)
         kernel.dynamic_cast = symbol->address;
-    if (!strstr(name, "N7sc_core") && !strstr(name, "NK7sc_core") && !strstr(name, "_ZN3tlm18"))
+    const char *const member = find_member(name);
+    if (!member)
         return;
-    const char *const version = strstr(name, VERSION_MARK);
-    if (version && symbol->is_function) {
-        note_version(version + strlen(VERSION_MARK));
+    if (begins_with(member, VERSION_MARK) && symbol->is_function) {
+        note_version(member + strlen(VERSION_MARK));
         kernel.is_present = true;
     }
     kernel.uses_host_threads |=
-        strstr(name, "sc_cor_pkg_pthread") || strstr(name, "sc_cor_pkg_std_thread");
+        begins_with(member, "sc_cor_pkg_pthread") || begins_with(member, "sc_cor_pkg_std_thread");
     for (size_t i = 0; i < SC_SYMBOL_COUNT; i++) {
-        if (!kernel.symbols[i].address && strncmp(name, prefixes[i], strlen(prefixes[i])) == 0) {
+        if (!kernel.symbols[i].address && begins_with(name, prefixes[i]) && !strchr(name, '.')) {
             kernel.symbols[i] = (struct symbol){prefixes[i], symbol->address, symbol->size, true};
             kernel.is_present |= i == SC_EVENT_TRIGGER || i == SC_COMPUTE_LOCAL_QUANTUM;
         }
