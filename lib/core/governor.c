@@ -50,13 +50,23 @@ static bool is_heavy(struct sf_progress epoch)
     return loses(epoch, HEAVY_LOSS) || epoch.coupled_ticks > epoch.ticks / HEAVY_COUPLING;
 }
 
+/* The first rollbacks teach the forecast, so they say little about the plan. Lock-step comes first
+ * only where no backup can sleep, and a scout then needs a third core, so it is given longer. */
+static bool has_restarted_enough(const struct sf_governor *governor, struct sf_progress epoch)
+{
+    if (governor->changes == 0 && !governor->has_forgiven)
+        return epoch.restarts >=
+               (governor->plan == SF_PLAN_LOCKSTEP ? 2U : 1U) * RESTARTS_PER_EPOCH;
+    return epoch.restarts >= RESTARTS_PER_EPOCH ||
+           (epoch.restarts > 1 && epoch.restarts * epoch.restart_ns > TRIAL_EPOCH);
+}
+
 /* A change of plan costs a fork, so where forks are dear, epochs are longer. */
 static bool is_over(const struct sf_governor *governor, struct sf_progress epoch)
 {
     if (epoch.wall_ns < SHORTEST_EPOCH || epoch.ticks == 0)
         return false;
-    if (governor->plan == SF_PLAN_COUPLED || epoch.restarts >= RESTARTS_PER_EPOCH ||
-        (epoch.restarts > 1 && epoch.restarts * epoch.restart_ns > TRIAL_EPOCH))
+    if (governor->plan == SF_PLAN_COUPLED || has_restarted_enough(governor, epoch))
         return true;
     if (governor->is_on_trial || epoch.coupled_ticks > epoch.ticks / HEAVY_COUPLING)
         return epoch.wall_ns >= sf_max(TRIAL_EPOCH, FORKS_PER_TRIAL * epoch.restart_ns);
@@ -121,7 +131,7 @@ static enum sf_plan judge(struct sf_governor *governor, struct sf_progress epoch
         return governor->is_on_trial ? choose(governor, allowed | coupled, false) : governor->plan;
     }
     /* A few rollbacks at the start are the price of learning. */
-    const bool forgives = !governor->has_forgiven && epoch.restarts < RESTARTS_PER_EPOCH &&
+    const bool forgives = !governor->has_forgiven && !has_restarted_enough(governor, epoch) &&
                           epoch.lost_ns < epoch.wall_ns / 3 &&
                           epoch.coupled_ticks <= epoch.ticks / HEAVY_COUPLING;
     governor->has_forgiven = true;

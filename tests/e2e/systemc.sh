@@ -46,6 +46,14 @@ test_the_queue_forecast_learns_what_matters() {
     expect_field coupled_ticks -lt $(($(field ticks) / 20))
 }
 
+test_the_queue_forecast_follows_short_delays_back() {
+    design relayed --watch 'event_*'
+    expect_status 0 "$SPECFORK" run --mode checkpoint --forecast queue --watch 'event_*' --report report.json -- "$DESIGNS" relayed 10000
+    expect_same coupled out
+    expect_field events -eq 10
+    expect_field rollbacks -le 2
+}
+
 test_hints_replay_without_a_fork() {
     expect_status 0 "$SPECFORK" run --watch alarm --save-hints hints -- "$DESIGNS" careless 10000
     expect_status 0 "$SPECFORK" run --watch alarm --hints hints --mode off --report report.json -- "$DESIGNS" careless 10000

@@ -83,10 +83,25 @@ START_TEST(a_plan_that_was_only_learning_is_tried_again_soon)
     static const double learned[] = {1.5, 1.01, 5, 10};
     const unsigned allowed = 1 << SF_PLAN_SCOUT | 1 << SF_PLAN_LOCKSTEP;
     sf_governor_init(&governor, SF_PLAN_LOCKSTEP, progress);
-    run(learning, 30, allowed);
+    run(learning, 50, allowed);
     ck_assert_int_eq(governor.plan, SF_PLAN_SCOUT);
     run(learned, 500, allowed);
     ck_assert_int_eq(governor.plan, SF_PLAN_LOCKSTEP);
+}
+END_TEST
+
+START_TEST(a_few_dear_rollbacks_at_the_start_change_nothing)
+{
+    for (int i = 0; i < 4; i++) {
+        progress.restart_ns = 20 * SF_MS;
+        progress.wall_ns += progress.restart_ns;
+        progress.lost_ns += progress.restart_ns;
+        progress.ticks += 1000;
+        progress.restarts++;
+        sf_governor_review(&governor, progress, ALL_PLANS);
+    }
+    run(calm, 2000, ALL_PLANS);
+    ck_assert_uint_eq(governor.changes, 0);
 }
 END_TEST
 
@@ -128,6 +143,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_storm_costs_little_more_than_coupling);
     tcase_add_test(tests, it_follows_a_changing_workload);
     tcase_add_test(tests, a_plan_that_was_only_learning_is_tried_again_soon);
+    tcase_add_test(tests, a_few_dear_rollbacks_at_the_start_change_nothing);
     tcase_add_test(tests, only_allowed_plans_are_used);
     tcase_add_loop_test(tests, the_tightest_cgroup_quota_counts, 0, 4);
 }

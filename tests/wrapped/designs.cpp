@@ -120,6 +120,7 @@ struct Cluster : sc_module {
 struct Top : sc_module {
     sc_signal<bool> wire{"wire"};
     sc_event odd{"a\"b\\c&<d>#[0]"};
+    sc_event request{"request"};
     Cluster cluster{"cluster"};
 
     SC_HAS_PROCESS(Top);
@@ -127,6 +128,17 @@ struct Top : sc_module {
     {
         cluster.line(wire);
         SC_THREAD(stimulate);
+        SC_THREAD(relay);
+    }
+
+    // An interrupt controller and a bridge, each with a short delay.
+    void relay()
+    {
+        for (;;) {
+            wait(request);
+            wait(nanoseconds(2500));
+            cluster.cpu.kick.notify(SC_ZERO_TIME);
+        }
     }
 
     void stimulate()
@@ -142,6 +154,8 @@ struct Top : sc_module {
                 cpu->kick.notify(SC_ZERO_TIME);
             else if (design == "timed")
                 cpu->kick.notify(nanoseconds(12345));
+            else if (design == "relayed")
+                request.notify(nanoseconds(10));
             else if (design == "call")
                 cpu->interrupt();
             else

@@ -19,6 +19,8 @@ struct node {
     bool denied;
     bool is_answer;  /* its latest notification came from an initiator */
     uint64_t doubts; /* times that it was taken to matter without proof */
+    uint64_t queued_at;
+    uint64_t blamed_at; /* its latest hit */
     uint64_t firings;
     uint64_t hits;   /* firings that led to a watched event */
     uint64_t echoes; /* hits that an initiator answered with another */

@@ -9,15 +9,20 @@
 #define FIRINGS_PER_HIT 128
 /* Old counts fade, so that a change in the design's behaviour is followed. */
 #define MEMORY 4096
-#define MAX_SUSPECTS 64
+#define MAX_SUSPECTS 256
+#define MAX_STEPS 8
 #define HITS_PER_ECHO 8
 #define LONGEST_ECHO_QUANTA 2
 #define DOUBTS 16
 #define MAX_ORIGINS 8
 
-static const void *suspects[MAX_SUSPECTS];
+/* The latest timed events that fired: a ring. */
+static struct suspect {
+    const void *event; /* NULL once it has been blamed */
+    uint64_t time;
+    uint64_t queued_at;
+} suspects[MAX_SUSPECTS];
 static size_t suspect_count;
-static uint64_t suspect_time;
 
 /* The latest hits. */
 static struct {
@@ -41,21 +46,24 @@ static bool is_relevant(const struct node *node)
     return node->firings < (node->hits + node->presumed_relevant) * FIRINGS_PER_HIT;
 }
 
-void queue_note_scheduled(const struct node *node)
+static void cut_at(const struct node *node)
 {
     if (queue_cuts && node->due != SF_NEVER && is_relevant(node) && preload_is_started)
         specfork_private_expect(node->due, node->due);
+}
+
+void queue_note_scheduled(struct node *node)
+{
+    node->queued_at = *sc_kernel_now;
+    cut_at(node);
 }
 
 void queue_note_fired(const void *event, struct node *node)
 {
     if (node->is_initiator_timeout)
         return;
-    if (suspect_time != *sc_kernel_now)
-        suspect_count = 0;
-    suspect_time = *sc_kernel_now;
-    if (suspect_count < MAX_SUSPECTS)
-        suspects[suspect_count++] = event;
+    suspects[suspect_count++ % MAX_SUSPECTS] =
+        (struct suspect){event, *sc_kernel_now, node->queued_at};
     if (++node->firings == MEMORY) {
         node->firings /= 2;
         node->hits /= 2;
@@ -78,29 +86,72 @@ void queue_note_answer(void)
     }
 }
 
-static void note_hit(const void *event, struct node *node)
+static void count_hit(struct node *node)
 {
-    const uint64_t now = *sc_kernel_now;
     const bool was_relevant = is_relevant(node);
     node->hits++;
+    node->blamed_at = *sc_kernel_now;
     if (!was_relevant)
-        queue_note_scheduled(node); /* its process may have queued it again already */
-    if (node->is_answer)
-        return;
+        cut_at(node); /* its process may have queued it again already */
+}
+
+static void expect_echo(const void *event, struct node *node)
+{
+    const uint64_t now = *sc_kernel_now;
     node->echo_length -= (node->echo_length - node->last_echo_length) / 16;
     origins[origin_count++ % MAX_ORIGINS] = (__typeof__(origins[0])){event, now, false};
     if (queue_cuts && node->echoes * HITS_PER_ECHO >= node->hits)
         specfork_private_expect(now, sf_add(now, node->echo_length));
 }
 
+/* Instants whose timed events are to blame. */
+struct trail {
+    uint64_t times[MAX_STEPS];
+    size_t count;
+    uint64_t earliest;
+};
+
+static bool is_on(const struct trail *trail, uint64_t time)
+{
+    for (size_t i = 0; i < trail->count; i++) {
+        if (trail->times[i] == time)
+            return true;
+    }
+    return false;
+}
+
+/* An event that was queued less than a quantum ahead, as by an interrupt controller, comes too late
+ * for a cut. So what fired when it was queued is to blame as well. */
+static void blame(struct suspect *suspect, struct trail *trail)
+{
+    const void *const event = suspect->event;
+    struct node *const node = event ? design_find(event) : NULL;
+    suspect->event = NULL;
+    if (!node || (node->hits > 0 && node->blamed_at == *sc_kernel_now))
+        return;
+    count_hit(node);
+    if (node->is_answer)
+        return;
+    if (suspect->time == *sc_kernel_now)
+        expect_echo(event, node);
+    if (suspect->time - suspect->queued_at < quanta_global() + quanta_global() / 8 &&
+        trail->count < MAX_STEPS && !is_on(trail, suspect->queued_at)) {
+        trail->times[trail->count++] = suspect->queued_at;
+        trail->earliest = sf_min(trail->earliest, suspect->queued_at);
+    }
+}
+
 void queue_note_watched(void)
 {
-    if (suspect_time != *sc_kernel_now)
+    const uint64_t now = *sc_kernel_now;
+    if (suspects[(suspect_count - 1) % MAX_SUSPECTS].time != now)
         queue_note_answer();
-    for (size_t i = 0; suspect_time == *sc_kernel_now && i < suspect_count; i++) {
-        struct node *const node = design_find(suspects[i]);
-        if (node)
-            note_hit(suspects[i], node);
+    struct trail trail = {{now}, 1, now};
+    for (size_t age = 1; age <= sf_min(suspect_count, MAX_SUSPECTS); age++) {
+        struct suspect *const suspect = &suspects[(suspect_count - age) % MAX_SUSPECTS];
+        if (suspect->time < trail.earliest)
+            break;
+        if (is_on(&trail, suspect->time))
+            blame(suspect, &trail);
     }
-    suspect_count = 0;
 }

@@ -13,7 +13,7 @@ extern bool queue_cuts;
 bool queue_may_matter(struct node *node);
 
 /* An event was queued for `node->due`. */
-void queue_note_scheduled(const struct node *node);
+void queue_note_scheduled(struct node *node);
 
 /* It came out of the queue. */
 void queue_note_fired(const void *event, struct node *node);
