@@ -19,7 +19,8 @@ TESTS =
 EXTRA_DIST = LICENSE README.md bootstrap docs .clang-format .clang-tidy .shellcheckrc
 
 noinst_LTLIBRARIES += common/libcommon.la
-common_libcommon_la_SOURCES = common/models.c common/models.h common/plot.c common/plot.h
+common_libcommon_la_SOURCES = common/models.c common/models.h common/plot.c common/plot.h \
+	common/repeats.c common/repeats.h
 common_libcommon_la_LIBADD = -lm
 
 include lib/Makefile.inc

@@ -53,7 +53,7 @@ void show_help(void)
          "          --slurm          run them as a Slurm job array\n"
          "sweep and tune:\n"
          "          --grid NAME=A,B  values of {NAME}; a grid named mode sets the mode\n"
-         "          --repeats N      runs of each point (1)\n"
+         "          --repeats N      runs of each point (sweep: 1; tune: up to 15 in 10 s)\n"
          "          --timeout SECS   end a run after this long\n"
          "          --pick NAME=REGEX  a column taken from the output\n"
          "tune:     --from FILE      read the runs from a CSV instead\n"

@@ -1,11 +1,13 @@
 #include "measurements.h"
 
 #include "numbers.h"
+#include "repeats.h"
 
 #include <err.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <zlib.h>
 
 enum {
     QUANTUM,
@@ -18,32 +20,55 @@ enum {
 static const char *const names[NUMBERS] = {"quantum_ns", "wall_s", "sim_time_s", "threads",
                                            "events"};
 
-static int by_point_then_value(const void *a, const void *b)
+/* A row's time, and the list that its point belongs in. */
+struct run {
+    struct points *list;
+    struct point point;
+    double round;
+};
+
+struct runs {
+    struct run *items;
+    size_t count;
+};
+
+static int by_point(const void *a, const void *b)
 {
-    const struct point *const first = a;
-    const struct point *const second = b;
-    if (first->threads != second->threads)
-        return first->threads < second->threads ? -1 : 1;
-    if (first->quantum != second->quantum)
-        return first->quantum < second->quantum ? -1 : 1;
-    return (first->value > second->value) - (first->value < second->value);
+    const struct run *const first = a;
+    const struct run *const second = b;
+    if (first->list != second->list)
+        return first->list < second->list ? -1 : 1;
+    if (first->point.threads != second->point.threads)
+        return first->point.threads < second->point.threads ? -1 : 1;
+    return (first->point.quantum > second->point.quantum) -
+           (first->point.quantum < second->point.quantum);
 }
 
-static void reduce_to_medians(struct points *points)
+/* Adds one point to its list for all the runs that repeat it. */
+static void summarise(const struct runs *runs)
 {
-    struct point *const items = points->items;
-    qsort(items, points->count, sizeof *items, by_point_then_value);
-    size_t kept = 0;
-    for (size_t first = 0, end = 0; first < points->count; first = end) {
-        while (end < points->count && items[end].quantum == items[first].quantum &&
-               items[end].threads == items[first].threads)
-            end++;
-        const double median =
-            (items[(first + end - 1) / 2].value + items[(first + end) / 2].value) / 2;
-        items[kept] = items[first];
-        items[kept++].value = median;
+    struct repeat *const repeats = allocate(runs->count, sizeof *repeats);
+    double *const typical = allocate(runs->count, sizeof *typical);
+    qsort(runs->items, runs->count, sizeof *runs->items, by_point);
+    for (size_t i = 0, first = 0; i < runs->count; i++) {
+        first = by_point(&runs->items[first], &runs->items[i]) == 0 ? first : i;
+        repeats[i] = (struct repeat){first, runs->items[i].round, runs->items[i].point.value};
     }
-    points->count = kept;
+    repeats_summarise(repeats, runs->count, typical);
+    for (size_t i = 0; i < runs->count; i++) {
+        const struct run *const run = &runs->items[i];
+        if (typical[i] > 0)
+            run->list->items[run->list->count++] =
+                (struct point){run->point.quantum, run->point.threads, typical[i]};
+    }
+    free(repeats);
+    free(typical);
+}
+
+static double round_of(const struct table *table, const struct row *row)
+{
+    const char *const label = row_cell(row, table_column(table, "repeat"));
+    return *label ? (double)crc32_z(0, (const Bytef *)label, strlen(label)) : NAN;
 }
 
 static struct points *list_for(struct measurements *all, const char *mode, double quantum)
@@ -54,8 +79,8 @@ static struct points *list_for(struct measurements *all, const char *mode, doubl
     return is_plain ? &all->plain : &all->speculative;
 }
 
-static void add_row(struct measurements *all, const struct table *table, const struct row *row,
-                    const int columns[NUMBERS], char mark)
+static void add_row(struct measurements *all, struct runs *runs, const struct table *table,
+                    const struct row *row, const int columns[NUMBERS], char mark)
 {
     for (size_t i = table->header.count; i < row->count; i++) {
         if (*row->cells[i])
@@ -77,10 +102,10 @@ static void add_row(struct measurements *all, const struct table *table, const s
                           values[WALL]};
     struct points *const list =
         list_for(all, row_cell(row, table_column(table, "mode")), point.quantum);
-    list->items[list->count++] = point;
+    runs->items[runs->count++] = (struct run){list, point, round_of(table, row)};
     point.value = values[SIMULATED];
     if (list == &all->plain && point.value > 0)
-        all->simulated.items[all->simulated.count++] = point;
+        runs->items[runs->count++] = (struct run){&all->simulated, point, NAN};
     all->events = fmax(all->events, values[EVENTS]);
 }
 
@@ -101,6 +126,7 @@ struct measurements measurements_from(const struct table *table)
     struct points *const lists[] = {&all.plain, &all.simulated, &all.speculative, &all.coupled};
     for (size_t i = 0; i < SF_COUNT(lists); i++)
         lists[i]->items = allocate(table->row_count, sizeof(struct point));
+    struct runs runs = {allocate(2 * table->row_count, sizeof *runs.items), 0};
     const char mark = numbers_decimal_mark(table, columns, NUMBERS);
     for (const struct row *row = table->rows; row < table->rows + table->row_count; row++) {
         const char *const status = row_cell(row, table_column(table, "status"));
@@ -108,10 +134,10 @@ struct measurements measurements_from(const struct table *table)
             all.failed++;
         else if (*row->cells[0] != '#' &&
                  strcasecmp(row_cell(row, columns[QUANTUM]), names[QUANTUM]) != 0)
-            add_row(&all, table, row, columns, mark);
+            add_row(&all, &runs, table, row, columns, mark);
     }
-    for (size_t i = 0; i < SF_COUNT(lists); i++)
-        reduce_to_medians(lists[i]);
+    summarise(&runs);
+    free(runs.items);
     return all;
 }
 

@@ -1,4 +1,4 @@
-/* The runs that specfork tune fits its models to. Repeats of a point count by their median. */
+/* The runs that specfork tune fits its models to. Repeats of a point count as one. */
 #ifndef TOOLS_MEASUREMENTS_H
 #define TOOLS_MEASUREMENTS_H
 

@@ -15,6 +15,9 @@
 #define DEFAULT_QUANTA "quantum=100ns,1us,10us"
 #define DEFAULT_PLOT "specfork-tune.svg"
 #define MAX_REPEATS 100
+/* Without --repeats, short runs are repeated as far as both allow. */
+#define DEFAULT_REPEATS "15"
+#define DEFAULT_SECONDS 10
 #define CURVE_POINTS 60
 
 static struct table measured = {.path = "the runs", .delimiter = ','};
@@ -27,7 +30,8 @@ static void keep_row(size_t run, struct row row)
     measured.rows[measured.row_count++] = row;
 }
 
-static void run_in_mode(const char *mode, size_t first, size_t count, double timeout)
+/* Returns how many runs failed. */
+static size_t run_in_mode(const char *mode, size_t first, size_t count, double timeout)
 {
     size_t *const runs = allocate(count, sizeof *runs);
     for (size_t i = 0; i < count; i++)
@@ -38,11 +42,15 @@ static void run_in_mode(const char *mode, size_t first, size_t count, double tim
     if (signal)
         foreground_die(signal);
     free(runs);
+    size_t failed = 0;
+    for (size_t i = measured.row_count - count; i < measured.row_count; i++)
+        failed += strcmp(row_cell(&measured.rows[i], table_column(&measured, "status")), "0") != 0;
+    return failed;
 }
 
 /* Plain runs at every point. If specfork is in the simulator, speculative ones too, and one
- * coupled. */
-static void measure(char **command, size_t repeats, double timeout)
+ * coupled. No further round begins after `seconds`. */
+static void measure(char **command, size_t repeats, double seconds, double timeout)
 {
     char *const mode =
         format_text("%s", setting("SPECFORK_MODE") ? setting("SPECFORK_MODE") : "auto");
@@ -58,11 +66,20 @@ static void measure(char **command, size_t repeats, double timeout)
     const size_t count = grid_run_count();
     measured.rows = allocate(2 * count + 1, sizeof *measured.rows);
 
-    run_in_mode("off", 0, count, timeout);
-    if (*row_cell(measured.rows, table_column(&measured, "events"))) {
-        run_in_mode(mode, 0, count, timeout);
-        run_in_mode("coupled", count - 1, 1, timeout);
+    const size_t points = count / repeats;
+    const double deadline = seconds_now() + seconds;
+    bool has_specfork = false;
+    for (size_t first = 0; first < count && (first == 0 || seconds_now() < deadline);
+         first += points) {
+        const size_t failed = run_in_mode("off", first, points, timeout);
+        has_specfork = *row_cell(measured.rows, table_column(&measured, "events"));
+        if (has_specfork)
+            (void)run_in_mode(mode, first, points, timeout);
+        if (failed > 0 && isfinite(seconds))
+            break; /* they would only fail again */
     }
+    if (has_specfork)
+        (void)run_in_mode("coupled", points - 1, 1, timeout);
     current_mode = NULL;
     free(mode);
 }
@@ -111,7 +128,7 @@ static double read_share(const char *text)
 int command_tune(int argc, char **argv)
 {
     const char *from = NULL;
-    const char *repeats = "1";
+    const char *repeats = NULL;
     const char *timeout = "0";
     const char *max_error = "0.01";
     const char *plot_path = NULL;
@@ -136,8 +153,8 @@ int command_tune(int argc, char **argv)
     if (from)
         measured = table_read(from, "wall_s");
     else
-        measure(command, flags_count("repeats", repeats, MAX_REPEATS),
-                flags_seconds("timeout", timeout));
+        measure(command, flags_count("repeats", repeats ? repeats : DEFAULT_REPEATS, MAX_REPEATS),
+                repeats ? INFINITY : DEFAULT_SECONDS, flags_seconds("timeout", timeout));
 
     struct measurements all = measurements_from(&measured);
     if (all.failed > 0)

@@ -4,7 +4,6 @@
 #include "models.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 
 #define DEFAULT_DURATION (TICKS_PER_SECOND / 20)
 #define DEFAULT_REPEATS 41
@@ -18,58 +17,26 @@ enum {
     QUANTA = sizeof quanta / sizeof quanta[0]
 };
 
-static int by_value(const void *a, const void *b)
-{
-    const double first = *(const double *)a;
-    const double second = *(const double *)b;
-    return (first > second) - (first < second);
-}
-
-static double median(double *values, size_t count)
-{
-    qsort(values, count, sizeof *values, by_value);
-    return values[count / 2];
-}
-
-/* The host's speed drifts by more than the quanta differ. So each run counts by its share of the
- * round that it was in. */
-static void measure(struct study *study, const struct trial trials[QUANTA], double walls[QUANTA])
-{
-    double shares[QUANTA][MAX_REPEATS];
-    double totals[MAX_REPEATS] = {0};
-    for (unsigned round = 0; round < study->repeats; round++) {
-        for (size_t i = 0; i < QUANTA; i++) {
-            study_show_progress(study, trials[i].mode);
-            shares[i][round] = trial_run_apart(&trials[i]).wall_seconds;
-            totals[round] += shares[i][round];
-        }
-        for (size_t i = 0; i < QUANTA; i++)
-            shares[i][round] /= totals[round];
-    }
-    study_show_progress(study, NULL);
-    for (size_t i = 0; i < QUANTA; i++)
-        walls[i] = median(shares[i], study->repeats) * median(totals, study->repeats);
-}
-
 bool experiment_quantum(struct study *study)
 {
     static struct plot plot = {"Wall time against quantum", "quantum in ns", "wall time in s",
                                .log_x = true};
     struct trial trials[QUANTA];
-    double walls[QUANTA];
+    struct outcome outcomes[QUANTA];
     study_plan(study, DEFAULT_DURATION, DEFAULT_REPEATS, QUANTA);
     for (size_t i = 0; i < QUANTA; i++) {
         trials[i] = (struct trial){default_trial.platform, MODE_PLAIN, NULL};
         trials[i].platform.duration = study->duration;
         trials[i].platform.quantum = quanta[i].quantum;
     }
-    measure(study, trials, walls);
+    study_measure(study, trials, QUANTA, outcomes);
 
     struct point points[QUANTA];
     size_t count = 0;
     for (size_t i = 0; i < QUANTA; i++) {
         if (quanta[i].is_fitted)
-            points[count++] = (struct point){(double)quanta[i].quantum, 1, walls[i]};
+            points[count++] =
+                (struct point){(double)quanta[i].quantum, 1, outcomes[i].wall_seconds};
     }
     const struct speed_model model = fit_speed(points, count, false);
     study_print(study->table,
@@ -80,7 +47,7 @@ bool experiment_quantum(struct study *study)
     study_print(study->csv, "quantum_ns,wall_s,predicted_wall_s,fitted\n");
     for (size_t i = 0; i < QUANTA; i++) {
         const double quantum = (double)quanta[i].quantum;
-        const double measured = walls[i];
+        const double measured = outcomes[i].wall_seconds;
         const double predicted = predict_wall(&model, quantum, 1);
         study_print(study->table, "%-8s %11.4f %12.4f %+7.1f%%%s\n",
                     format_time(quanta[i].quantum).text, measured, predicted,

@@ -2,6 +2,7 @@
 
 #include "cli/commands.h"
 #include "cli/values.h"
+#include "repeats.h"
 
 #include <err.h>
 #include <errno.h>
@@ -50,19 +51,26 @@ void study_measure(struct study *study, const struct trial *trials, size_t count
                    struct outcome *outcomes)
 {
     struct outcome(*const runs)[MAX_REPEATS] = calloc(count, sizeof *runs);
-    if (!runs)
+    struct repeat *const repeats = calloc(count * study->repeats, sizeof *repeats);
+    double *const typical = calloc(count, sizeof *typical);
+    if (!runs || !repeats || !typical)
         err(EXIT_FAILURE, "out of memory");
     for (unsigned repeat = 0; repeat < study->repeats; repeat++) {
         for (size_t i = 0; i < count; i++) {
             study_show_progress(study, trials[i].mode);
             runs[i][repeat] = trial_run_apart(&trials[i]);
+            repeats[repeat * count + i] = (struct repeat){i, repeat, runs[i][repeat].wall_seconds};
         }
     }
     study_show_progress(study, NULL);
+    repeats_summarise(repeats, count * study->repeats, typical);
     for (size_t i = 0; i < count; i++) {
         qsort(runs[i], study->repeats, sizeof runs[i][0], by_wall_time);
         outcomes[i] = runs[i][study->repeats / 2];
+        outcomes[i].wall_seconds = typical[i];
     }
+    free(typical);
+    free(repeats);
     free(runs);
 }
 

@@ -23,7 +23,7 @@ struct study {
 void study_plan(struct study *study, uint64_t duration, unsigned repeats, unsigned trials);
 
 /* Runs each trial `repeats` times, in turns so that a slow spell of the host hits all alike, and
- * gives for each the run with the median wall time. */
+ * gives for each the median run, with its wall time corrected for such spells. */
 void study_measure(struct study *study, const struct trial *trials, size_t count,
                    struct outcome *outcomes);
 

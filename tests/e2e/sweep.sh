@@ -78,6 +78,14 @@ test_tune_recovers_the_constants() {
     expect_text "</svg>" '|touch owned `x`.svg'
 }
 
+test_tune_compares_runs_within_their_round() {
+    # The host is at half speed from the second run of round 2 on.
+    printf '%s\n' quantum_ns,repeat,wall_s 100,1,5 400,1,2 4000,1,1.1 100,2,5 400,2,4 4000,2,2.2 \
+        100,3,10 400,3,4 4000,3,2.2 >runs.csv
+    expect_status 0 "$SPECFORK" tune --from runs.csv --json
+    expect_field sync_overhead_ns = 400.0 out
+}
+
 test_tune_reads_a_csv_however_it_was_saved() {
     write_runs
     "$SPECFORK" tune --from runs.csv --json >expected

@@ -1,5 +1,6 @@
 /* Known constants are recovered from synthetic data, with and without noise. */
 #include "models.h"
+#include "repeats.h"
 #include "support/suite.h"
 
 #include <math.h>
@@ -108,11 +109,31 @@ START_TEST(too_few_points_are_noticed)
 }
 END_TEST
 
+/* The slow spell covers most runs of the first case, and few of the others. */
+START_TEST(a_slow_spell_is_levelled_out)
+{
+    static const double paces[] = {1, 1, 1, 2, 2, 2, 2};
+    struct repeat repeats[21];
+    size_t count = 0;
+    for (size_t round = 0; round < 7; round++) {
+        for (size_t i = 0; i < 3; i++) {
+            if (round < 5 || i == 0 || i == round - 4)
+                repeats[count++] =
+                    (struct repeat){i, _i ? NAN : (double)round, paces[round] * (double)(i + 1)};
+        }
+    }
+    double typical[3];
+    repeats_summarise(repeats, count, typical);
+    assert_near(typical[2] / typical[0], _i ? 2.25 : 3, 0.03);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, the_sequential_model, 0, 2);
     tcase_add_loop_test(tests, the_parallel_model, 0, 2);
     tcase_add_loop_test(tests, the_inaccuracy_models, 0, 2);
     tcase_add_loop_test(tests, the_cost_of_speculation, 0, 2);
+    tcase_add_loop_test(tests, a_slow_spell_is_levelled_out, 0, 2);
     tcase_add_test(tests, too_few_points_are_noticed);
 }
