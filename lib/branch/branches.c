@@ -3,6 +3,7 @@
  * These calls use the C library's wrappers, and each begins with a system call that libspecfork's
  * sandbox refuses. That is all it takes to keep a speculative run from branching. */
 #include "branch/confine.h"
+#include "branch/private_files.h"
 #include "host/cores.h"
 #include "host/spawn.h"
 #include "host/trap.h"
@@ -48,6 +49,8 @@ struct specfork_branches {
 
 static struct sf_confinement confinement;
 static bool is_branch;
+static bool trunk_waits;
+static bool layout_is_assumed;
 
 static int check(const struct specfork_branch_options *options)
 {
@@ -122,6 +125,8 @@ static void collect(struct specfork_branches *branches, size_t slot)
     if (result.outcome == SPECFORK_CRASHED && result.code == SIGKILL &&
         sf_clock_ns() - branch.began >= timeout_ns(branches))
         result.outcome = SPECFORK_TIMED_OUT;
+    if (!returned)
+        branches->survey.layout_known = false;
     branches->options.on_result(&result, branches->options.context);
 }
 
@@ -138,12 +143,26 @@ static void reduce_to(struct specfork_branches *branches, size_t most)
     } while (branches->count > most);
 }
 
+/* The trunk does not read its mappings again while their size stays. What else could have changed
+ * unseen is checked here, on the branch's time. */
+static bool is_layout_as_assumed(void)
+{
+    static struct sf_survey own;
+    return sf_survey_update(&own) == 0 && own.advised_count == 0 &&
+           (trunk_waits || !own.may_share_memory);
+}
+
 static void become_branch(void)
 {
     is_branch = true;
-    if (!sf_confine(&confinement))
+    const bool is_faithful = !layout_is_assumed || is_layout_as_assumed();
+    if (!is_faithful)
+        sf_say("a branch is lost, because memory has become shared or MADV_WIPEONFORK in place "
+               "since the previous one; do that when mapping it");
+    if (!is_faithful || !sf_confine(&confinement))
         sf_syscall(SYS_exit_group, UNCONFINED_STATUS);
-    sf_syscall(SYS_write, confinement.result_fd, "", 1);
+    if (trunk_waits)
+        sf_syscall(SYS_write, confinement.result_fd, "", 1);
 }
 
 /* Until the branch has its own offsets, files and shared memory, the trunk must not change them. */
@@ -172,12 +191,24 @@ static int make_folder(const struct specfork_branches *branches, uint64_t id)
     return -error;
 }
 
+static int survey_trunk(struct sf_survey *survey)
+{
+    const uint64_t mapped_before = survey->mapped_bytes;
+    layout_is_assumed = survey->layout_known;
+    const int error = sf_survey_update(survey);
+    if (error || !layout_is_assumed || survey->mapped_bytes == mapped_before)
+        return error;
+    survey->layout_known = layout_is_assumed = false;
+    return sf_survey_update(survey);
+}
+
 static int spawn(struct specfork_branches *branches, int result_fd)
 {
-    branches->survey.layout_known = false;
-    const int error = sf_survey_update(&branches->survey);
+    const int error = survey_trunk(&branches->survey);
     if (error)
         return error;
+    trunk_waits = branches->survey.may_share_memory || branches->survey.threads > 1 ||
+                  sf_private_files_inherit(confinement.folder);
     confinement.result_fd = result_fd;
     confinement.timeout_ns = timeout_ns(branches);
     confinement.handled = branches->survey.handled;
@@ -210,7 +241,8 @@ int specfork_branch(struct specfork_branches *branches, uint64_t id)
             strerror(-pid));
         return pid;
     }
-    await_confinement(ends[0]);
+    if (trunk_waits)
+        await_confinement(ends[0]);
     branches->live[branches->count] = (struct branch){id, pid, began};
     branches->pipes[branches->count++] =
         (struct pollfd){.fd = sf_move_high(ends[0]), .events = POLLIN};

@@ -162,24 +162,45 @@ static bool replace(int fd)
     return replaced;
 }
 
-bool sf_private_files_begin(const char *folder, int kept_fd)
+/* Listed before any is visited, so that the visitor's own descriptors are not among them. */
+static bool holds_for_each(bool (*visit)(int fd), int kept_fd)
 {
-    /* Listed before any is replaced, so that the copies' own descriptors are not among them. */
     static _Alignas(struct dirent64) char entries[SF_MIB];
-    own_folder = folder;
-    const long home_length = sf_syscall(SYS_getcwd, home.text, PATH_MAX);
-    memcpy(home.text + (home_length > 2 ? home_length - 1 : 0), "/", 2);
     const int listing = sf_open_to_read("/proc/self/fd");
     const long size = sf_syscall(SYS_getdents64, listing, entries, sizeof entries);
-    bool replaced = size > 0 && (size_t)size < sizeof entries - sizeof(struct dirent64);
-    for (long at = 0; at < size && replaced;) {
+    bool holds = size > 0 && (size_t)size < sizeof entries - sizeof(struct dirent64);
+    for (long at = 0; at < size && holds;) {
         const struct dirent64 *const entry = (const void *)(entries + at);
         const char *digits = entry->d_name;
         const int fd = (int)sf_proc_number(&digits, 10);
         if (entry->d_name[0] != '.' && fd != kept_fd && fd != listing)
-            replaced = replace(fd);
+            holds = visit(fd);
         at += entry->d_reclen;
     }
     sf_close(listing);
-    return replaced;
+    return holds;
+}
+
+bool sf_private_files_begin(const char *folder, int kept_fd)
+{
+    own_folder = folder;
+    const long home_length = sf_syscall(SYS_getcwd, home.text, PATH_MAX);
+    memcpy(home.text + (home_length > 2 ? home_length - 1 : 0), "/", 2);
+    return holds_for_each(replace, kept_fd);
+}
+
+static bool is_replaced_blindly(int fd)
+{
+    struct stat status = {0};
+    if (fd == STDOUT_FILENO || fd == STDERR_FILENO)
+        return true;
+    return sf_syscall(SYS_fstat, fd, &status) == 0 &&
+           (!S_ISREG(status.st_mode) ||
+            (!own_folder && (sf_syscall(SYS_fcntl, fd, F_GETFL) & O_ACCMODE) == O_WRONLY));
+}
+
+bool sf_private_files_inherit(const char *folder)
+{
+    own_folder = folder;
+    return !holds_for_each(is_replaced_blindly, -1);
 }

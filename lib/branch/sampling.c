@@ -55,12 +55,25 @@ static void keep_sample(const struct specfork_branch_result *result, void *conte
                       (off_t)(result->id * result->data_size));
 }
 
+/* A file that could be read would be copied for each branch. */
+static void make_write_only(int fd)
+{
+    char alias[32];
+    (void)snprintf(alias, sizeof alias, "/proc/self/fd/%d", fd);
+    const int reopened = open(alias, O_WRONLY | O_CLOEXEC);
+    if (reopened < 0)
+        return;
+    (void)dup3(reopened, fd, O_CLOEXEC);
+    (void)close(reopened);
+}
+
 static _Noreturn void do_pass(struct specfork_sampler *sampler)
 {
     const struct specfork_sampling *const sampling = sampler->sampling;
     const struct specfork_branch_options options = {sizeof options, keep_sample, sampler,
                                                     .timeout_ms = sampling->timeout_ms};
     (void)prctl(PR_SET_PDEATHSIG, SIGKILL);
+    make_write_only(sampler->samples_fd);
     const bool failed = specfork_branches_open(&options, &sampler->branches) != 0 ||
                         sampling->pass(sampler, sampling->context) != 0;
     specfork_branches_close(sampler->branches);

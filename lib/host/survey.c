@@ -27,6 +27,9 @@ static void read_status_line(const char *line, void *context)
     value = sf_proc_after(line, "TracerPid:");
     if (value)
         survey->traced = sf_proc_number(&value, 10) != 0;
+    value = sf_proc_after(line, "VmSize:");
+    if (value)
+        survey->mapped_bytes = sf_proc_number(&value, 10) << 10;
     value = sf_proc_after(line, "SigCgt:");
     if (value)
         survey->handled = sf_proc_number(&value, 16);
@@ -67,6 +70,7 @@ static void read_layout_line(const char *line, void *context)
     } else if (huge) {
         note_small_pages(reader, sf_proc_number(&huge, 10) << 10);
     } else if (flags) {
+        reader->survey->may_share_memory |= strstr(flags, " sh") != NULL;
         if (strstr(flags, " dc"))
             note_advice(reader, MADV_DOFORK, MADV_DONTFORK);
         /* Droppable pages (dp) may be wiped at any time, and their advice cannot be lifted. */
@@ -99,7 +103,7 @@ int sf_survey_update(struct sf_survey *survey)
         return error;
 
     struct layout_reader reader = {.survey = survey};
-    survey->shares_memory = false;
+    survey->shares_memory = survey->may_share_memory = false;
     survey->private_bytes = 0;
     survey->small_page_bytes = 0;
     survey->advised_count = 0;

@@ -15,12 +15,14 @@ struct sf_advised {
 
 struct sf_survey {
     uint64_t threads;
+    uint64_t mapped_bytes;
     bool traced;
     bool has_cpu_timer;
     sf_signals handled; /* signals with a handler */
 
     bool layout_known;
     bool shares_memory;                    /* has a writable shared mapping of its own */
+    bool may_share_memory;                 /* or one that could be made writable */
     uint64_t private_bytes;                /* of writable private address space */
     uint64_t small_page_bytes;             /* of that, in memory and not in huge pages */
     struct sf_span largest_in_small_pages; /* anonymous, nearly all touched; or empty */

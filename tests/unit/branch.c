@@ -136,6 +136,28 @@ START_TEST(effects_are_dropped_or_go_to_the_folder)
 }
 END_TEST
 
+START_TEST(memory_that_changes_between_branches_is_never_seen_wrong)
+{
+    char *const wiped = mmap(NULL, 1, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    char *shared = wiped;
+    *wiped = 5;
+    open_branches((struct specfork_branch_options){.max_live = 1});
+    for (unsigned id = 0; id < 4; id++) {
+        if (id == 1)
+            shared = mmap(NULL, 1, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+        if (id == 2)
+            madvise(wiped, 1, MADV_WIPEONFORK);
+        *shared = 5;
+        if (specfork_branch(branches, id) == 1)
+            give(*wiped + *shared);
+        *shared = id > 0 ? 6 : 5;
+    }
+    specfork_branches_close(branches);
+    ck_assert(values[0] == 10 && values[1] == 10 && values[3] == 10);
+    ck_assert(values[2] == 10 || results[2].code == 125);
+}
+END_TEST
+
 static void *idle(void *unused)
 {
     pause();
@@ -200,6 +222,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, each_branch_sees_its_moment_and_few_are_alive);
     tcase_add_test(tests, a_crash_an_exit_and_a_hang_are_reported);
     tcase_add_loop_test(tests, effects_are_dropped_or_go_to_the_folder, 0, 2);
+    tcase_add_test(tests, memory_that_changes_between_branches_is_never_seen_wrong);
     tcase_add_test(tests, a_trunk_with_threads_can_branch);
     tcase_add_loop_test(tests, only_committed_state_is_branched, 0, 4);
     tcase_add_test(tests, misuse_is_refused);
