@@ -56,7 +56,7 @@ static bool has_restarted_enough(const struct sf_governor *governor, struct sf_p
 {
     if (governor->changes == 0 && !governor->has_forgiven)
         return epoch.restarts >=
-               (governor->plan == SF_PLAN_LOCKSTEP ? 2U : 1U) * RESTARTS_PER_EPOCH;
+               (governor->plan == SF_PLAN_LOCKSTEP ? 2 * RESTARTS_PER_EPOCH : RESTARTS_PER_EPOCH);
     return epoch.restarts >= RESTARTS_PER_EPOCH ||
            (epoch.restarts > 1 && epoch.restarts * epoch.restart_ns > TRIAL_EPOCH);
 }
