@@ -109,7 +109,8 @@ lib_libspecfork_preload_la_SOURCES = \
 	lib/preload/systemc/profile.c lib/preload/systemc/profile.h \
 	lib/preload/systemc/quanta.c lib/preload/systemc/quanta.h \
 	lib/preload/systemc/queue.c lib/preload/systemc/queue.h \
-	lib/preload/systemc/table.c lib/preload/systemc/table.h
+	lib/preload/systemc/table.c lib/preload/systemc/table.h \
+	lib/preload/systemc/ties.c lib/preload/systemc/ties.h
 
 # Installing relinks the adapter against the installed library.
 install_pkglib = install-pkglibLTLIBRARIES

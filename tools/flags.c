@@ -29,6 +29,7 @@ enum kind {
 
 static const char *const modes[] = {SF_MODE_NAMES, NULL};
 static const char *const forecasts[] = {SF_FORECAST_NAMES, NULL};
+static const char *const tie_orders[] = {"kernel", "fixed", NULL};
 
 static const struct option_flag {
     const char *name;
@@ -46,6 +47,7 @@ static const struct option_flag {
     {.name = "hints", .kind = PATH},
     {.name = "save-hints", .kind = PATH},
     {.name = "denylist", .kind = PATH},
+    {.name = "ties", .kind = CHOICE, .choices = tie_orders},
     {.name = "watch", .kind = GLOB},
     {.name = "step", .kind = FUNCTION, .rule = ARGUMENT_REQUIRED},
     {.name = "slice", .kind = FUNCTION, .rule = ARGUMENT_REQUIRED},

@@ -43,6 +43,7 @@ void show_help(void)
          "  --save-hints FILE    save where the cuts were needed\n"
          "  --hints FILE         cut there from the start\n"
          "  --denylist FILE      timed events that the queue forecast ignores\n"
+         "  --ties ORDER         of SystemC wake-ups in one instant: kernel (default), fixed\n"
          "\n"
          "run:      --quiet          print no summary\n"
          "verify:   --ignore REGEX   leave out matching lines\n"

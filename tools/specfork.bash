@@ -14,6 +14,8 @@ _specfork() {
         words='auto lockstep naive checkpoint coupled off'
     elif [ "$previous" = --forecast ]; then
         words='auto none periodic scout run-on queue'
+    elif [ "$previous" = --ties ]; then
+        words='kernel fixed'
     elif [[ $current == -* ]]; then
         words=$("${COMP_WORDS[0]}" --help | grep -oE -- '--[a-z][a-z-]*')
     fi

@@ -161,7 +161,7 @@ static void explain_failure(const struct trial *coupled, const struct trial *spe
     else if (child_count(&speculative->child, "missed") == 0)
         puts("\nFAILED: something that is not watched reaches a decoupled process, or the margins "
              "are too narrow; watch more ('specfork list' shows what), or raise --lead and "
-             "--settle");
+             "--settle; in SystemC, --ties fixed rules out the order within an instant");
     else
         puts("\nFAILED: events were missed; 'specfork run' says why");
     free(own_difference);

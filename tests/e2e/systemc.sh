@@ -54,6 +54,21 @@ test_the_queue_forecast_follows_short_delays_back() {
     expect_field rollbacks -le 2
 }
 
+test_tied_timers_do_not_change_places() {
+    GUARDED="${GUARDS[*]}" wraps_exactly --watch irq --watch beat -- "$DESIGNS" tied 10000
+    expect_same off <("$DESIGNS" tied 10000)
+    expect_same <(sort coupled) <("$DESIGNS" tied 0 | sort)
+}
+
+test_fixed_ties_hold_for_several_cpus_and_unwatched_timers() {
+    GUARDED="${GUARDS[*]}" wraps_exactly --ties fixed --watch irq -- "$DESIGNS" crowded 10000
+    expect_same off <("$DESIGNS" crowded 10000)
+    expect_same <(sort coupled) <("$DESIGNS" crowded 0 | sort)
+    expect_status 1 "$SPECFORK" verify --mode lockstep --watch irq -- "$DESIGNS" crowded 10000
+    expect_text "ties fixed" out
+    SPECFORK_TIES=first refused "use kernel or fixed" run --watch irq -- "$DESIGNS" crowded 10000
+}
+
 test_hints_replay_without_a_fork() {
     expect_status 0 "$SPECFORK" run --watch alarm --save-hints hints -- "$DESIGNS" careless 10000
     expect_status 0 "$SPECFORK" run --watch alarm --hints hints --mode off --report report.json -- "$DESIGNS" careless 10000
@@ -128,6 +143,8 @@ test_a_static_systemc() {
     design cancel --watch alarm
     design pulse --watch strobe
     design direct --watch irq
+    test_tied_timers_do_not_change_places
+    test_fixed_ties_hold_for_several_cpus_and_unwatched_timers
     test_list_shows_the_interrupt_line
 }
 

@@ -1,5 +1,6 @@
 // designs DESIGN QUANTUM_NS: small SystemC designs, one for each way in which an interrupt can
 // reach a decoupled CPU, or a CPU can take its quantum.
+#include <list>
 #include <systemc.h>
 #include <tlm_utils/tlm_quantumkeeper.h>
 #include <utility>
@@ -117,16 +118,45 @@ struct Cluster : sc_module {
     }
 };
 
+// Several of these wake in the same instant, and show in which order.
+struct Metronome : sc_module {
+    SC_HAS_PROCESS(Metronome);
+    Metronome(const sc_module_name &name, double period_ns)
+        : sc_module(name), period(nanoseconds(period_ns))
+    {
+        SC_THREAD(run);
+    }
+
+private:
+    const sc_time period;
+    sc_event beat{"beat"};
+
+    void run()
+    {
+        for (;;) {
+            wait(period);
+            beat.notify();
+            std::cout << name() << '\n';
+        }
+    }
+};
+
 struct Top : sc_module {
     sc_signal<bool> wire{"wire"};
     sc_event odd{"a\"b\\c&<d>#[0]"};
     sc_event request{"request"};
     Cluster cluster{"cluster"};
+    std::list<Cluster> neighbours;
+    std::list<Metronome> metronomes;
 
     SC_HAS_PROCESS(Top);
     explicit Top(const sc_module_name &name) : sc_module(name)
     {
         cluster.line(wire);
+        for (int i = 0; design == "crowded" && i < 3; i++)
+            neighbours.emplace_back(sc_gen_unique_name("neighbour")).line(wire);
+        for (int i = 0; (design == "tied" || design == "crowded") && i < 5; i++)
+            metronomes.emplace_back(sc_gen_unique_name("metronome"), 23450);
         SC_THREAD(stimulate);
         SC_THREAD(relay);
     }

@@ -9,20 +9,15 @@
 #include "preload/systemc/profile.h"
 #include "preload/systemc/quanta.h"
 #include "preload/systemc/queue.h"
+#include "preload/systemc/ties.h"
 #include "private.h"
 
 #include <stdio.h>
 
-/* An sc_event_timed. */
-struct timed_entry {
-    const void *event;
-    uint64_t time;
-};
-
 static void (*original_trigger)(const void *);
 static void (*original_notify_now)(const void *);
 static void (*original_notify_after)(const void *, const uint64_t *);
-static void (*original_queue_insert)(void *, const struct timed_entry *);
+static void (*original_queue_insert)(struct timed_queue *, const struct timed_entry *);
 static void (*original_start_simulation)(void *);
 
 static struct text_list watches;
@@ -139,10 +134,12 @@ static bool on_cancel(struct hook *hook, struct registers *registers)
     return true;
 }
 
-static void note_scheduled(const struct timed_entry *entry)
+static void note_scheduled(struct timed_queue *queue, const struct timed_entry *entry)
 {
     struct node *node = design_find(entry->event);
-    if ((!node || node->is_timeout) && quanta_note_sync(entry->time) && !survey) {
+    const size_t initiator = !node || node->is_timeout ? quanta_note_sync(entry->time) : 0;
+    ties_prepare(queue, entry, initiator);
+    if (initiator && !survey) {
         /* A pulse within one quantum leaves the value as it was, and so fires no event. */
         if (design_has_unsettled_signal() && !preload_is_plain && quanta_running_until())
             specfork_private_mark(SPECFORK_WHEN_UNKNOWN);
@@ -162,10 +159,10 @@ static void note_scheduled(const struct timed_entry *entry)
     queue_note_scheduled(node);
 }
 
-static void on_queue_insert(void *queue, const struct timed_entry *entry)
+static void on_queue_insert(struct timed_queue *queue, const struct timed_entry *entry)
 {
     if (sc_kernel_now && sc_kernel_is_timed_queue(queue))
-        note_scheduled(entry);
+        note_scheduled(queue, entry);
     original_queue_insert(queue, entry);
 }
 
@@ -207,6 +204,7 @@ bool systemc_attach(void)
         survey = NULL;
     }
     is_profiling = survey && survey->purpose == SESSION_PROFILE;
+    ties_configure();
     denylist_load();
     queue_cuts |= denylist_is_given();
     profile_attach(survey);

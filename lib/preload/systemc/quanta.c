@@ -15,6 +15,7 @@
 
 struct initiator {
     const void *process;
+    size_t number;
     bool uses_keeper;
     struct sf_span grant;
     uint64_t usual_step; /* how far it goes when it is granted one tick */
@@ -29,6 +30,7 @@ static struct {
 } global;
 
 static struct table initiators;
+static size_t initiator_count;
 static struct initiator no_process;
 static struct initiator *latest = &no_process;
 static uint64_t long_began = SF_NEVER;
@@ -46,6 +48,7 @@ static struct initiator *find_initiator(const void *process)
     if (!latest) {
         latest = preload_allocate(sizeof *latest);
         latest->process = process;
+        latest->number = ++initiator_count;
         table_put(&initiators, (uintptr_t)process, latest);
     }
     return latest;
@@ -182,16 +185,16 @@ uint64_t quanta_running_until(void)
     return initiator->grant.until > *sc_kernel_now ? initiator->grant.until : 0;
 }
 
-bool quanta_note_sync(uint64_t until)
+size_t quanta_note_sync(uint64_t until)
 {
     const struct sf_span grant = latest->grant;
     if (!latest->process || latest->process != sc_kernel_current_process())
-        return false;
+        return 0;
     const uint64_t overshoot = sf_sub(until, grant.until);
     if (overshoot > margin && overshoot < global.value / COARSE_UNTIL &&
         grant.until - grant.from > 1)
         specfork_private_widen_lead(overshoot + margin);
-    return true;
+    return latest->number;
 }
 
 bool quanta_is_initiator(const void *process)

@@ -17,8 +17,9 @@ bool quanta_began_now(void);
 /* The end of the running process's quantum if it is a long one, else 0. */
 uint64_t quanta_running_until(void);
 
-/* The running process will wait until then. Returns whether it is the latest initiator. */
-bool quanta_note_sync(uint64_t until);
+/* The running process will wait until then. If it is the latest initiator, returns its number,
+ * from 1, and else 0. */
+size_t quanta_note_sync(uint64_t until);
 
 /* The global quantum, as the simulator set it. */
 uint64_t quanta_global(void);
