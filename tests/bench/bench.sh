@@ -1,12 +1,13 @@
 #!/bin/bash
 # bench.sh [PATTERN]: the benchmarks whose section or name matches. BUILD names the build tree.
 # A figure is the median ratio of PAIRS pairs of runs, made one after the other in alternating
-# order. Every run that should be exact is compared with the coupled run.
+# order. Beside it stands the ratio of the two fastest runs, which a busy host disturbs least.
+# Every run that should be exact is compared with the coupled run.
 set -euo pipefail
 unset "${!SPECFORK_@}"
 export SYSTEMC_DISABLE_COPYRIGHT_MESSAGE=1 LC_ALL=C
 
-PAIRS=${PAIRS:-7}
+PAIRS=${PAIRS:-11}
 PATTERN=${1:-}
 MEASURE=$BUILD/tests/bench/measure
 COSTS=$BUILD/tests/bench/costs
@@ -27,7 +28,7 @@ section() {
 
 wanted() {
     [[ "$heading: $1" =~ $PATTERN ]] || return 1
-    [ -n "$is_shown" ] || printf '\n%-50s %7s %11s %7s %7s  %s\n' "$heading" wall range cpu target exact
+    [ -n "$is_shown" ] || printf '\n%-50s %7s %11s %7s %7s %7s  %s\n' "$heading" wall range fastest cpu target exact
     is_shown=1
 }
 
@@ -43,7 +44,7 @@ median() {
 
 # compare NAME TARGET: `candidate` against `baseline`, and its output against that of `coupled`.
 compare() {
-    local i exact=- reference wall range cpu
+    local i exact=- reference wall range fastest cpu
     wanted "$1" || return 0
     reference=coupled-$(echo "${coupled[*]}" | cksum | tr ' ' -)
     if [ ${#coupled[@]} -gt 0 ]; then
@@ -55,12 +56,13 @@ compare() {
         timed candidate "${candidate[@]}"
         ((i % 2 == 0)) || timed baseline "${baseline[@]}"
         [ "$exact" = - ] || cmp -s "$reference.out" candidate.out || exact=NO
-        cat baseline.time candidate.time | xargs | awk '{ print $4 / $1, $5 / $2 }'
+        cat baseline.time candidate.time | xargs | awk '{ print $4 / $1, $5 / $2, $1, $4 }'
     done >ratios
     read -r wall range < <(median 1 <ratios)
     read -r cpu _ < <(median 2 <ratios)
+    fastest=$(awk 'NR == 1 || $3 < a { a = $3 } NR == 1 || $4 < b { b = $4 } END { printf "%.2f", b / a }' ratios)
     [ "$exact" != NO ] || inexact=1
-    printf '%-50s %6sx %11s %6sx %7s  %s\n' "$1" "$wall" "$range" "$cpu" "$2" "$exact"
+    printf '%-50s %6sx %11s %6sx %6sx %7s  %s\n' "$1" "$wall" "$range" "$fastest" "$cpu" "$2" "$exact"
 }
 
 # workload PLATFORM ARGUMENT...: sets the three commands, with `candidate` in mode auto.
@@ -91,7 +93,7 @@ figure() {
         awk -v column="$5" -v divisor="$4" '{ print $column / divisor }' one.time
     done >values
     read -r value range < <(median 1 <values)
-    printf '%-50s %7s %-19s %7s\n' "$1" "$value" "$3" "$2"
+    printf '%-50s %7s %-27s %7s\n' "$1" "$value" "$3" "$2"
 }
 
 host() {
@@ -219,6 +221,29 @@ wrapped() {
     compare "Unicorn, preloaded" 1.10
 }
 
+# prediction NAME COMMAND...: fits three quanta, and gives the worst error at five others.
+prediction() {
+    local worst
+    wanted "$1" || return 0
+    "$BUILD/specfork" sweep --mode off --repeats $((2 * PAIRS)) --output "$1.csv" \
+        --grid quantum=100ns,200ns,500ns,1us,3us,10us,30us,100us -- "${@:2}" --quantum '{quantum}' >/dev/null 2>&1
+    grep -E '^(quantum|100ns|1us|10us),' "$1.csv" >three.csv
+    "$BUILD/specfork" tune --json --from three.csv >three.json
+    "$BUILD/specfork" tune --json --from "$1.csv" >all.json
+    worst=$(awk -F'[":, ]+' '
+        FILENAME == "three.json" { fit[$2] = $3; next }
+        $2 == "quantum_ns" { predicted = fit["ideal_wall_s"] * (1 + fit["sync_overhead_ns"] / $3) }
+        $2 == "wall_s" && (predicted / $3 - 1) ^ 2 > worst { worst = (predicted / $3 - 1) ^ 2 }
+        END { printf "%.1f", 100 * sqrt(worst) }' three.json all.json)
+    printf '%-50s %7s %-27s %7s\n' "$1" "$worst" % 10
+}
+
+tuning() {
+    section "Worst prediction of specfork tune"
+    prediction "C platform" "$DEMO" --mode plain --time 400ms
+    prediction "SystemC platform" "${WRAP[@]}" -- "$SYSTEMC" --time 100ms
+}
+
 demonstrations() {
     section "Relevance and sampling"
     baseline=("$DEMO" --mode dynamic --time 500ms --cores 4 --timers 16)
@@ -242,5 +267,6 @@ storms SystemC 50ms
 alternatives
 memory
 wrapped
+tuning
 demonstrations
 exit "$inexact"
