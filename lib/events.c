@@ -111,6 +111,7 @@ void specfork_private_widen_lead(uint64_t lead)
         return;
     sf_run.lead_widened_at =
         sf_max(sf_run.lead_widened_at, sf_sub(sf_run.timeline.now, sf_run.options.lead));
+    sf_timeline_widen(&sf_run.timeline, lead - sf_run.options.lead);
     sf_run.options.lead = lead;
 }
 

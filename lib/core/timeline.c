@@ -75,6 +75,14 @@ void sf_timeline_couple(struct sf_timeline *line, struct sf_span window)
         line->overflow = sf_hull(line->overflow, window);
 }
 
+void sf_timeline_widen(struct sf_timeline *line, uint64_t ticks)
+{
+    for (size_t i = 0; i < line->window_count; i++)
+        line->windows[i].from = sf_sub(line->windows[i].from, ticks);
+    line->overflow.from = sf_sub(line->overflow.from, ticks);
+    sf_timeline_open_windows(line);
+}
+
 struct sf_span sf_timeline_window(const struct sf_timeline *line, uint64_t when, uint64_t lead,
                                   uint64_t settle)
 {

@@ -30,6 +30,9 @@ void sf_timeline_init(struct sf_timeline *line, struct sf_span *storage, size_t 
 /* Makes every tick of the window a quantum of its own, as far as it is not granted yet. */
 void sf_timeline_couple(struct sf_timeline *line, struct sf_span window);
 
+/* Makes every window that has not begun begin this much earlier. */
+void sf_timeline_widen(struct sf_timeline *line, uint64_t ticks);
+
 /* The window that an event needs. `when` is SF_NEVER if its time is unknown. */
 struct sf_span sf_timeline_window(const struct sf_timeline *line, uint64_t when, uint64_t lead,
                                   uint64_t settle);

@@ -215,7 +215,7 @@ wrapped() {
     compare "specfork profile" 1.5
     baseline=("$BUILD/demo/examples/unicorn-plain" 500000000)
     candidate=("$BUILD/demo/examples/unicorn-linked" 500000000)
-    # Coupled, this would take minutes; the tests compare a shorter run.
+    coupled=(env SPECFORK_MODE=coupled "${candidate[@]}")
     compare "Unicorn, linked" 1.10
     candidate=("$BUILD/specfork" run --quiet --slice machine_run:2 --event machine_interrupt:2 -- "${baseline[@]}")
     compare "Unicorn, preloaded" 1.10

@@ -34,6 +34,21 @@ START_TEST(cuts_at_the_event_and_after_it)
 }
 END_TEST
 
+START_TEST(widening_moves_every_cut_and_keeps_the_ends)
+{
+    sf_timeline_couple(&line, (struct sf_span){105, 110});
+    sf_timeline_couple(&line, (struct sf_span){300, 301});
+    ck_assert_uint_eq(ask(0, 100), 100);
+    sf_timeline_advance(&line, 100);
+    sf_timeline_widen(&line, 20);
+    ck_assert_uint_eq(ask(100, 500), 1);
+    ck_assert_uint_eq(ask(109, 500), 1);
+    ck_assert_uint_eq(ask(110, 500), 170);
+    ck_assert_uint_eq(ask(300, 500), 1);
+    ck_assert_uint_eq(ask(301, 500), 500);
+}
+END_TEST
+
 START_TEST(an_event_on_the_first_tick_of_a_grant_is_late)
 {
     ask(100, 100);
@@ -141,6 +156,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_checked_fixture(tests, fresh, NULL);
     tcase_add_test(tests, cuts_at_the_event_and_after_it);
+    tcase_add_test(tests, widening_moves_every_cut_and_keeps_the_ends);
     tcase_add_test(tests, an_event_on_the_first_tick_of_a_grant_is_late);
     tcase_add_test(tests, an_unknown_time_covers_every_open_grant);
     tcase_add_test(tests, a_cut_that_was_overshot_is_gone);

@@ -46,6 +46,7 @@ private:
     sc_time local;
     bool level = false;
     uint64_t steps = 0;
+    uint64_t answer_at = 0;
     const unsigned early_stride = stride_for_global_quantum();
 
     void on_event()
@@ -67,6 +68,10 @@ private:
     {
         if (pending || irq.read() != level)
             std::cout << name() << " interrupted at step " << steps << '\n';
+        if (design == "answered" && irq.read() != level)
+            answer_at = steps + (steps > 700000 && steps < 710000 ? 300 : 1500);
+        if (answer_at && answer_at == steps)
+            alarm.notify(SC_ZERO_TIME);
         pending = false;
         level = irq.read();
         const uint64_t phase = ++steps % 9001;
@@ -201,7 +206,7 @@ int sc_main(int argc, char **argv)
     design = argv[1];
     tlm::tlm_global_quantum::instance().set(nanoseconds(std::stod(argv[2])));
     const Top top("top");
-    sc_start(nanoseconds(800000));
+    sc_start(nanoseconds(design == "answered" ? 7500000 : 800000));
     std::cerr << "global quantum " << tlm::tlm_global_quantum::instance().get() << '\n';
     return 0;
 }

@@ -24,6 +24,7 @@ struct node {
     uint64_t firings;
     uint64_t hits;   /* firings that led to a watched event */
     uint64_t echoes; /* hits that an initiator answered with another */
+    uint64_t shortest_echo;
     uint64_t echo_length;
     uint64_t last_echo_length;
 };

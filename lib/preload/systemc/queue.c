@@ -13,6 +13,7 @@
 #define MAX_STEPS 8
 #define HITS_PER_ECHO 8
 #define LONGEST_ECHO_QUANTA 2
+#define ECHOES_TO_NARROW 8
 #define DOUBTS 16
 #define MAX_ORIGINS 8
 
@@ -79,6 +80,7 @@ void queue_note_answer(void)
         const bool is_superseded = origins[i].answered && i != (origin_count - 1) % MAX_ORIGINS;
         if (!node || is_superseded || length > LONGEST_ECHO_QUANTA * quanta_global())
             continue;
+        node->shortest_echo = node->echoes ? sf_min(node->shortest_echo, length) : length;
         node->echoes += !origins[i].answered;
         node->echo_length = sf_max(node->echo_length, length);
         node->last_echo_length = length;
@@ -95,13 +97,23 @@ static void count_hit(struct node *node)
         cut_at(node); /* its process may have queued it again already */
 }
 
+/* A handler that has always taken about as long need not run coupled until shortly before then. */
+static uint64_t quiet_before_echo(const struct node *node)
+{
+    if (node->echoes < ECHOES_TO_NARROW)
+        return 0;
+    const uint64_t spread = sf_sub(node->echo_length, node->shortest_echo);
+    return sf_sub(node->shortest_echo - node->shortest_echo / 16, spread);
+}
+
 static void expect_echo(const void *event, struct node *node)
 {
     const uint64_t now = *sc_kernel_now;
     node->echo_length -= (node->echo_length - node->last_echo_length) / 16;
     origins[origin_count++ % MAX_ORIGINS] = (__typeof__(origins[0])){event, now, false};
     if (queue_cuts && node->echoes * HITS_PER_ECHO >= node->hits)
-        specfork_private_expect(now, sf_add(now, node->echo_length));
+        specfork_private_expect(sf_add(now, quiet_before_echo(node)),
+                                sf_add(now, node->echo_length));
 }
 
 /* Instants whose timed events are to blame. */

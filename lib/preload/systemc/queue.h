@@ -1,6 +1,6 @@
 /* The queue forecast: cuts at those queued timed events that have led to a watched event.
  * An interrupt handler that answers its device is in no queue, so the forecast also learns for each
- * such event how long to stay coupled after it. */
+ * such event when to expect the answer. */
 #ifndef SF_SYSTEMC_QUEUE_H
 #define SF_SYSTEMC_QUEUE_H
 
