@@ -7,6 +7,7 @@ EXTRA_DIST += lib/libspecfork.sym lib/libspecfork-branch.sym
 noinst_LTLIBRARIES += lib/libcore.la
 lib_libcore_la_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden
 lib_libcore_la_SOURCES = \
+	lib/core/answers.c lib/core/answers.h \
 	lib/core/duration.c lib/core/duration.h \
 	lib/core/echo.c lib/core/echo.h \
 	lib/core/governor.c lib/core/governor.h \

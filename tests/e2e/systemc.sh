@@ -54,12 +54,12 @@ test_the_queue_forecast_follows_short_delays_back() {
     expect_field rollbacks -le 2
 }
 
-# Its 96 handlers answer after 15 us, which is 19% of the run, but for a late one that is quick.
+# Its 96 handlers answer after 45 us, which is over half of the run, but for a late one that is quick.
 test_a_handler_runs_coupled_only_near_its_answer() {
     design answered --watch irq --watch alarm
     expect_status 0 "$SPECFORK" run --mode checkpoint --forecast queue --watch irq --watch alarm --report report.json -- "$DESIGNS" answered 10000
     expect_same coupled out
-    expect_field rollbacks -le 4
+    expect_field rollbacks -le 6
     expect_field coupled_ticks -lt $(($(field ticks) / 15))
 }
 

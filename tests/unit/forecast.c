@@ -1,4 +1,5 @@
 /* The forecasts' logic, on made-up streams of events. */
+#include "core/answers.h"
 #include "core/echo.h"
 #include "core/periodic.h"
 #include "core/tracker.h"
@@ -95,6 +96,44 @@ START_TEST(an_echo_is_learned_and_forgotten)
 }
 END_TEST
 
+/* Delays in hundredths of a quantum: one of two, plus up to `jitter`. */
+static const struct {
+    uint64_t delays[2];
+    uint64_t jitter;
+    unsigned most_surprises;
+    uint64_t most_coupled; /* a round */
+} handlers[] = {
+    {{2, 2}, 1, 1, 1},           /* acknowledges at once */
+    {{150, 150}, 10, 1, 15},     /* takes over a quantum */
+    {{2000, 2000}, 10, 3, 15},   /* takes many */
+    {{30, 5000}, 1, 6, 3},       /* has two paths */
+    {{200, 200}, 500, 12, 750},  /* varies */
+    {{0, 0}, 10000, EVENTS, 25}, /* has nothing to do with the interrupt */
+};
+
+START_TEST(answers_are_foreseen_where_that_pays)
+{
+    struct sf_answers answers = {0};
+    uint64_t seed = 1;
+    uint64_t coupled = 0;
+    unsigned surprises = 0;
+    for (unsigned round = 0; round < EVENTS; round++) {
+        sf_answers_begin_round(&answers);
+        for (size_t i = 0; i < SF_ANSWER_CLUSTERS; i++) {
+            const struct sf_span window = sf_answers_window(&answers, i, QUANTUM);
+            coupled += window.until - window.from;
+        }
+        const uint64_t delay =
+            (handlers[_i].delays[below(&seed, 2)] + below(&seed, handlers[_i].jitter)) *
+            (QUANTUM / 100);
+        surprises += !sf_answers_expect(&answers, delay, QUANTUM);
+        sf_answers_observe(&answers, delay, QUANTUM);
+    }
+    ck_assert_uint_le(surprises, handlers[_i].most_surprises);
+    ck_assert_uint_le(coupled, handlers[_i].most_coupled * (QUANTUM / 100) * EVENTS);
+}
+END_TEST
+
 /* With _i set, each event is timed from the answer, which the scout gives at its quantum's end. */
 START_TEST(a_scouts_sightings_foresee_every_event)
 {
@@ -131,5 +170,6 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, random_events_cause_little_coupling, 0, 2);
     tcase_add_test(tests, a_period_that_stops_is_given_up);
     tcase_add_test(tests, an_echo_is_learned_and_forgotten);
+    tcase_add_loop_test(tests, answers_are_foreseen_where_that_pays, 0, SF_COUNT(handlers));
     tcase_add_loop_test(tests, a_scouts_sightings_foresee_every_event, 0, 2);
 }

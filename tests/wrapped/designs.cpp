@@ -69,7 +69,7 @@ private:
         if (pending || irq.read() != level)
             std::cout << name() << " interrupted at step " << steps << '\n';
         if (design == "answered" && irq.read() != level)
-            answer_at = steps + (steps > 700000 && steps < 710000 ? 300 : 1500);
+            answer_at = steps + (steps > 700000 && steps < 710000 ? 300 : 4500);
         if (answer_at && answer_at == steps)
             alarm.notify(SC_ZERO_TIME);
         pending = false;

@@ -145,6 +145,8 @@ static void on_destroy_event(void *event)
     struct node *const node = design_find(event);
     if (node)
         table_put(&design_nodes, (uintptr_t)event, NULL);
+    if (node)
+        free(node->answers);
     free(node);
     struct item *const item = is_resolved ? NULL : table_get(&items, (uintptr_t)event);
     if (item && item->is_event)

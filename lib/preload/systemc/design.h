@@ -2,6 +2,7 @@
 #ifndef SF_SYSTEMC_DESIGN_H
 #define SF_SYSTEMC_DESIGN_H
 
+#include "core/answers.h"
 #include "preload/preload.h"
 #include "preload/session.h"
 #include "preload/systemc/table.h"
@@ -22,11 +23,8 @@ struct node {
     uint64_t queued_at;
     uint64_t blamed_at; /* its latest hit */
     uint64_t firings;
-    uint64_t hits;   /* firings that led to a watched event */
-    uint64_t echoes; /* hits that an initiator answered with another */
-    uint64_t shortest_echo;
-    uint64_t echo_length;
-    uint64_t last_echo_length;
+    uint64_t hits;              /* firings that led to a watched event */
+    struct sf_answers *answers; /* NULL until an initiator has answered a hit */
 };
 
 extern struct table design_nodes;

@@ -11,9 +11,6 @@
 #define MEMORY 4096
 #define MAX_SUSPECTS 256
 #define MAX_STEPS 8
-#define HITS_PER_ECHO 8
-#define LONGEST_ECHO_QUANTA 2
-#define ECHOES_TO_NARROW 8
 #define DOUBTS 16
 #define MAX_ORIGINS 8
 
@@ -26,7 +23,7 @@ static struct suspect {
 static size_t suspect_count;
 
 /* The latest hits. */
-static struct {
+static struct origin {
     const void *event;
     uint64_t time;
     bool answered;
@@ -68,22 +65,40 @@ void queue_note_fired(const void *event, struct node *node)
     if (++node->firings == MEMORY) {
         node->firings /= 2;
         node->hits /= 2;
-        node->echoes /= 2;
     }
 }
 
+/* The node of a hit that the current instant may be the answer to, or NULL. */
+static struct node *awaiting_answer(size_t slot)
+{
+    const struct origin *const origin = &origins[slot];
+    const bool is_superseded = origin->answered && slot != (origin_count - 1) % MAX_ORIGINS;
+    if (!origin->event || is_superseded ||
+        *sc_kernel_now - origin->time > sf_mul(quanta_global(), SF_LONGEST_ANSWER_QUANTA))
+        return NULL;
+    return design_find(origin->event);
+}
+
+static bool expects_answer(size_t slot)
+{
+    const struct node *const node = awaiting_answer(slot);
+    return node && node->answers &&
+           sf_answers_expect(node->answers, *sc_kernel_now - origins[slot].time, quanta_global());
+}
+
+/* An answer that one hit explains says nothing about the others. */
 void queue_note_answer(void)
 {
+    bool is_explained = false;
+    for (size_t i = 0; i < MAX_ORIGINS && !is_explained; i++)
+        is_explained = expects_answer(i);
     for (size_t i = 0; i < MAX_ORIGINS; i++) {
-        const uint64_t length = *sc_kernel_now - origins[i].time;
-        struct node *const node = origins[i].event ? design_find(origins[i].event) : NULL;
-        const bool is_superseded = origins[i].answered && i != (origin_count - 1) % MAX_ORIGINS;
-        if (!node || is_superseded || length > LONGEST_ECHO_QUANTA * quanta_global())
+        struct node *const node = awaiting_answer(i);
+        if (!node || (is_explained && !expects_answer(i)))
             continue;
-        node->shortest_echo = node->echoes ? sf_min(node->shortest_echo, length) : length;
-        node->echoes += !origins[i].answered;
-        node->echo_length = sf_max(node->echo_length, length);
-        node->last_echo_length = length;
+        if (!node->answers)
+            node->answers = preload_allocate(sizeof *node->answers);
+        sf_answers_observe(node->answers, *sc_kernel_now - origins[i].time, quanta_global());
         origins[i].answered = true;
     }
 }
@@ -97,23 +112,20 @@ static void count_hit(struct node *node)
         cut_at(node); /* its process may have queued it again already */
 }
 
-/* A handler that has always taken about as long need not run coupled until shortly before then. */
-static uint64_t quiet_before_echo(const struct node *node)
-{
-    if (node->echoes < ECHOES_TO_NARROW)
-        return 0;
-    const uint64_t spread = sf_sub(node->echo_length, node->shortest_echo);
-    return sf_sub(node->shortest_echo - node->shortest_echo / 16, spread);
-}
-
-static void expect_echo(const void *event, struct node *node)
+static void await_answers(const void *event, const struct node *node)
 {
     const uint64_t now = *sc_kernel_now;
-    node->echo_length -= (node->echo_length - node->last_echo_length) / 16;
-    origins[origin_count++ % MAX_ORIGINS] = (__typeof__(origins[0])){event, now, false};
-    if (queue_cuts && node->echoes * HITS_PER_ECHO >= node->hits)
-        specfork_private_expect(sf_add(now, quiet_before_echo(node)),
-                                sf_add(now, node->echo_length));
+    for (size_t i = 0; i < MAX_ORIGINS; i++)
+        origins[i].answered |= origins[i].event == event;
+    origins[origin_count++ % MAX_ORIGINS] = (struct origin){event, now, false};
+    if (!node->answers)
+        return;
+    sf_answers_begin_round(node->answers);
+    for (size_t i = 0; queue_cuts && i < SF_ANSWER_CLUSTERS; i++) {
+        const struct sf_span delays = sf_answers_window(node->answers, i, quanta_global());
+        if (delays.until > 0)
+            specfork_private_expect(sf_add(now, delays.from), sf_add(now, delays.until - 1));
+    }
 }
 
 /* Instants whose timed events are to blame. */
@@ -145,7 +157,7 @@ static void blame(struct suspect *suspect, struct trail *trail)
     if (node->is_answer)
         return;
     if (suspect->time == *sc_kernel_now)
-        expect_echo(event, node);
+        await_answers(event, node);
     if (suspect->time - suspect->queued_at < quanta_global() + quanta_global() / 8 &&
         trail->count < MAX_STEPS && !is_on(trail, suspect->queued_at)) {
         trail->times[trail->count++] = suspect->queued_at;
