@@ -107,9 +107,11 @@ lib_libspecfork_preload_la_SOURCES = \
 	lib/preload/systemc/design.c lib/preload/systemc/design.h \
 	lib/preload/systemc/glob.h \
 	lib/preload/systemc/kernel.c lib/preload/systemc/kernel.h \
+	lib/preload/systemc/local_time.c lib/preload/systemc/local_time.h \
 	lib/preload/systemc/profile.c lib/preload/systemc/profile.h \
 	lib/preload/systemc/quanta.c lib/preload/systemc/quanta.h \
 	lib/preload/systemc/queue.c lib/preload/systemc/queue.h \
+	lib/preload/systemc/sleep.c lib/preload/systemc/sleep.h \
 	lib/preload/systemc/table.c lib/preload/systemc/table.h \
 	lib/preload/systemc/ties.c lib/preload/systemc/ties.h
 

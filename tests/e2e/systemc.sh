@@ -63,6 +63,13 @@ test_a_handler_runs_coupled_only_near_its_answer() {
     expect_field coupled_ticks -lt $(($(field ticks) / 15))
 }
 
+test_a_cpu_that_synchronises_sleeps_for_free() {
+    design synced --watch irq
+    expect_status 0 "$SPECFORK" run --mode checkpoint --forecast queue --watch irq --report report.json -- "$DESIGNS" synced 10000
+    expect_field rollbacks -le 2
+    expect_field lead -eq 100000
+}
+
 test_tied_timers_do_not_change_places() {
     GUARDED="${GUARDS[*]}" wraps_exactly --watch irq --watch beat -- "$DESIGNS" tied 10000
     expect_same off <("$DESIGNS" tied 10000)
@@ -79,11 +86,15 @@ test_fixed_ties_hold_for_several_cpus_and_unwatched_timers() {
 }
 
 test_hints_replay_without_a_fork() {
-    expect_status 0 "$SPECFORK" run --watch alarm --save-hints hints -- "$DESIGNS" careless 10000
-    expect_status 0 "$SPECFORK" run --watch alarm --hints hints --mode off --report report.json -- "$DESIGNS" careless 10000
-    expect_same out <("$DESIGNS" careless 0)
-    expect_field forks -eq 0
-    expect_field missed -eq 0
+    local name
+    for name in careless asleep cancel pulse; do
+        local wrap=("$SPECFORK" run --watch alarm --watch irq --watch strobe)
+        expect_status 0 "${wrap[@]}" --save-hints hints -- "$DESIGNS" "$name" 10000
+        expect_status 0 "${wrap[@]}" --hints hints --mode off --report report.json -- "$DESIGNS" "$name" 10000
+        expect_same out <("$DESIGNS" "$name" 0)
+        expect_field forks -eq 0
+        expect_field missed -eq 0
+    done
 }
 
 test_list_shows_the_interrupt_line() {
@@ -151,6 +162,7 @@ test_a_static_systemc() {
     design immediate --watch 'event_*'
     design cancel --watch alarm
     design pulse --watch strobe
+    design asleep --watch irq
     design direct --watch irq
     test_tied_timers_do_not_change_places
     test_fixed_ties_hold_for_several_cpus_and_unwatched_timers
@@ -166,6 +178,7 @@ run_test "a delay without the local time" design careless --watch alarm
 run_test "a cancellation that comes too late" design cancel --watch alarm
 run_test "a timer that is armed without the local time, and not watched" design armed --watch late
 run_test "a pulse within one quantum" design pulse --watch strobe
+run_test "a CPU that sleeps without synchronising" design asleep --watch irq
 run_test "a virtual call" design call --event Cpu::interrupt
 run_test "a model that reads the global quantum" design direct --watch irq
 run_test "the platform" platform

@@ -64,6 +64,13 @@ private:
         }
     }
 
+    void sleep()
+    {
+        if (design == "synced")
+            keeper.sync();
+        wait(irq.value_changed_event());
+    }
+
     void execute()
     {
         if (pending || irq.read() != level)
@@ -74,6 +81,8 @@ private:
             alarm.notify(SC_ZERO_TIME);
         pending = false;
         level = irq.read();
+        if ((design == "asleep" || design == "synced") && steps % 9001 == 9000)
+            sleep();
         const uint64_t phase = ++steps % 9001;
         if (design == "careless" && phase == 4321)
             alarm.notify(nanoseconds(20005)); // without its local time

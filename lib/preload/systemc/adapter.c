@@ -9,6 +9,7 @@
 #include "preload/systemc/profile.h"
 #include "preload/systemc/quanta.h"
 #include "preload/systemc/queue.h"
+#include "preload/systemc/sleep.h"
 #include "preload/systemc/ties.h"
 #include "private.h"
 
@@ -137,7 +138,8 @@ static bool on_cancel(struct hook *hook, struct registers *registers)
 static void note_scheduled(struct timed_queue *queue, const struct timed_entry *entry)
 {
     struct node *node = design_find(entry->event);
-    const size_t initiator = !node || node->is_timeout ? quanta_note_sync(entry->time) : 0;
+    const size_t initiator =
+        quanta_note_queued(entry->event, entry->time, !node || node->is_timeout);
     ties_prepare(queue, entry, initiator);
     if (initiator && !survey) {
         /* A pulse within one quantum leaves the value as it was, and so fires no event. */
@@ -210,6 +212,7 @@ bool systemc_attach(void)
     profile_attach(survey);
     design_attach(watches, survey);
     quanta_attach();
+    sleep_attach();
     functions_report_event = report_function_call;
 
     SC_REPLACE(SC_EVENT_TRIGGER, on_trigger, original_trigger);

@@ -5,6 +5,7 @@
 #include "preload/systemc/denylist.h"
 #include "preload/systemc/glob.h"
 #include "preload/systemc/kernel.h"
+#include "preload/systemc/local_time.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -143,11 +144,12 @@ static void on_insert_event(void *manager, string name, const void *event)
 static void on_destroy_event(void *event)
 {
     struct node *const node = design_find(event);
-    if (node)
+    if (node) {
         table_put(&design_nodes, (uintptr_t)event, NULL);
-    if (node)
         free(node->answers);
-    free(node);
+        free(node);
+    }
+    local_time_note_destroyed(event);
     struct item *const item = is_resolved ? NULL : table_get(&items, (uintptr_t)event);
     if (item && item->is_event)
         item->is_gone = true;

@@ -20,6 +20,11 @@
 static const char *const prefixes[SC_SYMBOL_COUNT] = {
     [SC_COMPUTE_LOCAL_QUANTUM] = "_ZN3tlm18tlm_global_quantum21compute_local_quantumEv",
     [SC_GLOBAL_QUANTUM_INSTANCE] = "_ZN3tlm18tlm_global_quantum8instanceEv",
+    [SC_WAIT_TIME] = "_ZN7sc_core4waitERKNS_7sc_timeEPNS_13sc_simcontextE",
+    [SC_WAIT_STATIC] = "_ZN7sc_core4waitEPNS_13sc_simcontextE",
+    [SC_WAIT_EVENT] = "_ZN7sc_core4waitERKNS_8sc_eventEPNS_13sc_simcontextE",
+    [SC_WAIT_ANY] = "_ZN7sc_core4waitERKNS_16sc_event_or_listEPNS_13sc_simcontextE",
+    [SC_WAIT_ALL] = "_ZN7sc_core4waitERKNS_17sc_event_and_listEPNS_13sc_simcontextE",
     [SC_EVENT_TRIGGER] = "_ZN7sc_core8sc_event7triggerEv",
     [SC_EVENT_NOTIFY_NOW] = "_ZN7sc_core8sc_event6notifyEv",
     [SC_EVENT_NOTIFY_AFTER] = "_ZN7sc_core8sc_event6notifyERKNS_7sc_timeE",

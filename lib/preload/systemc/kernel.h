@@ -8,7 +8,12 @@
 enum sc_symbol {
     SC_COMPUTE_LOCAL_QUANTUM,
     SC_GLOBAL_QUANTUM_INSTANCE,
-    SC_EVENT_TRIGGER,
+    SC_WAIT_TIME,
+    SC_WAIT_STATIC,
+    SC_WAIT_EVENT,
+    SC_WAIT_ANY,
+    SC_WAIT_ALL,
+    SC_EVENT_TRIGGER, /* from here on, all must be there */
     SC_EVENT_NOTIFY_NOW,
     SC_EVENT_NOTIFY_AFTER,
     SC_EVENT_CANCEL,

@@ -3,6 +3,7 @@
 #include "core/interval.h"
 #include "preload/preload.h"
 #include "preload/systemc/kernel.h"
+#include "preload/systemc/local_time.h"
 #include "preload/systemc/table.h"
 #include "private.h"
 
@@ -17,6 +18,8 @@ struct initiator {
     const void *process;
     size_t number;
     bool uses_keeper;
+    bool has_slept; /* since its grant */
+    struct local_time local_time;
     struct sf_span grant;
     uint64_t usual_step; /* how far it goes when it is granted one tick */
 };
@@ -92,6 +95,8 @@ static uint64_t ask(struct initiator *initiator, uint64_t wanted)
     const bool is_first = initiator->grant.until == 0 && !preload_is_plain;
     const uint64_t length = specfork_quantum(now, is_first ? 1 : sf_max(1, wanted));
     initiator->grant = (struct sf_span){now, sf_add(now, length)};
+    initiator->has_slept = false;
+    local_time_note_grant(&initiator->local_time);
     if (length > 1) {
         long_began = now;
         long_reach = sf_max(long_reach, initiator->grant.until);
@@ -155,6 +160,8 @@ void quanta_attach(void)
         return;
     SC_REPLACE(SC_GLOBAL_QUANTUM_INSTANCE, on_instance, original_instance);
     (void)sc_kernel_replace(SC_COMPUTE_LOCAL_QUANTUM, (uintptr_t)on_compute);
+    if (!preload_is_plain)
+        local_time_attach();
 }
 
 uint64_t quanta_global(void)
@@ -172,9 +179,11 @@ bool quanta_began_now(void)
     return *sc_kernel_now == long_began;
 }
 
-static const struct initiator *known_initiator(const void *process)
+static struct initiator *known_initiator(const void *process)
 {
-    return process ? table_get(&initiators, (uintptr_t)process) : NULL;
+    if (!process)
+        return NULL;
+    return latest->process == process ? latest : table_get(&initiators, (uintptr_t)process);
 }
 
 uint64_t quanta_running_until(void)
@@ -185,16 +194,41 @@ uint64_t quanta_running_until(void)
     return initiator->grant.until > *sc_kernel_now ? initiator->grant.until : 0;
 }
 
-size_t quanta_note_sync(uint64_t until)
+static void check_overshoot(const struct initiator *initiator, uint64_t until)
 {
-    const struct sf_span grant = latest->grant;
-    if (!latest->process || latest->process != sc_kernel_current_process())
-        return 0;
+    const struct sf_span grant = initiator->grant;
     const uint64_t overshoot = sf_sub(until, grant.until);
     if (overshoot > margin && overshoot < global.value / COARSE_UNTIL &&
-        grant.until - grant.from > 1)
+        grant.until - grant.from > 1 && !initiator->has_slept)
         specfork_private_widen_lead(overshoot + margin);
-    return latest->number;
+}
+
+size_t quanta_note_queued(const void *event, uint64_t due, bool is_timeout)
+{
+    struct initiator *const initiator = known_initiator(sc_kernel_current_process());
+    local_time_note_queued(initiator ? &initiator->local_time : NULL, event);
+    if (!initiator || !is_timeout)
+        return 0;
+    check_overshoot(initiator, due);
+    return initiator->number;
+}
+
+uint64_t quanta_note_sleep(void)
+{
+    struct initiator *const initiator = known_initiator(sc_kernel_current_process());
+    if (!initiator)
+        return SF_NEVER;
+    initiator->has_slept = true;
+    const struct local_time *const local = &initiator->local_time;
+    /* A transaction that waits for its response has given the local time to its request. */
+    if (!local->variable || *local->variable == local->handed_over)
+        return SF_NEVER;
+    const uint64_t when = sf_add(*sc_kernel_now, *local->variable);
+    const uint64_t until = quanta_running_until();
+    /* In a coupled stretch nothing is wrong, but forecasts and hints must learn why it is one. */
+    if (!until)
+        return when;
+    return *local->variable ? sf_min(when, until - 1) : SF_NEVER;
 }
 
 bool quanta_is_initiator(const void *process)

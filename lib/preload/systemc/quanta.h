@@ -17,9 +17,13 @@ bool quanta_began_now(void);
 /* The end of the running process's quantum if it is a long one, else 0. */
 uint64_t quanta_running_until(void);
 
-/* The running process will wait until then. If it is the latest initiator, returns its number,
- * from 1, and else 0. */
-size_t quanta_note_sync(uint64_t until);
+/* An event has been queued. If it is an initiator's own wake-up, returns the number of that
+ * initiator, from 1, and else 0. */
+size_t quanta_note_queued(const void *event, uint64_t due, bool is_timeout);
+
+/* The running process will wait for an event. Returns the tick that has to run coupled for it, or
+ * SF_NEVER. */
+uint64_t quanta_note_sleep(void);
 
 /* The global quantum, as the simulator set it. */
 uint64_t quanta_global(void);

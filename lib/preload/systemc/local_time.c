@@ -1,0 +1,46 @@
+#include "preload/systemc/local_time.h"
+
+#include "preload/systemc/kernel.h"
+#include "preload/systemc/table.h"
+
+static void (*original_wait)(const uint64_t *, void *);
+static const uint64_t *wait_argument;
+static struct table by_timeout;
+
+static void on_wait(const uint64_t *delay, void *context)
+{
+    wait_argument = *delay ? delay : NULL;
+    original_wait(delay, context);
+}
+
+void local_time_attach(void)
+{
+    if (sc_kernel_has(SC_WAIT_TIME))
+        SC_REPLACE(SC_WAIT_TIME, on_wait, original_wait);
+}
+
+void local_time_note_queued(struct local_time *time, const void *event)
+{
+    const uint64_t *const argument = wait_argument;
+    wait_argument = NULL;
+    if (!time)
+        return;
+    if (!argument) {
+        time->handed_over = time->variable ? *time->variable : SF_NEVER;
+        return;
+    }
+    time->candidate = argument;
+    if (SF_UNLIKELY(!time->timeout)) {
+        time->timeout = event;
+        table_put(&by_timeout, (uintptr_t)event, time);
+    }
+}
+
+void local_time_note_destroyed(const void *event)
+{
+    struct local_time *const time = table_get(&by_timeout, (uintptr_t)event);
+    if (!time)
+        return;
+    *time = (struct local_time){0};
+    table_put(&by_timeout, (uintptr_t)event, NULL);
+}
