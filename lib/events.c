@@ -121,3 +121,8 @@ void specfork_private_overshot(uint64_t when)
         miss(when, "the simulator runs on for about a tenth of its global quantum when it is "
                    "granted one tick, so no margin can cover it; lower its global quantum");
 }
+
+bool specfork_private_is_scout(void)
+{
+    return sf_role == SF_ROLE_SCOUT;
+}

@@ -2,6 +2,7 @@
 #ifndef SF_PRIVATE_H
 #define SF_PRIVATE_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 /* Like specfork_event(), for a tick that must be exact although no interrupt comes in it. */
@@ -15,5 +16,8 @@ void specfork_private_widen_lead(uint64_t lead);
 
 /* An event was seen late, as the simulator ran far on when it was granted one tick. */
 void specfork_private_overshot(uint64_t when);
+
+/* Whether this process only looks ahead, so that nothing it computes is kept. */
+bool specfork_private_is_scout(void);
 
 #endif

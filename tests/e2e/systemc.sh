@@ -63,6 +63,12 @@ test_a_handler_runs_coupled_only_near_its_answer() {
     expect_field coupled_ticks -lt $(($(field ticks) / 15))
 }
 
+test_a_scout_foresees_sleeps() {
+    expect_status 0 "$SPECFORK" run --mode checkpoint --forecast scout --watch irq --report report.json -- "$DESIGNS" asleep 10000
+    expect_same out <("$DESIGNS" asleep 0)
+    expect_field rollbacks -le 1
+}
+
 test_a_cpu_that_synchronises_sleeps_for_free() {
     design synced --watch irq
     expect_status 0 "$SPECFORK" run --mode checkpoint --forecast queue --watch irq --report report.json -- "$DESIGNS" synced 10000

@@ -3,11 +3,11 @@
 #include "preload/systemc/kernel.h"
 #include "preload/systemc/table.h"
 
-static void (*original_wait)(const uint64_t *, void *);
-static const uint64_t *wait_argument;
+static void (*original_wait)(uint64_t *, void *);
+static uint64_t *wait_argument;
 static struct table by_timeout;
 
-static void on_wait(const uint64_t *delay, void *context)
+static void on_wait(uint64_t *delay, void *context)
 {
     wait_argument = *delay ? delay : NULL;
     original_wait(delay, context);
@@ -21,7 +21,7 @@ void local_time_attach(void)
 
 void local_time_note_queued(struct local_time *time, const void *event)
 {
-    const uint64_t *const argument = wait_argument;
+    uint64_t *const argument = wait_argument;
     wait_argument = NULL;
     if (!time)
         return;

@@ -6,10 +6,10 @@
 #include "core/util.h"
 
 struct local_time {
-    const uint64_t *variable;  /* or NULL */
-    const uint64_t *candidate; /* the argument of its latest wait() */
-    const void *timeout;       /* the process's own event, which ends with it */
-    uint64_t handed_over;      /* the value at which it last queued an event, or SF_NEVER */
+    uint64_t *variable;   /* or NULL */
+    uint64_t *candidate;  /* the argument of its latest wait() */
+    const void *timeout;  /* the process's own event, which ends with it */
+    uint64_t handed_over; /* the value at which it last queued an event, or SF_NEVER */
 };
 
 void local_time_attach(void);

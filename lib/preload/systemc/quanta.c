@@ -20,6 +20,7 @@ struct initiator {
     bool uses_keeper;
     bool has_slept; /* since its grant */
     struct local_time local_time;
+    uint64_t carried; /* the local time with which it last slept in a coupled stretch */
     struct sf_span grant;
     uint64_t usual_step; /* how far it goes when it is granted one tick */
 };
@@ -225,10 +226,15 @@ uint64_t quanta_note_sleep(void)
         return SF_NEVER;
     const uint64_t when = sf_add(*sc_kernel_now, *local->variable);
     const uint64_t until = quanta_running_until();
-    /* In a coupled stretch nothing is wrong, but forecasts and hints must learn why it is one. */
-    if (!until)
+    if (!until) { /* nothing is wrong, but forecasts and hints must learn why it is coupled here */
+        initiator->carried = *local->variable;
         return when;
-    return *local->variable ? sf_min(when, until - 1) : SF_NEVER;
+    }
+    if (*local->variable == 0)
+        return SF_NEVER;
+    if (specfork_private_is_scout()) /* a good guess keeps it on the path of the real run */
+        *local->variable = sf_min(*local->variable, initiator->carried);
+    return sf_min(when, until - 1);
 }
 
 bool quanta_is_initiator(const void *process)
