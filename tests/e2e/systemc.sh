@@ -185,6 +185,7 @@ run_test "a cancellation that comes too late" design cancel --watch alarm
 run_test "a timer that is armed without the local time, and not watched" design armed --watch late
 run_test "a pulse within one quantum" design pulse --watch strobe
 run_test "a CPU that sleeps without synchronising" design asleep --watch irq
+run_test "a row of slow instructions is no overshoot" design printing --watch irq
 run_test "a virtual call" design call --event Cpu::interrupt
 run_test "a model that reads the global quantum" design direct --watch irq
 run_test "the platform" platform

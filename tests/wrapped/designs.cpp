@@ -106,7 +106,9 @@ private:
                     wait(std::exchange(local, SC_ZERO_TIME));
                 continue;
             }
-            keeper.inc(nanoseconds(10));
+            const bool is_slow =
+                design == "printing" && steps > 20000 && (steps + 1000) % 2000 < 20;
+            keeper.inc(nanoseconds(is_slow ? 1000 : 10));
             const unsigned stride = design == "overshoot" ? stride_for_global_quantum()
                                     : design == "coarse"  ? early_stride
                                                           : 1;

@@ -13,6 +13,9 @@
 /* A model that checks its quantum only every tenth of it has steps within these fractions. */
 #define COARSE_FROM 12
 #define COARSE_UNTIL 2
+/* Fewer such steps than one in this many are slow instructions, such as writes to a terminal. */
+#define STEPS_PER_COARSE 3
+#define STEPS_REMEMBERED 4096
 
 struct initiator {
     const void *process;
@@ -22,7 +25,8 @@ struct initiator {
     struct local_time local_time;
     uint64_t carried; /* the local time with which it last slept in a coupled stretch */
     struct sf_span grant;
-    uint64_t usual_step; /* how far it goes when it is granted one tick */
+    unsigned steps; /* grants of one tick, of late */
+    unsigned coarse_steps;
 };
 
 static uint64_t *(*original_instance)(void);
@@ -67,8 +71,11 @@ static void check_step(struct initiator *initiator, uint64_t now)
                                    global.value / COARSE_UNTIL};
     if (step >= coarse.until)
         return; /* it slept */
-    initiator->usual_step = sf_smooth(initiator->usual_step, step);
-    if (step >= coarse.from && initiator->usual_step >= coarse.from &&
+    if (++initiator->steps == STEPS_REMEMBERED) {
+        initiator->steps /= 2;
+        initiator->coarse_steps /= 2;
+    }
+    if (step >= coarse.from && ++initiator->coarse_steps > initiator->steps / STEPS_PER_COARSE &&
         last_event >= initiator->grant.from && sf_add(last_event, margin) < now)
         specfork_private_overshot(last_event);
 }
