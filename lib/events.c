@@ -126,3 +126,8 @@ bool specfork_private_is_scout(void)
 {
     return sf_role == SF_ROLE_SCOUT;
 }
+
+bool specfork_private_takes_estimates(void)
+{
+    return sf_role == SF_ROLE_SCOUT && !sf_forecast_is_often_surprised();
+}

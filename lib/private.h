@@ -20,4 +20,8 @@ void specfork_private_overshot(uint64_t when);
 /* Whether this process only looks ahead, so that nothing it computes is kept. */
 bool specfork_private_is_scout(void);
 
+/* Whether to report an estimate for an event of unknown time. Only a scout may, as a wrong estimate
+ * then costs no more than a rollback, and only while they prove good. */
+bool specfork_private_takes_estimates(void);
+
 #endif

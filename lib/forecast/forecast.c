@@ -13,12 +13,16 @@
 #define QUANTA_BETWEEN_REPORTS 1024
 /* So that its end is known in time for a checkpoint to be proven before it. */
 #define QUANTA_BEHIND 3
+/* Learning takes a few surprises. */
+#define FREE_SURPRISES 4
+#define EVENTS_PER_SURPRISE 256
 
 struct sf_forecast sf_forecast;
 
 static struct sf_periodic periodic;
 static struct sf_echo echo;
 static struct sf_tracker tracker;
+static uint64_t surprises;
 static uint64_t stalled_frontier; /* where the scout was when waiting for it was given up */
 
 static void reconsider(void)
@@ -37,6 +41,7 @@ void sf_forecast_init(void)
     sf_forecast = (struct sf_forecast){.scout_ends_at = SF_NEVER};
     echo = (struct sf_echo){0};
     tracker = (struct sf_tracker){0};
+    surprises = 0;
 }
 
 static struct sf_sightings sightings(void)
@@ -61,6 +66,12 @@ bool sf_forecast_has_scouted(uint64_t when)
 void sf_forecast_note_surprise(void)
 {
     tracker.uses_gaps = true;
+    surprises++;
+}
+
+bool sf_forecast_is_often_surprised(void)
+{
+    return surprises > FREE_SURPRISES + sf_run.counters.events / EVENTS_PER_SURPRISE;
 }
 
 static uint64_t scouted_until(void)

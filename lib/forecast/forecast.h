@@ -30,6 +30,7 @@ void sf_forecast_hear_scout(bool hears);
 bool sf_forecast_has_scouted(uint64_t when);
 /* An event came late although it had. */
 void sf_forecast_note_surprise(void);
+bool sf_forecast_is_often_surprised(void);
 
 /* An event in the real run, at a known time. */
 void sf_forecast_observe(uint64_t when);

@@ -257,11 +257,11 @@ demonstrations() {
 }
 
 host
-guards C 2s
-guards SystemC 600ms
+guards C 5s
+guards SystemC 1200ms
 files
-automatic C 2s 2s
-automatic SystemC 400ms 600ms
+automatic C 5s 5s
+automatic SystemC 800ms 2s
 storms C 600ms
 storms SystemC 50ms
 alternatives

@@ -69,6 +69,18 @@ test_a_scout_foresees_sleeps() {
     expect_field rollbacks -le 1
 }
 
+test_a_scout_tells_a_cpus_action_by_its_local_time() {
+    local scouted=("$SPECFORK" run --mode checkpoint --forecast scout --watch alarm --report report.json -- "$DESIGNS")
+    expect_status 0 "${scouted[@]}" kicking 10000
+    expect_same out <("$DESIGNS" kicking 0)
+    expect_field coupled_ticks -lt $(($(field ticks) / 20))
+
+    # Here the local time misleads, 83 times.
+    expect_status 0 "${scouted[@]}" lagging 10000
+    expect_same out <("$DESIGNS" lagging 0)
+    expect_field rollbacks -le 8
+}
+
 test_a_cpu_that_synchronises_sleeps_for_free() {
     design synced --watch irq
     expect_status 0 "$SPECFORK" run --mode checkpoint --forecast queue --watch irq --report report.json -- "$DESIGNS" synced 10000

@@ -1,6 +1,7 @@
 // designs DESIGN QUANTUM_NS: small SystemC designs, one for each way in which an interrupt can
 // reach a decoupled CPU, or a CPU can take its quantum.
 #include <list>
+#include <set>
 #include <systemc.h>
 #include <tlm_utils/tlm_quantumkeeper.h>
 #include <utility>
@@ -71,6 +72,16 @@ private:
         wait(irq.value_changed_event());
     }
 
+    void book_time_only_to_synchronise()
+    {
+        keeper.set(local += nanoseconds(10));
+        if (keeper.need_sync()) {
+            local = SC_ZERO_TIME;
+            keeper.sync();
+        }
+        keeper.set(SC_ZERO_TIME);
+    }
+
     void execute()
     {
         if (pending || irq.read() != level)
@@ -84,6 +95,8 @@ private:
         if ((design == "asleep" || design == "synced") && steps % 9001 == 9000)
             sleep();
         const uint64_t phase = ++steps % 9001;
+        if ((design == "kicking" || design == "lagging") && phase == 4321)
+            alarm.notify();
         if (design == "careless" && phase == 4321)
             alarm.notify(nanoseconds(20005)); // without its local time
         if (design == "armed" && phase == 4321)
@@ -104,6 +117,10 @@ private:
                 local += nanoseconds(10);
                 if (local >= tlm::tlm_global_quantum::instance().get())
                     wait(std::exchange(local, SC_ZERO_TIME));
+                continue;
+            }
+            if (design == "lagging") {
+                book_time_only_to_synchronise();
                 continue;
             }
             const bool is_slow =
@@ -190,8 +207,9 @@ struct Top : sc_module {
     void stimulate()
     {
         Cpu *volatile const cpu = &cluster.cpu;
-        while (design != "careless" && design != "cancel" && design != "armed" &&
-               design != "pulse") {
+        const std::set<std::string> driven_by_cpu = {"careless", "cancel",  "armed",
+                                                     "pulse",    "kicking", "lagging"};
+        while (driven_by_cpu.count(design) == 0) {
             wait(nanoseconds(77770));
             odd.notify(nanoseconds(9000));
             if (design == "immediate")
@@ -217,7 +235,7 @@ int sc_main(int argc, char **argv)
     design = argv[1];
     tlm::tlm_global_quantum::instance().set(nanoseconds(std::stod(argv[2])));
     const Top top("top");
-    sc_start(nanoseconds(design == "answered" ? 7500000 : 800000));
+    sc_start(nanoseconds(design == "answered" || design == "lagging" ? 7500000 : 800000));
     std::cerr << "global quantum " << tlm::tlm_global_quantum::instance().get() << '\n';
     return 0;
 }

@@ -47,7 +47,8 @@ static void report(uint64_t when)
 
 static void report_now(void)
 {
-    report(quanta_began_now() || quanta_running_until() ? SPECFORK_WHEN_UNKNOWN : *sc_kernel_now);
+    const bool may_follow_initiator = quanta_began_now() && !quanta_running_until();
+    report(may_follow_initiator ? SPECFORK_WHEN_UNKNOWN : quanta_time_of_action());
 }
 
 static void report_function_call(uint64_t when)
@@ -117,7 +118,7 @@ static void on_notify_after(const void *event, const uint64_t *delay)
     if (node && node->is_answer && !preload_is_plain &&
         (node->watched || (*delay && queue_may_matter(node)))) {
         queue_note_answer();
-        specfork_private_mark(quanta_running_until() ? SPECFORK_WHEN_UNKNOWN : *sc_kernel_now);
+        specfork_private_mark(quanta_time_of_action());
     }
     original_notify_after(event, delay);
 }

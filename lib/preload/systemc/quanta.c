@@ -23,7 +23,9 @@ struct initiator {
     bool uses_keeper;
     bool has_slept; /* since its grant */
     struct local_time local_time;
-    uint64_t carried; /* the local time with which it last slept in a coupled stretch */
+    /* Its local time, within one instruction, when it last did these in a coupled stretch. */
+    uint64_t at_sleep;
+    uint64_t at_event;
     struct sf_span grant;
     unsigned steps; /* grants of one tick, of late */
     unsigned coarse_steps;
@@ -202,6 +204,20 @@ uint64_t quanta_running_until(void)
     return initiator->grant.until > *sc_kernel_now ? initiator->grant.until : 0;
 }
 
+uint64_t quanta_time_of_action(void)
+{
+    struct initiator *const initiator = known_initiator(sc_kernel_current_process());
+    const uint64_t *const local = initiator ? initiator->local_time.variable : NULL;
+    if (!quanta_running_until()) {
+        if (local)
+            initiator->at_event = *local;
+        return *sc_kernel_now;
+    }
+    if (local && specfork_private_takes_estimates())
+        return sf_add(*sc_kernel_now, sf_sub(*local, initiator->at_event));
+    return SPECFORK_WHEN_UNKNOWN;
+}
+
 static void check_overshoot(const struct initiator *initiator, uint64_t until)
 {
     const struct sf_span grant = initiator->grant;
@@ -234,13 +250,13 @@ uint64_t quanta_note_sleep(void)
     const uint64_t when = sf_add(*sc_kernel_now, *local->variable);
     const uint64_t until = quanta_running_until();
     if (!until) { /* nothing is wrong, but forecasts and hints must learn why it is coupled here */
-        initiator->carried = *local->variable;
+        initiator->at_sleep = *local->variable;
         return when;
     }
     if (*local->variable == 0)
         return SF_NEVER;
     if (specfork_private_is_scout()) /* a good guess keeps it on the path of the real run */
-        *local->variable = sf_min(*local->variable, initiator->carried);
+        *local->variable = sf_min(*local->variable, initiator->at_sleep);
     return sf_min(when, until - 1);
 }
 

@@ -17,6 +17,9 @@ bool quanta_began_now(void);
 /* The end of the running process's quantum if it is a long one, else 0. */
 uint64_t quanta_running_until(void);
 
+/* The time to report for what the running process does now. It is unknown in a long quantum. */
+uint64_t quanta_time_of_action(void);
+
 /* An event has been queued. If it is an initiator's own wake-up, returns the number of that
  * initiator, from 1, and else 0. */
 size_t quanta_note_queued(const void *event, uint64_t due, bool is_timeout);
