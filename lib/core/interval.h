@@ -10,6 +10,10 @@
 /* Young's optimum, sqrt(2 * cost * time between failures), within these bounds. */
 uint64_t sf_checkpoint_interval(uint64_t cost_ns, uint64_t between_failures_ns);
 
+/* How long a leader goes on once its work has to be repeated. Ending wastes a fork, and going on
+ * the work, so the time doubles with each leader in a row that has left no checkpoint. */
+uint64_t sf_repeat_patience(uint64_t fork_ns, unsigned fruitless_leaders);
+
 /* A running mean that follows a change within a few samples. */
 static inline uint64_t sf_smooth(uint64_t mean, uint64_t sample)
 {

@@ -71,6 +71,7 @@ struct sf_command {
     enum sf_cause cause;
     long call;
     struct sf_span hint;
+    bool must_repeat; /* the leader made a call that the backup has to make itself */
     bool was_scouted; /* a scout had been past the late event */
     bool ran_on;      /* the leader has scouted ahead from it */
     uint64_t cost_ns; /* of running on */

@@ -28,6 +28,7 @@ static struct {
     uint32_t handovers;
 
     uint64_t spare_due; /* by the clock, which is read once in `stride` calls */
+    uint64_t end_due;   /* once the backup has to repeat all that follows, else 0 */
     uint64_t clock_read_at;
     uint64_t stride;
     uint64_t calls_left;
@@ -106,7 +107,10 @@ static bool is_spare_due(uint64_t granted)
     keeper.stride = was_quick ? sf_min(2 * keeper.stride, LONGEST_STRIDE) : (keeper.stride + 1) / 2;
     keeper.calls_left = keeper.stride;
     keeper.clock_read_at = time;
-    return time >= keeper.spare_due && granted > 0 && !sf_sandbox_must_repeat;
+    /* A checkpoint then has no snapshot, and ends this leader. */
+    if (sf_sandbox_must_repeat && !keeper.end_due)
+        keeper.end_due = time + sf_schedule_repeat_patience();
+    return time >= (keeper.end_due ? keeper.end_due : keeper.spare_due) && granted > 0;
 }
 
 /* The next snapshot goes to the other stage, so this one stays whole if the leader dies. */

@@ -175,7 +175,7 @@ uint64_t sf_leader_grant(uint64_t now, uint64_t wanted)
         if (SF_UNLIKELY(outcome == SF_BACKUP_RESUMES))
             return 0;
         if (SF_UNLIKELY(outcome == SF_LEADER_IS_DONE))
-            end_with((struct sf_command){.kind = SF_EXIT});
+            end_with((struct sf_command){.kind = SF_EXIT, .must_repeat = sf_sandbox_must_repeat});
     }
 
     const uint64_t length = sf_forecast_limit(now, sf_timeline_limit(&sf_run.timeline, wanted));

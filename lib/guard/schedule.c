@@ -18,6 +18,7 @@ static SF_LOCAL struct {
     uint64_t adoption_ns;
     uint64_t between_failures;
     uint64_t last_failure;
+    unsigned repeats_in_a_row; /* since the last adoption */
 } schedule;
 
 void sf_schedule_reset(void)
@@ -32,6 +33,12 @@ void sf_schedule_note_failure(void)
     schedule.last_failure = time;
 }
 
+void sf_schedule_note_repeat(void)
+{
+    schedule.repeats_in_a_row++;
+    sf_schedule_note_failure();
+}
+
 void sf_schedule_note_snapshot(uint64_t cost_ns)
 {
     schedule.snapshot_ns = sf_smooth(schedule.snapshot_ns, cost_ns);
@@ -40,6 +47,7 @@ void sf_schedule_note_snapshot(uint64_t cost_ns)
 void sf_schedule_note_adoption(uint64_t cost_ns)
 {
     schedule.adoption_ns = sf_smooth(schedule.adoption_ns, cost_ns);
+    schedule.repeats_in_a_row = 0;
 }
 
 static uint64_t best_interval(uint64_t time, uint64_t further_cost)
@@ -64,4 +72,9 @@ uint64_t sf_schedule_next_handover(void)
 {
     const uint64_t time = sf_clock_ns();
     return time + sf_max(SF_LONGEST_HOLD, best_interval(time, schedule.adoption_ns));
+}
+
+uint64_t sf_schedule_repeat_patience(void)
+{
+    return sf_repeat_patience(sf_costs.latest_fork_ns, schedule.repeats_in_a_row);
 }

@@ -10,6 +10,8 @@
 
 void sf_schedule_reset(void);
 void sf_schedule_note_failure(void);
+/* A leader has ended because the backup has to repeat its work. */
+void sf_schedule_note_repeat(void);
 /* What it took a leader to take a snapshot, and its backup to adopt one. */
 void sf_schedule_note_snapshot(uint64_t cost_ns);
 void sf_schedule_note_adoption(uint64_t cost_ns);
@@ -18,5 +20,7 @@ void sf_schedule_note_adoption(uint64_t cost_ns);
 uint64_t sf_schedule_next_spare(void);
 /* When it should next hand a checkpoint over, if it holds no output. */
 uint64_t sf_schedule_next_handover(void);
+/* How long it should go on after a call that the backup has to make itself. */
+uint64_t sf_schedule_repeat_patience(void);
 
 #endif

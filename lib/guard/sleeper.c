@@ -133,7 +133,9 @@ bool sf_sleeper_wake(void)
     sleeper.has_slept = false;
     if (urgent_signals() & sf_pending_signals())
         sf_scout_stop(); /* the handler may wait for a pipe that the scout holds open */
-    if (sf_link.verdict.kind != SF_EXIT)
+    if (sf_link.verdict.must_repeat)
+        sf_schedule_note_repeat();
+    else if (sf_link.verdict.kind != SF_EXIT)
         sf_schedule_note_failure();
     if (!sf_release_skip_begin(sleeper.mask, sf_link.survey.handled))
         sf_mask_signals(SIG_SETMASK, sleeper.mask);

@@ -152,6 +152,16 @@ START_TEST(the_checkpoint_interval_follows_cost_and_event_rate)
 }
 END_TEST
 
+START_TEST(a_leader_that_will_be_repeated_ends_soon_unless_that_is_the_rule)
+{
+    ck_assert_uint_eq(sf_repeat_patience(0, 0), SF_SHORTEST_INTERVAL);
+    ck_assert_uint_eq(sf_repeat_patience(20 * SF_MS, 0), 20 * SF_MS);
+    ck_assert_uint_eq(sf_repeat_patience(2 * SF_MS, 3), 16 * SF_MS);
+    ck_assert_uint_eq(sf_repeat_patience(SF_NEVER, 0), SF_LONGEST_INTERVAL);
+    ck_assert_uint_eq(sf_repeat_patience(0, ~0U), SF_LONGEST_INTERVAL);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_checked_fixture(tests, fresh, NULL);
@@ -166,4 +176,5 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_quantum_that_keeps_failing_runs_coupled);
     tcase_add_test(tests, fruitless_attempts_back_off_and_recover);
     tcase_add_test(tests, the_checkpoint_interval_follows_cost_and_event_rate);
+    tcase_add_test(tests, a_leader_that_will_be_repeated_ends_soon_unless_that_is_the_rule);
 }
