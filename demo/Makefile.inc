@@ -37,7 +37,7 @@ demo_libplatform_la_SOURCES = \
 	demo/platform/platform.c demo/platform/platform.h
 
 bin_PROGRAMS += specfork-demo
-specfork_demo_LDADD = demo/libplatform.la lib/libspecfork-branch.la lib/libcore.la common/libcommon.la
+specfork_demo_LDADD = demo/libplatform.la lib/libspecfork-branch.la lib/libbase.la lib/libanalysis.la
 # With the library inside, it runs from the build tree without a wrapper script.
 specfork_demo_LDFLAGS = -static
 specfork_demo_SOURCES = \
@@ -53,7 +53,7 @@ endif
 if SYSTEMC
 noinst_PROGRAMS += demo/systemc/platform
 demo_systemc_platform_CFLAGS = $(AM_CFLAGS)
-demo_systemc_platform_LDADD = lib/libcore.la $(SYSTEMC_LIBS)
+demo_systemc_platform_LDADD = lib/libbase.la $(SYSTEMC_LIBS)
 demo_systemc_platform_SOURCES = demo/systemc/platform.cpp demo/systemc/peripherals.h \
 	demo/cli/values.c demo/platform/arrivals.c
 endif

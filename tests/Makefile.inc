@@ -16,16 +16,18 @@ if TESTS_ENABLED
 check_LTLIBRARIES = tests/libsuite.la tests/libharness.la
 
 tests_libsuite_la_SOURCES = tests/support/suite.c tests/support/suite.h
-tests_libsuite_la_LIBADD = lib/libspecfork.la lib/libcore.la $(CHECK_LIBS)
+tests_libsuite_la_LIBADD = lib/libspecfork.la lib/liblogic.la lib/libbase.la $(CHECK_LIBS)
 UNIT_TESTS = tests/unit/branch tests/unit/models tests/unit/sampling \
 	tests/unit/calls tests/unit/duration tests/unit/forecast tests/unit/governor \
 	tests/unit/property tests/unit/timeline tests/unit/written
 tests_unit_calls_LDADD = tests/libsuite.la
 tests_unit_duration_LDADD = tests/libsuite.la
+tests_unit_forecast_SOURCES = tests/unit/forecast.c lib/preload/systemc/answers.c
+tests_unit_forecast_CFLAGS = $(AM_CFLAGS)
 tests_unit_forecast_LDADD = tests/libsuite.la
 tests_unit_governor_LDADD = tests/libsuite.la lib/libhost.la
 tests_unit_branch_LDADD = tests/libsuite.la lib/libspecfork-branch.la
-tests_unit_models_LDADD = tests/libsuite.la common/libcommon.la
+tests_unit_models_LDADD = tests/libsuite.la lib/libanalysis.la
 tests_unit_sampling_SOURCES = tests/unit/sampling.c lib/branch/statistics.c
 tests_unit_sampling_CFLAGS = $(AM_CFLAGS)
 tests_unit_sampling_LDADD = tests/libsuite.la lib/libspecfork-branch.la -lm
@@ -38,6 +40,7 @@ tests_libharness_la_SOURCES = tests/hazards/harness.c tests/hazards/harness.h
 tests_libharness_la_LIBADD = lib/libspecfork.la
 tests_hazards_iostream_SOURCES = tests/hazards/iostream.cpp
 HAZARDS = \
+	tests/hazards/buffered \
 	tests/hazards/children \
 	tests/hazards/close_all \
 	tests/hazards/closed_pipe \
@@ -66,7 +69,6 @@ HAZARDS = \
 	tests/hazards/signals_blocked \
 	tests/hazards/sockets \
 	tests/hazards/statistics \
-	tests/hazards/buffered \
 	tests/hazards/stimulus_file \
 	tests/hazards/terminal \
 	tests/hazards/thread_pool \

@@ -2,31 +2,34 @@ EXTRA_DIST += tools/specfork.bash
 
 if COMMAND
 bin_PROGRAMS += specfork
-specfork_CFLAGS = $(AM_CFLAGS)
-specfork_LDADD = lib/libcore.la common/libcommon.la $(TOOLS_LIBS) -lcsv
+specfork_LDADD = lib/libanalysis.la lib/libcontract.la lib/libbase.la $(TOOLS_LIBS) -lcsv
 specfork_LDFLAGS =
 specfork_SOURCES = \
-	lib/preload/specification.c \
-	tools/advice.c tools/advice_output.c tools/advice.h \
-	tools/batch.c tools/batch.h \
-	tools/grid.c tools/grid.h \
-	tools/ledger.c tools/ledger.h \
-	tools/measurements.c tools/measurements.h \
-	tools/numbers.c tools/numbers.h \
-	tools/slurm.c tools/slurm.h \
-	tools/sweep.c tools/tune.c \
-	tools/table.c tools/table.h \
-	tools/child.c tools/child.h \
-	tools/common.c tools/common.h \
-	tools/compare.c tools/compare.h \
-	tools/feed.c tools/feed.h \
-	tools/flags.c tools/flags.h \
-	tools/foreground.c tools/foreground.h \
-	tools/graph.c tools/graph.h \
-	tools/list.c tools/main.c tools/profile.c tools/verify.c \
-	tools/run.c tools/run.h \
-	tools/survey.c tools/survey.h \
-	tools/wrapping.c tools/wrapping.h
+	tools/cli/flags.c tools/cli/flags.h \
+	tools/io/common.c tools/io/common.h \
+	tools/launch/child.c tools/launch/child.h \
+	tools/launch/foreground.c tools/launch/foreground.h \
+	tools/launch/preloading.c tools/launch/preloading.h \
+	tools/main.c \
+	tools/sweep/batch.c tools/sweep/batch.h \
+	tools/sweep/grid.c tools/sweep/grid.h \
+	tools/sweep/ledger.c tools/sweep/ledger.h \
+	tools/sweep/slurm.c tools/sweep/slurm.h \
+	tools/sweep/sweep.c \
+	tools/sweep/table.c tools/sweep/table.h \
+	tools/tune/advice.c tools/tune/advice.h \
+	tools/tune/advice_output.c \
+	tools/tune/measurements.c tools/tune/measurements.h \
+	tools/tune/numbers.c tools/tune/numbers.h \
+	tools/tune/tune.c \
+	tools/wrap/census.c tools/wrap/census.h \
+	tools/wrap/compare.c tools/wrap/compare.h \
+	tools/wrap/feed.c tools/wrap/feed.h \
+	tools/wrap/graph.c tools/wrap/graph.h \
+	tools/wrap/list.c \
+	tools/wrap/profile.c \
+	tools/wrap/run.c tools/wrap/run.h \
+	tools/wrap/verify.c
 
 completiondir = $(datadir)/bash-completion/completions
 completion_DATA = tools/specfork.bash

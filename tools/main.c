@@ -1,4 +1,5 @@
-#include "child.h"
+#include "base/compiler.h"
+#include "launch/child.h"
 
 #include <err.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* The speed model of Zurstrassen et al., fitted to three quanta and checked at the others. */
+#include "analysis/models.h"
 #include "cli/study.h"
 #include "cli/values.h"
-#include "models.h"
 
 #include <inttypes.h>
 

@@ -1,8 +1,8 @@
 #include "cli/study.h"
 
+#include "analysis/repeats.h"
 #include "cli/commands.h"
 #include "cli/values.h"
-#include "repeats.h"
 
 #include <err.h>
 #include <errno.h>

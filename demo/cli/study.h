@@ -2,8 +2,8 @@
 #ifndef DEMO_STUDY_H
 #define DEMO_STUDY_H
 
+#include "analysis/plot.h"
 #include "cli/trial.h"
-#include "plot.h"
 
 #include <stdio.h>
 

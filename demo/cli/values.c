@@ -1,6 +1,6 @@
 #include "cli/values.h"
 
-#include "core/duration.h"
+#include "base/duration.h"
 #include "platform/kernel.h"
 
 #include <ctype.h>

@@ -2,12 +2,13 @@
  *
  * These calls use the C library's wrappers, and each begins with a system call that libspecfork's
  * sandbox refuses. That is all it takes to keep a speculative run from branching. */
+#include "base/sized.h"
+#include "base/units.h"
 #include "branch/confine.h"
 #include "branch/private_files.h"
 #include "host/cores.h"
 #include "host/spawn.h"
 #include "host/trap.h"
-#include "sized.h"
 
 #include <fcntl.h>
 #include <inttypes.h>

@@ -1,5 +1,7 @@
 #include "branch/confine.h"
 
+#include "base/compiler.h"
+#include "base/units.h"
 #include "branch/private_files.h"
 #include "host/shared_memory.h"
 #include "host/trap.h"

@@ -1,9 +1,11 @@
 /* Keeps a branch's effects to itself. Its descriptors and shared memory become private, so calls
  * on them can pass. A call that would reach anything else fails with EPERM. */
-#ifndef SF_CONFINE_H
-#define SF_CONFINE_H
+#ifndef SF_BRANCH_CONFINE_H
+#define SF_BRANCH_CONFINE_H
 
-#include "host/kernel.h"
+#include "host/linux.h"
+
+#include <stdbool.h>
 
 struct sf_confinement {
     const char *folder; /* or NULL */

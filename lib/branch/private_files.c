@@ -1,6 +1,7 @@
 #include "branch/private_files.h"
 
-#include "host/kernel.h"
+#include "base/units.h"
+#include "host/linux.h"
 #include "host/proc.h"
 
 #include <dirent.h>

@@ -1,6 +1,6 @@
 /* A branch's own copies of the files that it writes: in its folder, or else in memory. */
-#ifndef SF_PRIVATE_FILES_H
-#define SF_PRIVATE_FILES_H
+#ifndef SF_BRANCH_PRIVATE_FILES_H
+#define SF_BRANCH_PRIVATE_FILES_H
 
 #include <stdbool.h>
 

@@ -1,6 +1,7 @@
 /* Systematic sampling: passes over the run, each denser than the last, until the target is met. */
+#include "base/sized.h"
+#include "base/ticks.h"
 #include "branch/statistics.h"
-#include "sized.h"
 
 #include <fcntl.h>
 #include <inttypes.h>

@@ -1,5 +1,7 @@
 #include "branch/statistics.h"
 
+#include "base/ticks.h"
+
 #include <math.h>
 
 #define BISECTIONS 60

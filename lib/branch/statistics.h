@@ -1,10 +1,10 @@
 /* Where samples go, and what they say. Pure logic. */
-#ifndef SF_STATISTICS_H
-#define SF_STATISTICS_H
-
-#include "core/util.h"
+#ifndef SF_BRANCH_STATISTICS_H
+#define SF_BRANCH_STATISTICS_H
 
 #include <specfork-branch.h>
+#include <stddef.h>
+#include <stdint.h>
 
 struct sf_sample {
     double amounts[SPECFORK_MAX_METRICS];

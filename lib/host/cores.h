@@ -1,7 +1,7 @@
 #ifndef SF_CORES_H
 #define SF_CORES_H
 
-#include "core/util.h"
+#include "base/ticks.h"
 
 /* The cores that this process may keep busy: by its affinity and its cgroups' quotas. */
 uint64_t sf_host_cores(void);

@@ -1,5 +1,8 @@
 #include "host/huge_pages.h"
 
+#include "base/units.h"
+#include "host/local.h"
+
 #define COLLAPSE 25               /* MADV_COLLAPSE, since Linux 6.1; older kernels refuse it */
 #define NS_PER_MIB (2500 * SF_US) /* measured on a virtual machine, where new memory is dear */
 

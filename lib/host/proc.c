@@ -1,6 +1,6 @@
 #include "host/proc.h"
 
-#include "host/kernel.h"
+#include "host/linux.h"
 
 #include <string.h>
 #include <sys/mman.h>

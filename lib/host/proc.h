@@ -2,7 +2,7 @@
 #ifndef SF_PROC_H
 #define SF_PROC_H
 
-#include "core/util.h"
+#include "base/span.h"
 
 struct sf_mapping {
     struct sf_span range;

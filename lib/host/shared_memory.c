@@ -1,5 +1,6 @@
 #include "host/shared_memory.h"
 
+#include "base/units.h"
 #include "host/proc.h"
 #include "host/survey.h"
 

@@ -2,7 +2,7 @@
 #ifndef SF_SHARED_MEMORY_H
 #define SF_SHARED_MEMORY_H
 
-#include "core/util.h"
+#include "base/span.h"
 
 /* `maps_fd` is /proc/self/maps. Returns false if some memory could not be put out of reach. */
 bool sf_shared_memory_isolate(int maps_fd);

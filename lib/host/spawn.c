@@ -1,5 +1,7 @@
 #include "host/spawn.h"
 
+#include "base/compiler.h"
+#include "host/local.h"
 #include "host/trap.h"
 
 #include <errno.h>

@@ -1,5 +1,6 @@
 #include "host/survey.h"
 
+#include "base/units.h"
 #include "host/proc.h"
 
 #include <errno.h>

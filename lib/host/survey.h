@@ -2,7 +2,8 @@
 #ifndef SF_SURVEY_H
 #define SF_SURVEY_H
 
-#include "host/kernel.h"
+#include "base/span.h"
+#include "host/linux.h"
 
 #define SF_MAX_ADVISED 256
 

@@ -1,5 +1,7 @@
 #include "host/trap.h"
 
+#include "host/local.h"
+
 #include <errno.h>
 #include <linux/audit.h>
 #include <string.h>

@@ -2,8 +2,9 @@
 #ifndef SF_TRAP_H
 #define SF_TRAP_H
 
-#include "host/kernel.h"
+#include "host/linux.h"
 
+#include <stdbool.h>
 #include <ucontext.h>
 
 struct sf_call {

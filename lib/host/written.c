@@ -1,6 +1,7 @@
 #include "host/written.h"
 
-#include "host/kernel.h"
+#include "base/units.h"
+#include "host/linux.h"
 #include "host/proc.h"
 #include "host/survey.h"
 

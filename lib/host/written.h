@@ -3,7 +3,8 @@
 #ifndef SF_WRITTEN_H
 #define SF_WRITTEN_H
 
-#include "core/util.h"
+#include <stdbool.h>
+#include <stdint.h>
 
 struct sf_written_search {
     int maps_fd;

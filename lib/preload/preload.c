@@ -2,9 +2,10 @@
  */
 #include "preload/preload.h"
 
-#include "preload/functions.h"
+#include "base/compiler.h"
+#include "preload/functions/functions.h"
 #include "preload/patch/objects.h"
-#include "preload/status.h"
+#include "preload/services/status.h"
 #include "preload/systemc/adapter.h"
 #include "preload/systemc/denylist.h"
 
@@ -78,10 +79,10 @@ void preload_start(const struct specfork_options *options)
     char pid[16];
     (void)snprintf(pid, sizeof pid, "%d", getpid());
     (void)setenv(OWNER_VARIABLE, pid, 1);
-    struct session *const session = status_open();
-    if (session)
-        session->active = true;
-    status_close(session);
+    struct findings *const findings = status_open();
+    if (findings)
+        findings->active = true;
+    status_close(findings);
     preload_is_started = true;
     errno = saved_errno;
 }
@@ -140,17 +141,17 @@ __attribute__((constructor)) static void load(int argc, char **argv, char **envi
     errno = saved_errno;
 }
 
-static void add_to_session(void)
+static void add_to_findings(void)
 {
     struct specfork_counters counters = {.size = sizeof counters};
-    struct session *const session = specfork_get_counters(&counters) == 0 ? status_open() : NULL;
-    if (session) {
-        session->simulations++;
-        session->events += counters.events;
-        session->rollbacks += counters.rollbacks;
-        session->missed += counters.missed;
+    struct findings *const findings = specfork_get_counters(&counters) == 0 ? status_open() : NULL;
+    if (findings) {
+        findings->simulations++;
+        findings->events += counters.events;
+        findings->rollbacks += counters.rollbacks;
+        findings->missed += counters.missed;
     }
-    status_close(session);
+    status_close(findings);
 }
 
 __attribute__((destructor)) static void unload(void)
@@ -160,10 +161,10 @@ __attribute__((destructor)) static void unload(void)
     systemc_check_watches();
     if (preload_is_started) {
         denylist_check_use();
-        add_to_session();
+        add_to_findings();
         return;
     }
-    char complaint[sizeof((struct session *)NULL)->complaint];
+    char complaint[sizeof((struct findings *)NULL)->complaint];
     const uint32_t merit = functions_drive_time() ? functions_explain(complaint, sizeof complaint)
                                                   : systemc_explain(complaint, sizeof complaint);
     status_complain(merit, complaint);

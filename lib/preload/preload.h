@@ -1,12 +1,12 @@
 /* What the adapters in libspecfork-preload.so share. They run inside someone else's process, in
  * its speculative copies too, so during a run they do the same in each copy and make no system
  * call. The library is also loaded into every script and tool on the way to the simulator. */
-#ifndef SF_PRELOAD_H
-#define SF_PRELOAD_H
-
-#include "core/util.h"
+#ifndef SF_PRELOAD_PRELOAD_H
+#define SF_PRELOAD_PRELOAD_H
 
 #include <specfork.h>
+#include <stdbool.h>
+#include <stddef.h>
 
 struct text_list {
     size_t count;

@@ -1,5 +1,6 @@
-#include "core/duration.h"
-#include "core/util.h"
+#include "base/duration.h"
+#include "base/compiler.h"
+#include "base/units.h"
 #include "support/suite.h"
 
 START_TEST(units_are_converted_exactly)

@@ -1,8 +1,9 @@
 /* The forecasts' logic, on made-up streams of events. */
-#include "core/answers.h"
-#include "core/echo.h"
-#include "core/periodic.h"
-#include "core/tracker.h"
+#include "base/compiler.h"
+#include "preload/systemc/answers.h"
+#include "runtime/logic/echo.h"
+#include "runtime/logic/periodic.h"
+#include "runtime/logic/tracker.h"
 #include "support/suite.h"
 
 enum {

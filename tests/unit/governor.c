@@ -1,5 +1,6 @@
 /* Mode auto's choices, on a made-up host with a made-up clock. */
-#include "core/governor.h"
+#include "runtime/logic/governor.h"
+#include "base/units.h"
 #include "host/cores.h"
 #include "support/suite.h"
 

@@ -1,6 +1,6 @@
 /* Known constants are recovered from synthetic data, with and without noise. */
-#include "models.h"
-#include "repeats.h"
+#include "analysis/models.h"
+#include "analysis/repeats.h"
 #include "support/suite.h"
 
 #include <math.h>

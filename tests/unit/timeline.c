@@ -1,6 +1,6 @@
-#include "core/timeline.h"
-#include "core/interval.h"
-#include "core/retry.h"
+#include "runtime/logic/timeline.h"
+#include "runtime/logic/interval.h"
+#include "runtime/logic/retry.h"
 #include "support/suite.h"
 
 static struct sf_span storage[64];

@@ -1,6 +1,6 @@
 #include "preload/patch/bypass.h"
 
-#include "core/util.h"
+#include "base/ticks.h"
 
 #include <dwarf.h>
 #include <elfutils/libdw.h>

@@ -1,7 +1,7 @@
 #include "preload/patch/lookup.h"
 
 #include "preload/patch/bypass.h"
-#include "preload/status.h"
+#include "preload/services/status.h"
 
 #include <ctype.h>
 #include <libiberty/demangle.h>
@@ -177,22 +177,22 @@ static void offer(const struct symbol *symbol, void *suggestions)
     free(text);
 }
 
-struct survey {
+struct offering {
     struct suggestions *suggestions;
     bool is_stripped;
 };
 
 static bool offer_all(const struct object *object, void *context)
 {
-    struct survey *const survey = context;
-    survey->is_stripped |= object->is_program && object_is_stripped(object);
-    object_visit_symbols(object, offer, survey->suggestions);
+    struct offering *const offering = context;
+    offering->is_stripped |= object->is_program && object_is_stripped(object);
+    object_visit_symbols(object, offer, offering->suggestions);
     return false;
 }
 
 bool lookup_suggest(struct suggestions *suggestions)
 {
-    struct survey survey = {suggestions, false};
-    objects_visit(offer_all, &survey);
-    return survey.is_stripped;
+    struct offering offering = {suggestions, false};
+    objects_visit(offer_all, &offering);
+    return offering.is_stripped;
 }

@@ -3,7 +3,7 @@
 #define SF_PRELOAD_LOOKUP_H
 
 #include "preload/patch/objects.h"
-#include "preload/suggest.h"
+#include "preload/services/suggest.h"
 
 /* `name` is a symbol, a C++ name with or without its scopes and parameters, or [FILE@]0xADDRESS.
  * Returns false if no loaded object has it. Ends the process if the name is ambiguous, or if calls

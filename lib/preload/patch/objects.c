@@ -1,6 +1,6 @@
 #include "preload/patch/objects.h"
 
-#include "core/util.h"
+#include "base/compiler.h"
 #include "preload/patch/redirect.h"
 
 #include <elfutils/libdwelf.h>

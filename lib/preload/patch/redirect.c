@@ -1,6 +1,6 @@
 #include "preload/patch/redirect.h"
 
-#include "core/util.h"
+#include "base/ticks.h"
 #include "preload/patch/hook.h"
 #include "preload/patch/relocate.h"
 

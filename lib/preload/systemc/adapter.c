@@ -1,17 +1,18 @@
 #include "preload/systemc/adapter.h"
 
-#include "preload/functions.h"
+#include "base/compiler.h"
+#include "contract/private.h"
+#include "preload/functions/functions.h"
 #include "preload/patch/hook.h"
-#include "preload/status.h"
+#include "preload/services/status.h"
 #include "preload/systemc/denylist.h"
 #include "preload/systemc/design.h"
 #include "preload/systemc/kernel.h"
 #include "preload/systemc/profile.h"
 #include "preload/systemc/quanta.h"
-#include "preload/systemc/queue.h"
+#include "preload/systemc/queue_forecast.h"
 #include "preload/systemc/sleep.h"
 #include "preload/systemc/ties.h"
-#include "private.h"
 
 #include <stdio.h>
 
@@ -22,7 +23,7 @@ static void (*original_queue_insert)(struct timed_queue *, const struct timed_en
 static void (*original_start_simulation)(void *);
 
 static struct text_list watches;
-static struct session *survey;
+static struct findings *census;
 static bool is_attached;
 static bool are_watches_checked;
 static bool is_profiling;
@@ -81,7 +82,7 @@ static inline void observe(const void *event)
     struct node *const node = design_find(event);
     if (SF_UNLIKELY(is_profiling))
         profile_note_trigger(event, node);
-    if (node && (survey || !node->is_initiator_timeout))
+    if (node && (census || !node->is_initiator_timeout))
         note_firing(event, node);
 }
 
@@ -142,7 +143,7 @@ static void note_scheduled(struct timed_queue *queue, const struct timed_entry *
     const size_t initiator =
         quanta_note_queued(entry->event, entry->time, !node || node->is_timeout);
     ties_prepare(queue, entry, initiator);
-    if (initiator && !survey) {
+    if (initiator && !census) {
         /* A pulse within one quantum leaves the value as it was, and so fires no event. */
         if (design_has_unsettled_signal() && !preload_is_plain && quanta_running_until())
             specfork_private_mark(SPECFORK_WHEN_UNKNOWN);
@@ -150,7 +151,7 @@ static void note_scheduled(struct timed_queue *queue, const struct timed_entry *
     }
     if (!node && (queue_cuts || is_profiling))
         node = design_add_timeout(entry->event, sc_kernel_current_process());
-    if (!node || (node->is_initiator_timeout && !survey))
+    if (!node || (node->is_initiator_timeout && !census))
         return;
     if (node->is_timeout && quanta_is_initiator(sc_kernel_current_process()))
         node->is_initiator_timeout = true;
@@ -173,11 +174,11 @@ static void on_start_simulation(void *ports)
 {
     sc_kernel_begin();
     functions_require_all();
-    if (!survey && watches.count == 0 && !functions_raise_events())
+    if (!census && watches.count == 0 && !functions_raise_events())
         status_fail("nothing was named to watch, so nothing would be made exact; add --watch GLOB "
                     "('specfork list' shows the names) or --event FUNCTION");
     design_resolve();
-    if (!survey && !sc_kernel_has(SC_COMPUTE_LOCAL_QUANTUM))
+    if (!census && !sc_kernel_has(SC_COMPUTE_LOCAL_QUANTUM))
         status_fail("the program never asks for a quantum: it has no tlm_global_quantum, so it is "
                     "not temporally decoupled in the TLM-2.0 way; name its functions with --step, "
                     "--slice or --quantum");
@@ -201,17 +202,17 @@ bool systemc_attach(void)
     if (is_attached || !sc_kernel_find())
         return is_attached;
     is_attached = true;
-    survey = status_open();
-    if (survey && survey->purpose == SESSION_RUN) {
-        status_close(survey);
-        survey = NULL;
+    census = status_open();
+    if (census && census->purpose == PURPOSE_RUN) {
+        status_close(census);
+        census = NULL;
     }
-    is_profiling = survey && survey->purpose == SESSION_PROFILE;
+    is_profiling = census && census->purpose == PURPOSE_PROFILE;
     ties_configure();
     denylist_load();
     queue_cuts |= denylist_is_given();
-    profile_attach(survey);
-    design_attach(watches, survey);
+    profile_attach(census);
+    design_attach(watches, census);
     quanta_attach();
     sleep_attach();
     functions_report_event = report_function_call;

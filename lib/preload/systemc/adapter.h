@@ -2,7 +2,9 @@
 #ifndef SF_SYSTEMC_ADAPTER_H
 #define SF_SYSTEMC_ADAPTER_H
 
-#include "core/util.h"
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
 
 void systemc_configure(void);
 

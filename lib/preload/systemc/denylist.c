@@ -1,9 +1,9 @@
 #include "preload/systemc/denylist.h"
 
+#include "base/text_file.h"
 #include "preload/preload.h"
-#include "preload/status.h"
+#include "preload/services/status.h"
 #include "preload/systemc/glob.h"
-#include "text_file.h"
 
 #include <stdio.h>
 #include <stdlib.h>

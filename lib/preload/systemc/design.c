@@ -1,7 +1,7 @@
 #include "preload/systemc/design.h"
 
-#include "preload/status.h"
-#include "preload/suggest.h"
+#include "preload/services/status.h"
+#include "preload/services/suggest.h"
 #include "preload/systemc/denylist.h"
 #include "preload/systemc/glob.h"
 #include "preload/systemc/kernel.h"
@@ -19,7 +19,7 @@ struct item {
     bool is_event;
     bool is_gone;
     char *name;
-    struct session_entry *entry;
+    struct design_entry *entry;
     struct binding *bindings; /* of a port */
     struct item *next;
 };
@@ -50,18 +50,18 @@ static struct update_request {
     const void *const *link; /* in the signal: not NULL while it is on the kernel's update list */
     struct update_request *next;
 } * update_requests;
-static struct session *survey;
+static struct findings *census;
 static bool is_resolved;
 
-static struct session_entry *add_entry(enum entry_kind kind, const char *name)
+static struct design_entry *add_entry(enum entry_kind kind, const char *name)
 {
-    if (!survey)
+    if (!census)
         return NULL;
-    if (survey->entry_count + 1 == SESSION_MAX_ENTRIES) {
-        survey->truncated = true;
+    if (census->entry_count + 1 == FINDINGS_MAX_ENTRIES) {
+        census->truncated = true;
         return NULL;
     }
-    struct session_entry *const entry = &survey->entries[++survey->entry_count];
+    struct design_entry *const entry = &census->entries[++census->entry_count];
     entry->kind = kind;
     (void)snprintf(entry->name, sizeof entry->name, "%s", name);
     return entry;
@@ -178,12 +178,12 @@ static void on_bind_port(const void *port, const void *parent)
     original_bind_port(port, parent);
 }
 
-void design_attach(struct text_list globs, struct session *session)
+void design_attach(struct text_list globs, struct findings *findings)
 {
     watches = globs;
     matched = preload_allocate(globs.count + 1);
     near_matches = preload_allocate((globs.count + 1) * sizeof *near_matches);
-    survey = session;
+    census = findings;
     SC_REPLACE(SC_INSERT_OBJECT, on_insert_object, original_insert_object);
     SC_REPLACE(SC_REMOVE_OBJECT, on_remove_object, original_remove_object);
     SC_REPLACE(SC_INSERT_EVENT, on_insert_event, original_insert_event);
@@ -204,7 +204,7 @@ static bool matches_any_watch(const char *name)
 /* Asking for a signal's event creates it, and each change then costs a notification. */
 static bool is_wanted(const struct item *item)
 {
-    return survey || matches_any_watch(item->name);
+    return census || matches_any_watch(item->name);
 }
 
 static struct node *add_signal(const void *interface, const void *event, const char *name)
@@ -244,9 +244,9 @@ static void resolve_port(const struct item *port, const struct item *through, un
         if (!event)
             continue;
         const struct node *const node = add_signal(binding->target, event, port->name);
-        struct session_entry *const entry = node->entry ? add_entry(ENTRY_PORT, port->name) : NULL;
+        struct design_entry *const entry = node->entry ? add_entry(ENTRY_PORT, port->name) : NULL;
         if (entry)
-            entry->signal = (uint32_t)(node->entry - survey->entries);
+            entry->signal = (uint32_t)(node->entry - census->entries);
     }
 }
 
@@ -303,14 +303,14 @@ bool design_has_unsettled_signal(void)
 struct node *design_add_timeout(const void *event, const void *process)
 {
     const struct item *const item = table_get(&items, (uintptr_t)process);
-    char name[SESSION_NAME_SIZE];
+    char name[FINDINGS_NAME_SIZE];
     (void)snprintf(name, sizeof name, "%s.timeout", item ? item->name : "kernel");
     return add_node(event, ENTRY_TIMEOUT, name);
 }
 
-struct session_entry *design_process_entry(const void *process)
+struct design_entry *design_process_entry(const void *process)
 {
-    struct item *const item = survey ? table_get(&items, (uintptr_t)process) : NULL;
+    struct item *const item = census ? table_get(&items, (uintptr_t)process) : NULL;
     if (item && !item->entry)
         item->entry = add_entry(ENTRY_PROCESS, item->name);
     return item ? item->entry : NULL;

@@ -2,9 +2,9 @@
 #ifndef SF_SYSTEMC_DESIGN_H
 #define SF_SYSTEMC_DESIGN_H
 
-#include "core/answers.h"
+#include "contract/findings.h"
 #include "preload/preload.h"
-#include "preload/session.h"
+#include "preload/systemc/answers.h"
 #include "preload/systemc/table.h"
 
 /* An sc_event: a named one, a signal's, or a process's timeout. */
@@ -12,9 +12,9 @@ struct node {
     bool watched;
     bool is_timeout;
     bool is_initiator_timeout;
-    uint64_t due;                /* of its pending timed notification, or SF_NEVER */
-    struct session_entry *entry; /* for list and profile, or NULL */
-    const void *signal;          /* the sc_object whose event it is, or NULL */
+    uint64_t due;               /* of its pending timed notification, or SF_NEVER */
+    struct design_entry *entry; /* for list and profile, or NULL */
+    const void *signal;         /* the sc_object whose event it is, or NULL */
     /* For the queue forecast. */
     bool presumed_relevant;
     bool denied;
@@ -34,8 +34,8 @@ static inline struct node *design_find(const void *event)
     return table_get(&design_nodes, (uintptr_t)event);
 }
 
-/* `session` is that of list or profile, or NULL. */
-void design_attach(struct text_list globs, struct session *session);
+/* `findings` is that of list or profile, or NULL. */
+void design_attach(struct text_list globs, struct findings *findings);
 
 /* At the start of the simulation. */
 void design_resolve(void);
@@ -49,7 +49,7 @@ bool design_has_unsettled_signal(void);
 /* A node for an event without a name, which a process is about to wait for. */
 struct node *design_add_timeout(const void *event, const void *process);
 
-/* NULL unless there is a survey. */
-struct session_entry *design_process_entry(const void *process);
+/* NULL unless there is a census. */
+struct design_entry *design_process_entry(const void *process);
 
 #endif

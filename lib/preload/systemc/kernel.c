@@ -1,10 +1,11 @@
 #include "preload/systemc/kernel.h"
 
-#include "core/util.h"
+#include "base/compiler.h"
 #include "preload/patch/redirect.h"
-#include "preload/status.h"
+#include "preload/services/status.h"
 
 #include <dlfcn.h>
+#include <stddef.h>
 #include <stdlib.h>
 #include <string.h>
 

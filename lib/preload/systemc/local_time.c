@@ -1,5 +1,6 @@
 #include "preload/systemc/local_time.h"
 
+#include "base/compiler.h"
 #include "preload/systemc/kernel.h"
 #include "preload/systemc/table.h"
 

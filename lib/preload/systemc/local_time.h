@@ -3,7 +3,7 @@
 #ifndef SF_SYSTEMC_LOCAL_TIME_H
 #define SF_SYSTEMC_LOCAL_TIME_H
 
-#include "core/util.h"
+#include "base/ticks.h"
 
 struct local_time {
     uint64_t *variable;   /* or NULL */

@@ -5,7 +5,7 @@
 #define MAX_RECENT 64
 #define WORDS_TO_WRITER 20
 
-static struct session *session;
+static struct findings *findings;
 static struct table edges;
 
 /* The processes woken in this instant. One of them wrote a signal that changes in it. */
@@ -13,26 +13,26 @@ static const void *recent[MAX_RECENT];
 static size_t recent_count;
 static uint64_t recent_time;
 
-void profile_attach(struct session *survey)
+void profile_attach(struct findings *census)
 {
-    session = survey;
+    findings = census;
 }
 
-static void count_edge(const struct session_entry *from, const struct session_entry *to)
+static void count_edge(const struct design_entry *from, const struct design_entry *to)
 {
     if (!from || !to)
         return;
-    const uint32_t source = (uint32_t)(from - session->entries);
-    const uint32_t target = (uint32_t)(to - session->entries);
-    const uintptr_t key = (uintptr_t)source * SESSION_MAX_ENTRIES + target;
-    struct session_edge *edge = table_get(&edges, key);
-    if (!edge && session->edge_count == SESSION_MAX_EDGES) {
-        session->truncated = true;
+    const uint32_t source = (uint32_t)(from - findings->entries);
+    const uint32_t target = (uint32_t)(to - findings->entries);
+    const uintptr_t key = (uintptr_t)source * FINDINGS_MAX_ENTRIES + target;
+    struct design_edge *edge = table_get(&edges, key);
+    if (!edge && findings->edge_count == FINDINGS_MAX_EDGES) {
+        findings->truncated = true;
         return;
     }
     if (!edge) {
-        edge = &session->edges[session->edge_count++];
-        *edge = (struct session_edge){source, target, 0};
+        edge = &findings->edges[findings->edge_count++];
+        *edge = (struct design_edge){source, target, 0};
         table_put(&edges, key, edge);
     }
     edge->count++;
@@ -41,7 +41,7 @@ static void count_edge(const struct session_entry *from, const struct session_en
 void profile_note_notify(const struct node *node)
 {
     const void *const process = sc_kernel_current_process();
-    struct session_entry *const entry = process ? design_process_entry(process) : NULL;
+    struct design_entry *const entry = process ? design_process_entry(process) : NULL;
     if (entry && node->is_initiator_timeout)
         entry->initiator = true;
     count_edge(entry, node->entry);

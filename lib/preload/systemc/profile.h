@@ -5,7 +5,7 @@
 
 #include "preload/systemc/design.h"
 
-void profile_attach(struct session *survey);
+void profile_attach(struct findings *census);
 
 /* The running process notifies the event. */
 void profile_note_notify(const struct node *node);

@@ -1,11 +1,13 @@
 #include "preload/systemc/quanta.h"
 
-#include "core/interval.h"
+#include "base/compiler.h"
+#include "base/span.h"
+#include "base/units.h"
+#include "contract/private.h"
 #include "preload/preload.h"
 #include "preload/systemc/kernel.h"
 #include "preload/systemc/local_time.h"
 #include "preload/systemc/table.h"
-#include "private.h"
 
 /* A CPU and a timer that wake in the same instant run in an order that depends on how they were
  * queued. A few coupled instructions before the event make that order the coupled run's. */

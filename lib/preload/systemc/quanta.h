@@ -3,7 +3,7 @@
 #ifndef SF_SYSTEMC_QUANTA_H
 #define SF_SYSTEMC_QUANTA_H
 
-#include "core/util.h"
+#include "base/ticks.h"
 
 void quanta_attach(void);
 

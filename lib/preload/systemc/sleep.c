@@ -1,10 +1,11 @@
 #include "preload/systemc/sleep.h"
 
+#include "base/compiler.h"
+#include "contract/private.h"
 #include "preload/patch/hook.h"
 #include "preload/systemc/kernel.h"
 #include "preload/systemc/quanta.h"
-#include "preload/systemc/queue.h"
-#include "private.h"
+#include "preload/systemc/queue_forecast.h"
 
 static bool on_sleep(struct hook *hook, struct registers *registers)
 {

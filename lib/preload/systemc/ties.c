@@ -1,7 +1,7 @@
 #include "preload/systemc/ties.h"
 
 #include "preload/preload.h"
-#include "preload/status.h"
+#include "preload/services/status.h"
 #include "preload/systemc/table.h"
 
 #define AFTER_ALL_EVENTS (UINTPTR_MAX / 2)

@@ -4,7 +4,8 @@
 #ifndef SF_SYSTEMC_TIES_H
 #define SF_SYSTEMC_TIES_H
 
-#include "core/util.h"
+#include <stddef.h>
+#include <stdint.h>
 
 /* An sc_event_timed. */
 struct timed_entry {

@@ -1,0 +1,7 @@
+# What the command, the adapter and the runtime agree on.
+noinst_LTLIBRARIES += lib/libcontract.la
+lib_libcontract_la_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden
+lib_libcontract_la_SOURCES = \
+	lib/contract/findings.h \
+	lib/contract/private.h \
+	lib/contract/specification.c lib/contract/specification.h

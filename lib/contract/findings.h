@@ -1,0 +1,70 @@
+/* What the preloaded adapter tells the specfork command. The command makes an anonymous file of
+ * this shape and names it in SPECFORK_FINDINGS. Both come from one build, so it has no version. */
+#ifndef SF_FINDINGS_H
+#define SF_FINDINGS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#define FINDINGS_VARIABLE "SPECFORK_FINDINGS"
+#define FINDINGS_MAX_ENTRIES 65536
+#define FINDINGS_MAX_EDGES 262144
+#define FINDINGS_NAME_SIZE 256
+#define FINDINGS_FAILURE_STATUS 125
+
+enum run_purpose {
+    PURPOSE_RUN,
+    PURPOSE_LIST,
+    PURPOSE_PROFILE
+};
+
+enum entry_kind {
+    ENTRY_EVENT,
+    ENTRY_SIGNAL,
+    ENTRY_PORT,
+    ENTRY_PROCESS,
+    ENTRY_TIMEOUT
+};
+
+/* Something in a SystemC design. Entry 0 is unused, so that 0 can mean none. */
+struct design_entry {
+    enum entry_kind kind;
+    uint32_t signal; /* of a port: the entry that it is bound to */
+    bool watched;
+    bool initiator; /* a process that asks for quanta, or that process's timeout */
+    uint64_t fired;
+    uint64_t in_quantum; /* fired inside a long quantum */
+    uint64_t timed;      /* fired from the queue of timed events */
+    char name[FINDINGS_NAME_SIZE];
+};
+
+/* An event that woke a process, or a process that notified an event. */
+struct design_edge {
+    uint32_t from;
+    uint32_t to;
+    uint64_t count;
+};
+
+struct findings {
+    enum run_purpose purpose;
+    bool active; /* some process has asked for a quantum */
+    bool failed; /* some process stopped with `complaint` */
+    /* A script runs many programs that are not the simulator, and each has a complaint. The one
+     * that came closest to what was asked for has the highest merit. */
+    uint32_t merit;
+    char complaint[2048];
+
+    /* Sums, for a script that runs several simulations: the report is only the last one's. */
+    _Atomic uint64_t simulations;
+    _Atomic uint64_t events;
+    _Atomic uint64_t rollbacks;
+    _Atomic uint64_t missed;
+
+    bool truncated;
+    uint32_t entry_count;
+    uint32_t edge_count;
+    struct design_entry entries[FINDINGS_MAX_ENTRIES];
+    struct design_edge edges[FINDINGS_MAX_EDGES];
+};
+
+#endif

@@ -1,0 +1,95 @@
+#include "host/linux.h"
+
+#include "base/ticks.h"
+#include "base/units.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <time.h>
+
+#define HIGH_DESCRIPTOR 256
+#define OWN_DESCRIPTORS 4
+
+sf_signals sf_mask_signals(int how, sf_signals signals)
+{
+    sf_signals previous = 0;
+    sf_syscall(SYS_rt_sigprocmask, how, &signals, &previous, sizeof signals);
+    return previous;
+}
+
+sf_signals sf_pending_signals(void)
+{
+    sf_signals pending = 0;
+    sf_syscall(SYS_rt_sigpending, &pending, sizeof pending);
+    return pending;
+}
+
+void *sf_reserve(size_t size, int sharing)
+{
+    void *const memory =
+        mmap(NULL, size, PROT_READ | PROT_WRITE, sharing | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (memory == MAP_FAILED)
+        return NULL;
+    (void)madvise(memory, size, MADV_NOHUGEPAGE);
+    (void)madvise(memory, size, MADV_DONTDUMP);
+    return memory;
+}
+
+static uint64_t to_ns(struct timespec time)
+{
+    return (uint64_t)time.tv_sec * SF_SECOND + (uint64_t)time.tv_nsec;
+}
+
+/* Through the C library, which needs no system call for it. */
+uint64_t sf_clock_ns(void)
+{
+    struct timespec time = {0, 0};
+    (void)clock_gettime(CLOCK_MONOTONIC, &time);
+    return to_ns(time);
+}
+
+uint64_t sf_cpu_ns(int pid)
+{
+    /* The kernel's encoding of a process's clock, as clock_getcpuclockid() makes it. */
+    struct timespec time = {0, 0};
+    sf_syscall(SYS_clock_gettime, ~(long)pid * 8 + 2, &time);
+    return to_ns(time);
+}
+
+int sf_poll(int fd, short events, uint64_t nanoseconds)
+{
+    struct pollfd entry = {.fd = fd, .events = events};
+    struct timespec time = {(time_t)(nanoseconds / SF_SECOND), (long)(nanoseconds % SF_SECOND)};
+    return sf_syscall(SYS_ppoll, &entry, 1, &time) > 0 ? entry.revents : 0;
+}
+
+void sf_sleep(uint64_t nanoseconds)
+{
+    (void)sf_poll(-1, 0, nanoseconds);
+}
+
+int sf_open_to_read(const char *path)
+{
+    return (int)sf_syscall(SYS_openat, AT_FDCWD, path, O_RDONLY | O_CLOEXEC);
+}
+
+void sf_close(int fd)
+{
+    sf_syscall(SYS_close, fd);
+}
+
+int sf_move_high(int fd)
+{
+    struct rlimit limit = {0, 0};
+    sf_syscall(SYS_getrlimit, RLIMIT_NOFILE, &limit);
+    const uint64_t lowest = sf_sub(sf_min(limit.rlim_cur, HIGH_DESCRIPTOR), OWN_DESCRIPTORS);
+    if (fd < 0 || (uint64_t)fd >= lowest)
+        return fd;
+    const long moved = sf_syscall(SYS_fcntl, fd, F_DUPFD_CLOEXEC, lowest);
+    if (moved < 0)
+        return fd;
+    sf_close(fd);
+    return (int)moved;
+}

@@ -1,0 +1,47 @@
+/* The runtime's own way to the kernel. These calls are never trapped and return -errno. */
+#ifndef SF_LINUX_H
+#define SF_LINUX_H
+
+#include <signal.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <sys/syscall.h>
+
+#define SF_PAGE ((size_t)4096)
+
+long sf_gate_syscall(long number, long a, long b, long c, long d, long e, long f);
+
+#define sf_syscall(...) SF_SYSCALL_PADDED(__VA_ARGS__, 0, 0, 0, 0, 0, 0, 0)
+#define SF_SYSCALL_PADDED(number, a, b, c, d, e, f, ...)                                           \
+    sf_gate_syscall(number, (long)(a), (long)(b), (long)(c), (long)(d), (long)(e), (long)(f))
+
+/* Saves the registers on the current stack, and the stack pointer in ordinary memory; calls
+ * `work` on another stack; and returns to whatever is saved then. So if `work` replaces the
+ * memory with that of another parked process, the call returns as that process's call would. */
+void sf_park(void (*work)(void), void *stack_top);
+
+/* The kernel's signal set, one bit a signal. */
+typedef uint64_t sf_signals;
+#define SF_SIGNAL(number) (UINT64_C(1) << ((number)-1))
+#define SF_ALL_SIGNALS UINT64_MAX
+
+/* Returns the previous mask. */
+sf_signals sf_mask_signals(int how, sf_signals signals);
+sf_signals sf_pending_signals(void);
+
+/* Anonymous memory that costs nothing until it is touched, or NULL. For use at the start only. */
+void *sf_reserve(size_t size, int sharing);
+
+uint64_t sf_clock_ns(void);
+/* Processor time used by a process, or by this one for a `pid` of 0. 0 if it is gone. */
+uint64_t sf_cpu_ns(int pid);
+void sf_sleep(uint64_t nanoseconds);
+/* Returns the events that the descriptor shows within the time, or 0. */
+int sf_poll(int fd, short events, uint64_t nanoseconds);
+
+int sf_open_to_read(const char *path);
+void sf_close(int fd);
+/* Moves a descriptor out of the simulator's way, so that its own get their usual numbers. */
+int sf_move_high(int fd);
+
+#endif

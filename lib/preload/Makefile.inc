@@ -1,0 +1,37 @@
+if COMMAND
+pkglib_LTLIBRARIES = lib/libspecfork-preload.la
+lib_libspecfork_preload_la_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden -fexceptions
+lib_libspecfork_preload_la_LIBADD = lib/libspecfork.la lib/libcontract.la lib/libbase.la \
+	$(PRELOAD_LIBS) -lZydis -liberty
+lib_libspecfork_preload_la_LDFLAGS = -module -avoid-version -shared -no-undefined -Wl,-z,now \
+	-Wl,-z,initfirst -Wl,--exclude-libs,ALL -Wl,-rpath,'$$ORIGIN/..'
+lib_libspecfork_preload_la_SOURCES = \
+	lib/preload/functions/functions.c lib/preload/functions/functions.h \
+	lib/preload/patch/bypass.c lib/preload/patch/bypass.h \
+	lib/preload/patch/hook.h \
+	lib/preload/patch/lookup.c lib/preload/patch/lookup.h \
+	lib/preload/patch/objects.c lib/preload/patch/objects.h \
+	lib/preload/patch/redirect.c lib/preload/patch/redirect.h \
+	lib/preload/patch/relocate.c lib/preload/patch/relocate.h \
+	lib/preload/patch/thunk.S \
+	lib/preload/preload.c lib/preload/preload.h \
+	lib/preload/services/status.c lib/preload/services/status.h \
+	lib/preload/services/suggest.c lib/preload/services/suggest.h \
+	lib/preload/systemc/adapter.c lib/preload/systemc/adapter.h \
+	lib/preload/systemc/answers.c lib/preload/systemc/answers.h \
+	lib/preload/systemc/denylist.c lib/preload/systemc/denylist.h \
+	lib/preload/systemc/design.c lib/preload/systemc/design.h \
+	lib/preload/systemc/glob.h \
+	lib/preload/systemc/kernel.c lib/preload/systemc/kernel.h \
+	lib/preload/systemc/local_time.c lib/preload/systemc/local_time.h \
+	lib/preload/systemc/profile.c lib/preload/systemc/profile.h \
+	lib/preload/systemc/quanta.c lib/preload/systemc/quanta.h \
+	lib/preload/systemc/queue_forecast.c lib/preload/systemc/queue_forecast.h \
+	lib/preload/systemc/sleep.c lib/preload/systemc/sleep.h \
+	lib/preload/systemc/table.c lib/preload/systemc/table.h \
+	lib/preload/systemc/ties.c lib/preload/systemc/ties.h
+
+# Installing relinks the adapter against the installed library.
+install_pkglib = install-pkglibLTLIBRARIES
+$(install_pkglib): install-libLTLIBRARIES
+endif

@@ -1,0 +1,27 @@
+/* The adapter for any simulator: SPECFORK_STEP, _SLICE, _QUANTUM and _EVENT name its functions. */
+#ifndef SF_PRELOAD_FUNCTIONS_H
+#define SF_PRELOAD_FUNCTIONS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+void functions_configure(void);
+
+/* Hooks those that are loaded by now. Returns whether all are hooked. */
+bool functions_attach(void);
+
+/* Ends the process if one is not hooked. */
+void functions_require_all(void);
+
+/* Whether one was named that hands out time, and whether one that raises events. */
+bool functions_drive_time(void);
+bool functions_raise_events(void);
+
+/* Says why no quantum was asked for, and returns the merit of that complaint. */
+uint32_t functions_explain(char *text, size_t size);
+
+/* Where hooked event functions report. `when` may be SPECFORK_WHEN_UNKNOWN. */
+extern void (*functions_report_event)(uint64_t when);
+
+#endif

@@ -1,0 +1,17 @@
+/* How the adapter reports: to the command if there is one, else to standard error. */
+#ifndef SF_PRELOAD_STATUS_H
+#define SF_PRELOAD_STATUS_H
+
+#include "contract/findings.h"
+
+/* NULL without a command. A run that speculates must not keep it mapped: it is shared memory. */
+struct findings *status_open(void);
+void status_close(struct findings *findings);
+
+/* Ends the process with status 125. */
+__attribute__((format(printf, 1, 2))) _Noreturn void status_fail(const char *format, ...);
+
+/* At the exit of a process that did not simulate, and may not have been meant to. */
+void status_complain(uint32_t merit, const char *complaint);
+
+#endif

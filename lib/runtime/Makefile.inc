@@ -1,0 +1,55 @@
+include_HEADERS += include/specfork.h
+pkgconfig_DATA += lib/runtime/specfork.pc
+lib_LTLIBRARIES += lib/libspecfork.la
+EXTRA_DIST += lib/runtime/libspecfork.sym
+
+# The decision logic, which the unit tests link too.
+noinst_LTLIBRARIES += lib/liblogic.la
+lib_liblogic_la_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden
+lib_liblogic_la_SOURCES = \
+	lib/runtime/logic/echo.c lib/runtime/logic/echo.h \
+	lib/runtime/logic/governor.c lib/runtime/logic/governor.h \
+	lib/runtime/logic/interval.c lib/runtime/logic/interval.h \
+	lib/runtime/logic/periodic.c lib/runtime/logic/periodic.h \
+	lib/runtime/logic/retry.c lib/runtime/logic/retry.h \
+	lib/runtime/logic/timeline.c lib/runtime/logic/timeline.h \
+	lib/runtime/logic/tracker.c lib/runtime/logic/tracker.h
+
+lib_libspecfork_la_CFLAGS = $(AM_CFLAGS) -fno-semantic-interposition
+lib_libspecfork_la_LIBADD = lib/liblogic.la lib/libhost.la lib/libbase.la
+# Bound at load and never unloaded: the runtime runs in signal handlers and at exit.
+lib_libspecfork_la_LDFLAGS = -version-info 1:0:0 -no-undefined -Wl,-z,now -Wl,-z,nodelete \
+	-Wl,--version-script=$(top_srcdir)/lib/runtime/libspecfork.sym
+EXTRA_lib_libspecfork_la_DEPENDENCIES = lib/runtime/libspecfork.sym
+lib_libspecfork_la_SOURCES = \
+	lib/runtime/api/calls.c \
+	lib/runtime/api/events.c lib/runtime/api/events.h \
+	lib/runtime/api/inbox.c lib/runtime/api/inbox.h \
+	lib/runtime/api/lifecycle.c \
+	lib/runtime/api/report.c lib/runtime/api/report.h \
+	lib/runtime/forecast/forecast.c lib/runtime/forecast/forecast.h \
+	lib/runtime/forecast/hints.c lib/runtime/forecast/hints.h \
+	lib/runtime/forecast/scouting.c lib/runtime/forecast/scouting.h \
+	lib/runtime/guard/adopter.c lib/runtime/guard/adopter.h \
+	lib/runtime/guard/backup.c lib/runtime/guard/backup.h \
+	lib/runtime/guard/checkpoints.c lib/runtime/guard/checkpoints.h \
+	lib/runtime/guard/exchange.c lib/runtime/guard/exchange.h \
+	lib/runtime/guard/fallback.c lib/runtime/guard/fallback.h \
+	lib/runtime/guard/leader.c lib/runtime/guard/leader.h \
+	lib/runtime/guard/schedule.c lib/runtime/guard/schedule.h \
+	lib/runtime/guard/scout.c lib/runtime/guard/scout.h \
+	lib/runtime/guard/snapshot.c lib/runtime/guard/snapshot.h \
+	lib/runtime/guard/strategy.c lib/runtime/guard/strategy.h \
+	lib/runtime/guard/supervisor.c lib/runtime/guard/supervisor.h \
+	lib/runtime/run/options.c lib/runtime/run/options.h \
+	lib/runtime/run/run.h \
+	lib/runtime/sandbox/descriptors.c lib/runtime/sandbox/descriptors.h \
+	lib/runtime/sandbox/files.c lib/runtime/sandbox/files.h \
+	lib/runtime/sandbox/held.c lib/runtime/sandbox/held.h \
+	lib/runtime/sandbox/mappings.c lib/runtime/sandbox/mappings.h \
+	lib/runtime/sandbox/policy.c lib/runtime/sandbox/policy.h \
+	lib/runtime/sandbox/process.c lib/runtime/sandbox/process.h \
+	lib/runtime/sandbox/release.c lib/runtime/sandbox/release.h \
+	lib/runtime/sandbox/sandbox.c lib/runtime/sandbox/sandbox.h \
+	lib/runtime/sandbox/shortcut.c lib/runtime/sandbox/shortcut.h \
+	lib/runtime/sandbox/transfer.c lib/runtime/sandbox/transfer.h

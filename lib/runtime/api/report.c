@@ -1,0 +1,162 @@
+#include "runtime/api/report.h"
+
+#include "base/message.h"
+#include "host/linux.h"
+#include "runtime/forecast/forecast.h"
+#include "runtime/guard/adopter.h"
+#include "runtime/guard/fallback.h"
+#include "runtime/guard/strategy.h"
+#include "runtime/run/run.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#define REPORT_VERSION 1
+
+/* A pipe or a terminal gets the final report only, as it cannot be rewritten. */
+static bool is_stream;
+
+static uint64_t ticks_run(void)
+{
+    return sf_sub(sf_run.timeline.reach, sf_run.first_tick);
+}
+
+static const char *forecast_in_use(void)
+{
+    if (sf_run.counters.forks && sf_strategy.scouts)
+        return sf_forecast_name(SF_FORECAST_SCOUT);
+    if (sf_run.options.forecast != SF_FORECAST_AUTO)
+        return sf_forecast_name(sf_run.options.forecast);
+    if (sf_run.queue_cuts > 0)
+        return sf_forecast_name(SF_FORECAST_QUEUE);
+    return sf_forecast_name(sf_run.runs_on > 0 ? SF_FORECAST_RUN_ON : SF_FORECAST_PERIODIC);
+}
+
+static struct {
+    char text[4096];
+    size_t length;
+} json;
+
+/* All strings in the report are the library's own names, so none needs escaping. */
+__attribute__((format(printf, 1, 2))) static void put(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(json.text + json.length, sizeof json.text - json.length, format, arguments);
+    va_end(arguments);
+    json.length += strlen(json.text + json.length);
+}
+
+static void put_count(const char *key, uint64_t count)
+{
+    put(",\n  \"%s\": %" PRIu64, key, count);
+}
+
+static void put_name(const char *key, const char *name)
+{
+    put(",\n  \"%s\": \"%s\"", key, name);
+}
+
+/* Not %f, whose decimal point follows the simulator's locale. */
+static void put_seconds(const char *key, uint64_t nanoseconds)
+{
+    put(",\n  \"%s\": %" PRIu64 ".%06" PRIu64, key, nanoseconds / SF_SECOND,
+        nanoseconds % SF_SECOND / SF_US);
+}
+
+static void put_times(void)
+{
+    static const char *const plan_keys[SF_PLANS] = {"auto_scout_s", "auto_lockstep_s",
+                                                    "auto_checkpoint_s", "auto_coupled_s"};
+    put_seconds("wall_s", sf_clock_ns() - sf_costs.began);
+    put_seconds("fork_s", sf_costs.forks_ns);
+    put_seconds("checkpoint_s", sf_costs.checkpoints_ns);
+    put_seconds("repeat_s", sf_costs.repeats_ns);
+    for (enum sf_plan plan = 0; plan < SF_PLANS; plan++)
+        put_seconds(plan_keys[plan], sf_strategy_time_in(plan));
+    put_count("auto_changes", sf_governor.changes);
+}
+
+static void format(bool complete)
+{
+    const struct specfork_counters counters = sf_run_counters();
+    json.length = 0;
+    put("{\n  \"version\": %d,\n  \"complete\": %s", REPORT_VERSION, complete ? "true" : "false");
+    put_name("mode", sf_mode_name(sf_run.options.mode));
+    put_name("guard", counters.forks ? sf_mode_name(sf_strategy.guard) : "none");
+    put_name("forecast", forecast_in_use());
+    put_count("cores", sf_cores);
+    put_count("ticks", ticks_run());
+    put_count("ticks_per_second", sf_run.options.ticks_per_second);
+    put_count("quanta", counters.quanta);
+    put_count("events", counters.events);
+    put_count("rollbacks", counters.rollbacks);
+    put_count("missed", counters.missed);
+    put_count("coupled_ticks", counters.coupled_ticks);
+    put_count("fallbacks", counters.fallbacks);
+    put_count("fallback_ticks", sf_fallback_ticks());
+    put_name("fallback_cause", sf_fallback_main_cause());
+    put_count("forks", counters.forks);
+    put_count("checkpoints", sf_adopter_checkpoints());
+    put_count("lead", sf_run.options.lead);
+    put_times();
+    put("\n}\n");
+}
+
+static int save(bool complete)
+{
+    format(complete);
+    const size_t length = json.length;
+    const int flags = O_WRONLY | O_CLOEXEC | O_NOCTTY | (is_stream ? O_APPEND : O_CREAT);
+    const long fd = sf_syscall(SYS_openat, AT_FDCWD, sf_run.options.report, flags, 0666);
+    if (fd < 0)
+        return (int)fd;
+    const long written = sf_syscall(SYS_write, fd, json.text, length);
+    if (!is_stream) /* not O_TRUNC, which makes ext4 flush the file when it is closed */
+        sf_syscall(SYS_ftruncate, fd, length);
+    sf_close((int)fd);
+    if (written < 0)
+        return (int)written;
+    return (size_t)written == length ? 0 : -ENOSPC;
+}
+
+static int save_or_complain(bool complete)
+{
+    const int error = save(complete);
+    if (error)
+        sf_say("cannot write the report '%s': %s; point SPECFORK_REPORT at a writable file",
+               sf_run.options.report, strerror(-error));
+    return error;
+}
+
+int sf_report_open(void)
+{
+    const char *const path = sf_run.options.report;
+    struct stat status;
+    is_stream = strncmp(path, "/dev/std", strlen("/dev/std")) == 0 ||
+                strncmp(path, "/dev/fd/", strlen("/dev/fd/")) == 0 ||
+                (stat(path, &status) == 0 && !S_ISREG(status.st_mode) && !S_ISDIR(status.st_mode));
+    return *path && !is_stream ? save_or_complain(false) : 0;
+}
+
+void sf_report_save_interim(void)
+{
+    if (*sf_run.options.report && !is_stream)
+        (void)save(false);
+}
+
+void sf_report_close(void)
+{
+    sf_fallback_explain(ticks_run());
+    if (sf_run.counters.missed > 1 && !sf_run.is_plain)
+        sf_say("%" PRIu64 " of %" PRIu64 " events were missed: the result may differ from the "
+               "coupled run",
+               sf_run.counters.missed, sf_run.counters.events);
+    if (*sf_run.options.report)
+        (void)save_or_complain(true);
+}

@@ -1,0 +1,112 @@
+/* What a backup and its leader say to each other. Catch Up is a counter in shared memory, so it
+ * costs no system call; every other command goes through a pipe, on which the backup sleeps. */
+#ifndef SF_EXCHANGE_H
+#define SF_EXCHANGE_H
+
+#include "base/units.h"
+#include "host/linux.h"
+#include "runtime/forecast/scouting.h"
+#include "runtime/guard/fallback.h"
+
+#include <stdalign.h>
+#include <stdatomic.h>
+
+#define SF_MAX_GRANTS ((uint64_t)1 << 17)
+#define SF_SLOT_SIZE (256 * SF_MIB)
+#define SF_SLOTS 2
+#define SF_NO_SPARE (-1)
+/* The heartbeat of a leader that is copying memory for the runtime, which may take a while. */
+#define SF_BUSY 0
+
+/* A quantum longer than one tick. All other calls were answered with 1. */
+struct sf_grant {
+    uint64_t call; /* how many quanta came before it */
+    struct sf_span ticks;
+    uint64_t digest;
+};
+
+/* A proven snapshot. */
+struct sf_checkpoint {
+    unsigned slot;
+    uint64_t grants;    /* made before it */
+    uint64_t held_size; /* of the effects before it */
+    uint64_t cost_ns;   /* of taking it */
+};
+
+/* SF_RELEASE_OUTPUT asks for a checkpoint only if something is held. */
+enum sf_request {
+    SF_CARRY_ON,
+    SF_RELEASE_OUTPUT,
+    SF_TAKE_CHECKPOINT,
+    SF_TAKE_LAST_CHECKPOINT
+};
+
+struct sf_exchange {
+    /* From the leader. A grant is proven when time has passed its end with no late event. */
+    alignas(64) _Atomic uint64_t calls_proven;
+    _Atomic uint64_t grants_proven;
+    _Atomic uint64_t heartbeat;
+    _Atomic uint64_t reach;
+    _Atomic uint64_t setup_ns;     /* spent on entering the sandbox */
+    _Atomic uint64_t snapshots_ns; /* spent since the backup last looked */
+    struct sf_checkpoint spares[SF_SLOTS];
+    atomic_int newest_spare; /* or SF_NO_SPARE */
+    /* From the backup. */
+    alignas(64) _Atomic uint64_t grants_taken;
+    alignas(64) _Atomic uint32_t request;
+    _Atomic uint32_t checkpoints_adopted; /* a futex */
+
+    alignas(64) struct sf_grant grants[SF_MAX_GRANTS];
+    struct sf_scouting scouting;
+};
+
+enum sf_command_kind {
+    SF_CHECKPOINT_READY, /* a snapshot is proven: release the held effects and adopt it */
+    SF_EXIT,             /* the leader's work is done */
+    SF_ROLLBACK,         /* an event came late: catch up, then cut at the hint */
+    SF_FALLBACK,         /* the leader cannot go on: catch up, then run the rest coupled */
+};
+
+struct sf_command {
+    enum sf_command_kind kind;
+    enum sf_cause cause;
+    long call;
+    struct sf_span hint;
+    bool must_repeat; /* the leader made a call that the backup has to make itself */
+    bool was_scouted; /* a scout had been past the late event */
+    bool ran_on;      /* the leader has scouted ahead from it */
+    uint64_t cost_ns; /* of running on */
+    struct sf_checkpoint checkpoint;
+};
+
+extern struct sf_exchange *sf_exchange;
+extern unsigned char *sf_slots; /* room for SF_SLOTS snapshots, or NULL */
+
+/* Private memory for the stacks of the runtime, which no snapshot includes. */
+extern struct sf_span sf_scratch;
+
+/* Reserves all this memory, the slots only if they can be had. */
+bool sf_exchange_init(bool with_slots);
+void sf_exchange_reset(uint64_t call);
+
+/* The backup's end of a pipe. The simulator may close it, or dup2() over it, at any time. */
+struct sf_pipe {
+    int fd;
+    uint64_t device;
+    uint64_t inode;
+};
+
+/* Returns the other end, or -errno. */
+int sf_pipe_open(struct sf_pipe *pipe);
+void sf_pipe_close(struct sf_pipe *pipe);
+void sf_pipe_send(int fd, const struct sf_command *command);
+
+enum sf_reception {
+    SF_SILENCE,
+    SF_RECEIVED,
+    SF_HUNG_UP
+};
+enum sf_reception sf_pipe_receive(struct sf_pipe *pipe, uint64_t timeout_ns,
+                                  struct sf_command *command);
+
+#endif

@@ -1,0 +1,193 @@
+#include "runtime/guard/leader.h"
+
+#include "runtime/forecast/forecast.h"
+#include "runtime/guard/checkpoints.h"
+#include "runtime/guard/exchange.h"
+#include "runtime/guard/scout.h"
+#include "runtime/guard/strategy.h"
+#include "runtime/run/run.h"
+
+#include <errno.h>
+
+#define LOCKSTEP_RANGE ((uint64_t)1 << 15)
+#define SHORTEST_NAP (50 * SF_US)
+#define LONGEST_NAP (8 * SF_MS)
+/* Executing everything twice, once to scout, is cheaper than a rollback this often. */
+#define DENSE_EVENT_GAP (4 * SF_MS)
+
+enum {
+    MAPS_FD,
+    PAGEMAP_FD,
+    PIPE_FD
+};
+
+static struct {
+    enum sf_mode guard;
+    int pipe_fd;
+    uint64_t began;
+    uint64_t events_before;
+    struct sf_command rollback;
+    uint64_t rolled_back_at;
+    uint64_t range;
+    uint64_t granted;
+    uint64_t proven;
+    uint64_t room_until; /* grants up to here are known to fit into the ring */
+} leader;
+
+static _Noreturn void end_with(struct sf_command command)
+{
+    sf_pipe_send(leader.pipe_fd, &command);
+    for (;;)
+        sf_syscall(SYS_exit_group, 0);
+}
+
+void sf_leader_stop(enum sf_cause cause)
+{
+    end_with((struct sf_command){.kind = SF_FALLBACK, .cause = cause});
+}
+
+static void refuse_call(long number)
+{
+    const enum sf_cause cause = number == SYS_exit_group ? SF_CAUSE_EXIT : SF_CAUSE_SYSTEM_CALL;
+    end_with((struct sf_command){.kind = SF_FALLBACK, .cause = cause, .call = number});
+}
+
+uint64_t sf_leader_range(enum sf_mode guard)
+{
+    return guard == SF_LOCKSTEP ? LOCKSTEP_RANGE : SF_MAX_GRANTS;
+}
+
+static int open_own(const char *path)
+{
+    const int fd = sf_open_to_read(path);
+    if (fd < 0)
+        sf_leader_stop(fd == -EMFILE || fd == -ENFILE ? SF_CAUSE_DESCRIPTORS : SF_CAUSE_LAYOUT);
+    return sf_move_high(fd);
+}
+
+static void show_busy(void)
+{
+    sf_exchange->heartbeat = SF_BUSY;
+}
+
+void sf_leader_begin(int pipe_fd, const struct sf_sandbox *sandbox)
+{
+    const enum sf_mode guard = sf_strategy.guard;
+    sf_forecast.on_wait = show_busy;
+    sf_role = SF_ROLE_LEADER;
+    leader = (__typeof__(leader)){
+        .guard = guard,
+        .began = sf_clock_ns(),
+        .events_before = sf_run.counters.events,
+        .pipe_fd = sf_move_high(pipe_fd),
+        .range = sf_leader_range(guard),
+    };
+    struct sf_sandbox settings = *sandbox;
+    settings.holds = guard != SF_LOCKSTEP;
+    settings.stack = (void *)(uintptr_t)sf_scratch.from;
+    settings.refuse = refuse_call;
+    settings.own_fds[PIPE_FD] = leader.pipe_fd;
+    settings.own_fds[MAPS_FD] = open_own("/proc/self/maps");
+    settings.own_fds[PAGEMAP_FD] = settings.holds ? open_own("/proc/self/pagemap") : -1;
+    if (!sf_sandbox_enter(&settings))
+        sf_leader_stop(SF_CAUSE_LAYOUT);
+    sf_checkpoints_begin(leader.pipe_fd, settings.own_fds[MAPS_FD], settings.own_fds[PAGEMAP_FD]);
+    sf_exchange->setup_ns = sf_clock_ns() - leader.began;
+}
+
+static struct sf_grant *grant_at(uint64_t index)
+{
+    return &sf_exchange->grants[index & (leader.range - 1)];
+}
+
+static void send_rollback(void)
+{
+    leader.rollback.cost_ns = sf_clock_ns() - leader.rolled_back_at;
+    end_with(leader.rollback);
+}
+
+static bool is_unproven(struct sf_span window)
+{
+    for (uint64_t i = leader.proven; i < leader.granted; i++) {
+        if (sf_overlap(grant_at(i)->ticks, window))
+            return true;
+    }
+    return false;
+}
+
+static bool events_are_dense(void)
+{
+    const uint64_t events = sf_max(1, sf_run.counters.events - leader.events_before);
+    return (sf_clock_ns() - leader.began) / events < DENSE_EVENT_GAP;
+}
+
+void sf_leader_roll_back(struct sf_span window)
+{
+    if (!is_unproven(window))
+        return;
+    leader.rollback = (struct sf_command){
+        .kind = SF_ROLLBACK,
+        .hint = window,
+        .was_scouted = sf_forecast_has_scouted(window.until),
+        .ran_on = sf_strategy.runs_on && events_are_dense(),
+    };
+    leader.rolled_back_at = sf_clock_ns();
+    if (!leader.rollback.ran_on)
+        send_rollback();
+    sf_scout_run_on(send_rollback);
+}
+
+/* An event that is still to come reaches back at most `lead` ticks from now. */
+static void publish_proof(uint64_t now)
+{
+    const uint64_t settled = sf_sub(now, sf_run.options.lead);
+    while (leader.proven < leader.granted && grant_at(leader.proven)->ticks.until <= settled)
+        leader.proven++;
+    const uint64_t call = sf_run.counters.quanta;
+    const uint64_t calls = leader.proven < leader.granted ? grant_at(leader.proven)->call : call;
+    atomic_store_explicit(&sf_exchange->grants_proven, leader.proven, memory_order_release);
+    atomic_store_explicit(&sf_exchange->calls_proven, calls, memory_order_release);
+    atomic_store_explicit(&sf_exchange->heartbeat, call + 1, memory_order_relaxed);
+}
+
+__attribute__((noinline)) static void await_room(void)
+{
+    for (uint64_t nap = SHORTEST_NAP, waited = 0;; nap = sf_min(2 * nap, LONGEST_NAP)) {
+        const uint64_t taken = sf_exchange->grants_taken;
+        leader.room_until = taken + leader.range;
+        if (leader.granted < leader.room_until)
+            return;
+        if (taken == leader.proven || leader.guard != SF_LOCKSTEP)
+            sf_leader_stop(SF_CAUSE_OPEN_GRANTS);
+        if (waited > SF_HELPER_PATIENCE)
+            end_with((struct sf_command){.kind = SF_EXIT});
+        sf_sleep(nap);
+        waited += nap;
+    }
+}
+
+uint64_t sf_leader_grant(uint64_t now, uint64_t wanted)
+{
+    publish_proof(now);
+    if (leader.guard != SF_LOCKSTEP) {
+        const enum sf_checkpoint_outcome outcome =
+            sf_checkpoints_keep(leader.granted, leader.proven);
+        if (SF_UNLIKELY(outcome == SF_BACKUP_RESUMES))
+            return 0;
+        if (SF_UNLIKELY(outcome == SF_LEADER_IS_DONE))
+            end_with((struct sf_command){.kind = SF_EXIT, .must_repeat = sf_sandbox_must_repeat});
+    }
+
+    const uint64_t length = sf_forecast_limit(now, sf_timeline_limit(&sf_run.timeline, wanted));
+    const uint64_t end = sf_add(now, length);
+    atomic_store_explicit(&sf_exchange->reach, sf_max(end, sf_run.timeline.reach),
+                          memory_order_relaxed);
+    if (length == 1)
+        return 1;
+    if (SF_UNLIKELY(leader.granted == leader.room_until))
+        await_room();
+    __asm__("prefetchw %0" : : "m"(*grant_at(leader.granted + 32))); /* the backup's core has it */
+    *grant_at(leader.granted++) =
+        (struct sf_grant){sf_run.counters.quanta, {now, end}, sf_run.digest + wanted};
+    return length;
+}

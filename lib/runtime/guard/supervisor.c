@@ -1,0 +1,187 @@
+#include "runtime/guard/supervisor.h"
+
+#include "host/local.h"
+#include "host/spawn.h"
+#include "runtime/guard/leader.h"
+#include "runtime/guard/scout.h"
+#include "runtime/guard/strategy.h"
+#include "runtime/run/run.h"
+
+#include <errno.h>
+#include <unistd.h>
+
+#define FIRST_PATIENCE (250 * SF_MS)
+#define LEAST_PATIENCE (25 * SF_MS)
+#define PATIENCE_IN_QUANTA 100
+/* Random bytes are first taken for seeds, which only the original may draw. */
+#define RANDOM_CALLS_REFUSED 3
+
+SF_LOCAL struct sf_supervisor sf_supervisor;
+
+static SF_LOCAL struct {
+    int pid;
+    struct sf_pipe pipe;
+    int leader_fd;
+    struct sf_sandbox sandbox;
+} child;
+
+/* A leader hangs when it spends `patience` of processor time in one quantum, or sleeps far
+ * longer. Time is summed from the backup's naps, so that Ctrl-Z does not count. */
+static SF_LOCAL struct {
+    uint64_t patience;
+    uint64_t repeat_began; /* in processor time, or 0 */
+    uint64_t longest_stretch;
+    uint64_t started_at;
+    uint64_t heartbeat;
+    uint64_t silence;
+    uint64_t cpu_at_heartbeat;
+} watchdog;
+
+void sf_supervisor_reset(void)
+{
+    sf_supervisor.state = SF_NO_LEADER;
+    sf_supervisor.survey.layout_known = false;
+    child.pid = 0;
+    watchdog = (__typeof__(watchdog)){.patience = FIRST_PATIENCE};
+}
+
+void sf_supervisor_end(enum sf_command_kind kind, enum sf_cause cause)
+{
+    if (child.pid) {
+        sf_spawn_kill(child.pid);
+        sf_pipe_close(&child.pipe);
+    }
+    child.pid = 0;
+    sf_supervisor.state = SF_LEADER_ENDED;
+    sf_supervisor.verdict = (struct sf_command){.kind = kind, .cause = cause};
+}
+
+void sf_supervisor_disown(void)
+{
+    if (child.pid)
+        sf_pipe_close(&child.pipe);
+    sf_supervisor_reset();
+}
+
+static void become_leader(void)
+{
+    sf_close(child.pipe.fd);
+    sf_leader_begin(child.leader_fd, &child.sandbox);
+}
+
+void sf_supervisor_time_repeat(void)
+{
+    watchdog.repeat_began = sf_cpu_ns(0);
+}
+
+void sf_supervisor_learn_patience(void)
+{
+    if (watchdog.repeat_began) {
+        watchdog.longest_stretch =
+            sf_max(watchdog.longest_stretch, sf_cpu_ns(0) - watchdog.repeat_began);
+        watchdog.patience = sf_max(LEAST_PATIENCE, 2 * watchdog.longest_stretch);
+    }
+    watchdog.repeat_began = 0;
+}
+
+static void fork_leader(void)
+{
+    child.leader_fd = sf_pipe_open(&child.pipe);
+    if (child.leader_fd < 0) {
+        sf_supervisor_end(SF_FALLBACK, SF_CAUSE_DESCRIPTORS);
+        return;
+    }
+    sf_run.counters.forks++;
+    const int pid = sf_spawn(&sf_supervisor.survey, child.sandbox.mask, become_leader);
+    if (pid == 0)
+        return;
+    sf_close(child.leader_fd);
+    if (pid > 0) {
+        child.pid = pid;
+        sf_supervisor.state = SF_LEADER_RUNS;
+        return;
+    }
+    sf_run.counters.forks--;
+    sf_pipe_close(&child.pipe);
+    sf_supervisor_end(SF_FALLBACK, SF_CAUSE_FORK);
+}
+
+void sf_supervisor_start(sf_signals *mask)
+{
+    watchdog.started_at = sf_clock_ns();
+    watchdog.heartbeat = SF_BUSY;
+    watchdog.silence = 0;
+    *mask = sf_mask_signals(SIG_SETMASK, SF_ALL_SIGNALS);
+    sf_supervisor.pending_at_fork = sf_pending_signals();
+    child.sandbox = (struct sf_sandbox){
+        .pid = sf_run.pid,
+        .parent_pid = getppid(),
+        .tid = (int)sf_syscall(SYS_gettid),
+        .threaded = sf_supervisor.survey.threads > 1,
+        .allows_random = sf_fallback_count_of_call(SYS_getrandom) >= RANDOM_CALLS_REFUSED,
+        .mask = *mask,
+        .handled = sf_supervisor.survey.handled,
+        .pending = sf_supervisor.pending_at_fork,
+    };
+    if (!sf_strategy.scouts)
+        sf_scout_stop();
+    else if (!sf_scout_is_started())
+        sf_scout_start(&sf_supervisor.survey, &child.sandbox);
+    if (sf_role == SF_ROLE_BACKUP)
+        fork_leader();
+}
+
+/* What follows the last quantum, such as a final dump, is wasted in a leader. So one whose quanta
+ * have been quick is given up early, until a repeat has shown that they can be slow. */
+static uint64_t current_patience(void)
+{
+    if (watchdog.longest_stretch > 0)
+        return watchdog.patience;
+    const uint64_t quantum_ns =
+        (sf_clock_ns() - watchdog.started_at) / (sf_exchange->grants_proven + 1);
+    return sf_min(watchdog.patience, LEAST_PATIENCE + PATIENCE_IN_QUANTA * quantum_ns);
+}
+
+static bool is_hanging(uint64_t napped)
+{
+    const uint64_t heartbeat = sf_exchange->heartbeat;
+    if (heartbeat != watchdog.heartbeat) {
+        watchdog.heartbeat = heartbeat;
+        watchdog.silence = 0;
+        return false;
+    }
+    if (watchdog.silence == 0)
+        watchdog.cpu_at_heartbeat = sf_cpu_ns(child.pid);
+    watchdog.silence += napped;
+    const uint64_t patience = current_patience();
+    if (watchdog.silence < patience)
+        return false;
+    return watchdog.silence > SF_SECOND + 4 * watchdog.patience ||
+           (heartbeat != SF_BUSY &&
+            sf_sub(sf_cpu_ns(child.pid), watchdog.cpu_at_heartbeat) > patience);
+}
+
+bool sf_supervisor_listen(uint64_t timeout_ns, struct sf_command *checkpoint)
+{
+    const enum sf_reception reception = sf_pipe_receive(&child.pipe, timeout_ns, checkpoint);
+    if (reception == SF_HUNG_UP) {
+        sf_supervisor_end(SF_FALLBACK, SF_CAUSE_DEATH);
+    } else if (reception == SF_SILENCE && is_hanging(timeout_ns)) {
+        sf_supervisor_end(SF_FALLBACK, SF_CAUSE_HANG);
+        sf_costs.repeats_ns += watchdog.silence;
+    }
+    if (reception != SF_RECEIVED)
+        return false;
+    if (checkpoint->kind == SF_CHECKPOINT_READY)
+        return true;
+
+    /* A leader with one thread touches the exchange no more once it has sent its verdict. */
+    if (!child.sandbox.threaded) {
+        sf_spawn_reap_later(child.pid);
+        sf_pipe_close(&child.pipe);
+        child.pid = 0;
+    }
+    sf_supervisor_end(checkpoint->kind, checkpoint->cause);
+    sf_supervisor.verdict = *checkpoint;
+    return false;
+}

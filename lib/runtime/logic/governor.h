@@ -1,0 +1,57 @@
+/* Mode auto's choice of plan, from measured costs. Pure logic.
+ *
+ * The run is divided into epochs. While an epoch loses little time, the plan stays. Otherwise the
+ * other plans are tried, and the fastest is kept. What a trial showed is trusted for many times as
+ * long as the trial took, so that all trials together take a small share of the run. */
+#ifndef SF_GOVERNOR_H
+#define SF_GOVERNOR_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* In the order in which they are tried. */
+enum sf_plan {
+    SF_PLAN_SCOUT,
+    SF_PLAN_LOCKSTEP,
+    SF_PLAN_CHECKPOINT,
+    SF_PLAN_COUPLED,
+    SF_PLANS
+};
+
+/* Running totals. */
+struct sf_progress {
+    uint64_t wall_ns;
+    uint64_t ticks;
+    uint64_t coupled_ticks;
+    uint64_t events;
+    uint64_t restarts;   /* rollbacks and fallbacks */
+    uint64_t lost_ns;    /* in forks, checkpoints and executing twice */
+    uint64_t restart_ns; /* not a total: what the latest start of a leader cost */
+};
+
+struct sf_governor {
+    enum sf_plan plan;
+    struct sf_progress epoch; /* the totals when it began */
+    struct {
+        double pace; /* nanoseconds a tick */
+        uint64_t trusted_until;
+        uint64_t wall_ns;
+    } plans[SF_PLANS];
+    uint64_t changes;
+    bool is_on_trial;
+    bool has_forgiven;
+};
+
+/* The checkpoint plan keeps one core busy, and the others two. That may cost much more than it
+ * seems to, when the two share a physical core, so it is the plan to begin with and to return to.
+ */
+void sf_governor_init(struct sf_governor *governor, enum sf_plan first, struct sf_progress now);
+
+/* What happened since the last review is not to be held against the plan. */
+void sf_governor_begin_epoch(struct sf_governor *governor, struct sf_progress now);
+
+/* `allowed` has a bit for each plan that can be used; running coupled always can. */
+enum sf_plan sf_governor_review(struct sf_governor *governor, struct sf_progress now,
+                                unsigned allowed);
+
+#endif

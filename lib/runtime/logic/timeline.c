@@ -1,0 +1,115 @@
+#include "runtime/logic/timeline.h"
+
+static bool covers(struct sf_span outer, struct sf_span inner)
+{
+    return outer.from <= inner.from && inner.until <= outer.until;
+}
+
+static void push_window(struct sf_timeline *line, struct sf_span window)
+{
+    size_t slot = line->window_count++;
+    while (slot > 0 && line->windows[(slot - 1) / 2].from > window.from) {
+        line->windows[slot] = line->windows[(slot - 1) / 2];
+        slot = (slot - 1) / 2;
+    }
+    line->windows[slot] = window;
+}
+
+static struct sf_span pop_window(struct sf_timeline *line)
+{
+    struct sf_span *const heap = line->windows;
+    const struct sf_span first = heap[0];
+    const struct sf_span last = heap[--line->window_count];
+    size_t slot = 0;
+    for (size_t child = 1; child < line->window_count; child = 2 * slot + 1) {
+        if (child + 1 < line->window_count && heap[child + 1].from < heap[child].from)
+            child++;
+        if (last.from <= heap[child].from)
+            break;
+        heap[slot] = heap[child];
+        slot = child;
+    }
+    heap[slot] = last;
+    return first;
+}
+
+void sf_timeline_init(struct sf_timeline *line, struct sf_span *storage, size_t capacity)
+{
+    *line = (struct sf_timeline){
+        .next_cut = SF_NEVER,
+        .windows = storage,
+        .window_capacity = capacity,
+    };
+}
+
+void sf_timeline_open_windows(struct sf_timeline *line)
+{
+    while (line->window_count > 0 && line->windows[0].from <= line->now)
+        line->coupled_until = sf_max(line->coupled_until, pop_window(line).until);
+    line->next_cut = line->window_count > 0 ? line->windows[0].from : SF_NEVER;
+
+    if (line->overflow.from <= line->now) {
+        line->coupled_until = sf_max(line->coupled_until, line->overflow.until);
+        line->overflow = (struct sf_span){0, 0};
+    } else {
+        line->next_cut = sf_min(line->next_cut, line->overflow.from);
+    }
+}
+
+void sf_timeline_couple(struct sf_timeline *line, struct sf_span window)
+{
+    if (window.from <= line->now) {
+        line->coupled_until = sf_max(line->coupled_until, window.until);
+        return;
+    }
+    /* Simulators announce their next timer again in every quantum. */
+    if (window.from >= window.until || covers(line->newest_window, window) ||
+        (line->window_count > 0 && covers(line->windows[0], window)))
+        return;
+
+    line->newest_window = window;
+    line->next_cut = sf_min(line->next_cut, window.from);
+    if (line->window_count < line->window_capacity)
+        push_window(line, window);
+    else
+        line->overflow = sf_hull(line->overflow, window);
+}
+
+void sf_timeline_widen(struct sf_timeline *line, uint64_t ticks)
+{
+    for (size_t i = 0; i < line->window_count; i++)
+        line->windows[i].from = sf_sub(line->windows[i].from, ticks);
+    line->overflow.from = sf_sub(line->overflow.from, ticks);
+    sf_timeline_open_windows(line);
+}
+
+struct sf_span sf_timeline_window(const struct sf_timeline *line, uint64_t when, uint64_t lead,
+                                  uint64_t settle)
+{
+    struct sf_span ticks = {when, sf_add(when, 1)};
+    if (when == SF_NEVER)
+        ticks = (struct sf_span){line->now, sf_max(line->reach, sf_add(line->now, 1))};
+    return (struct sf_span){sf_sub(ticks.from, lead), sf_add(ticks.until, settle)};
+}
+
+void sf_timeline_begin_run(struct sf_timeline *line)
+{
+    struct sf_span *const oldest = &line->history[++line->runs % SF_HISTORY];
+    if (oldest->from < oldest->until)
+        line->forgotten = sf_hull(line->forgotten, *oldest);
+    *oldest = line->run;
+    line->run = (struct sf_span){line->now, line->now};
+}
+
+bool sf_timeline_conflicts(const struct sf_timeline *line, struct sf_span window)
+{
+    for (uint64_t age = 0; age <= sf_min(line->runs, SF_HISTORY); age++) {
+        const struct sf_span run =
+            age ? line->history[(line->runs - age + 1) % SF_HISTORY] : line->run;
+        if (run.until <= window.from)
+            return false;
+        if (sf_overlap(run, window))
+            return true;
+    }
+    return sf_overlap(line->forgotten, window);
+}

@@ -1,0 +1,173 @@
+#include "runtime/sandbox/files.h"
+
+#include "runtime/sandbox/descriptors.h"
+#include "runtime/sandbox/held.h"
+#include "runtime/sandbox/policy.h"
+#include "runtime/sandbox/sandbox.h"
+#include "runtime/sandbox/transfer.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+/* Three rules here ask for a repeat only because of what follows a failed release: the original
+ * then executes the stretch again with part of its output already in the files, and must not be
+ * able to tell. They are marked "failed release". */
+
+static long write_regular(struct sf_description *file, const struct sf_transfer *transfer)
+{
+    struct sf_inode *const inode = file->inode;
+    uint64_t offset = transfer->positioned ? transfer->offset : file->offset;
+    if (file->flags & O_APPEND)
+        offset = inode->size;
+    const uint64_t end = offset + transfer->length;
+    if (inode->mapped != SF_NOT_MAPPED || end > inode->size_limit)
+        return SF_REFUSED;
+
+    const struct sf_span changed = {sf_min(offset, inode->size), end};
+    if (sf_overlap(changed, inode->read))
+        sf_sandbox_must_repeat = true; /* failed release */
+    inode->written = sf_hull(inode->written, changed);
+    inode->size = sf_max(inode->size, end);
+    if (!transfer->positioned) {
+        sf_descriptors_hold_seek(file);
+        file->offset = file->held_offset = end;
+    }
+    sf_held_add_output(transfer, SF_REGULAR);
+    return (long)transfer->length;
+}
+
+long sf_file_write(const struct sf_call *call)
+{
+    struct sf_transfer transfer;
+    struct sf_description *const file = sf_descriptors_find((int)call->args[0]);
+    if (!file || !sf_transfer_decode(call, &transfer) || file->broken ||
+        (file->flags & O_ACCMODE) == O_RDONLY || file->kind == SF_OTHER ||
+        file->kind == SF_RANDOM || (transfer.sends && file->kind != SF_SOCKET) ||
+        (transfer.positioned && file->kind != SF_REGULAR))
+        return SF_REFUSED;
+    if (transfer.length == 0)
+        return file->kind == SF_SOCKET ? SF_REFUSED : 0; /* an empty datagram is something */
+    if (file->kind == SF_REGULAR)
+        return write_regular(file, &transfer);
+    sf_held_add_output(&transfer, file->kind);
+    return (long)transfer.length;
+}
+
+long sf_file_read(const struct sf_call *call)
+{
+    struct sf_transfer transfer;
+    struct sf_description *const file = sf_descriptors_find((int)call->args[0]);
+    if (!file || !sf_transfer_decode(call, &transfer))
+        return SF_REFUSED;
+    if (file->kind == SF_SINK || (file->kind == SF_RANDOM && sf_sandbox.allows_random))
+        return sf_trap_pass(call);
+    if (file->kind != SF_REGULAR)
+        return SF_REFUSED;
+
+    struct sf_inode *const inode = file->inode;
+    const uint64_t offset = transfer.positioned ? transfer.offset : file->offset;
+    const struct sf_span wanted = {offset, offset + transfer.length};
+    if (inode->mapped == SF_MAPPED_AND_COPIED || sf_overlap(wanted, inode->written))
+        return SF_REFUSED;
+    inode->read = sf_hull(inode->read, wanted);
+    const long result =
+        sf_syscall(SYS_preadv, transfer.fd, transfer.pieces, transfer.piece_count, offset);
+    if (result > 0 && !transfer.positioned)
+        file->offset += (uint64_t)result;
+    return result;
+}
+
+long sf_file_seek(const struct sf_call *call)
+{
+    struct sf_description *const file = sf_descriptors_find((int)call->args[0]);
+    const int whence = (int)call->args[2];
+    if (!file || file->kind == SF_OTHER || whence < SEEK_SET || whence > SEEK_END)
+        return SF_REFUSED;
+    if (file->kind == SF_PIPE || file->kind == SF_SOCKET || file->kind == SF_TERMINAL)
+        return -ESPIPE;
+    if (file->kind != SF_REGULAR)
+        return sf_trap_pass(call); /* these devices have no offset to move */
+
+    if (whence == SEEK_END || (file->flags & O_APPEND))
+        sf_sandbox_must_repeat = true; /* failed release */
+    const uint64_t bases[] = {
+        [SEEK_SET] = 0, [SEEK_CUR] = file->offset, [SEEK_END] = file->inode->size};
+    long offset;
+    if (__builtin_add_overflow(bases[whence], call->args[1], &offset) || offset < 0 ||
+        (uint64_t)offset > sf_max(file->inode->size, file->inode->size_limit))
+        return SF_REFUSED;
+    file->offset = (uint64_t)offset;
+    return offset;
+}
+
+/* Opening a regular file that exists changes nothing, even for writing. */
+long sf_file_open(const struct sf_call *call)
+{
+    const bool relative = call->number == SYS_openat;
+    const int directory = relative ? (int)call->args[0] : AT_FDCWD;
+    const long path = call->args[relative];
+    const int flags = (int)call->args[relative + 1];
+
+    struct stat status = {0};
+    const long found = sf_syscall(SYS_newfstatat, directory, path, &status, 0);
+    if (found == -ENOENT && !(flags & O_CREAT))
+        return found;
+    if (found != 0 || !S_ISREG(status.st_mode) || (flags & (O_TRUNC | O_EXCL | O_DIRECTORY)))
+        return SF_REFUSED;
+    const long fd = sf_syscall(SYS_openat, directory, path, flags & ~O_CREAT);
+    const struct sf_description *const file = fd < 0 ? NULL : sf_descriptors_add_opened((int)fd);
+    if (!file || file->kind != SF_REGULAR)
+        return SF_REFUSED;
+    sf_sandbox_must_repeat = true;
+    return fd;
+}
+
+/* Closing an inherited descriptor may release a lock or break a pipe. */
+long sf_file_close(const struct sf_call *call)
+{
+    const struct sf_description *const file = sf_descriptors_find((int)call->args[0]);
+    if (!file || !file->opened_here)
+        return SF_REFUSED;
+    sf_descriptors_remove(file->fd);
+    return sf_trap_pass(call);
+}
+
+long sf_file_stat(const struct sf_call *call)
+{
+    const bool relative = call->number == SYS_newfstatat;
+    const int fd = (int)call->args[0];
+    if ((call->number == SYS_fstat || (relative && fd != AT_FDCWD)) && !sf_descriptors_find(fd))
+        return SF_REFUSED;
+    const long result = sf_trap_pass(call);
+    struct stat *const status = (struct stat *)call->args[relative + 1];
+    if (result != 0 || !S_ISREG(status->st_mode))
+        return result;
+    sf_sandbox_must_repeat = true; /* failed release */
+    const struct sf_inode *const inode = sf_descriptors_find_inode(status->st_dev, status->st_ino);
+    if (inode && inode->written.from < inode->written.until)
+        status->st_size = (off_t)inode->size;
+    return 0;
+}
+
+long sf_file_sync(const struct sf_call *call)
+{
+    const struct sf_description *const file = sf_descriptors_find((int)call->args[0]);
+    sf_sandbox_must_repeat = true;
+    return file && file->kind == SF_REGULAR ? 0 : SF_REFUSED;
+}
+
+long sf_file_query(const struct sf_call *call)
+{
+    const struct sf_description *const file = sf_descriptors_find((int)call->args[0]);
+    const unsigned command = (unsigned)call->args[1];
+    if (!file)
+        return SF_REFUSED;
+    if (call->number == SYS_ioctl)
+        return command == TCGETS || command == TIOCGWINSZ ? sf_trap_pass(call) : SF_REFUSED;
+    if (command == F_GETFL)
+        return file->flags;
+    return command == F_GETFD ? sf_trap_pass(call) : SF_REFUSED;
+}

@@ -1,0 +1,96 @@
+#include "runtime/sandbox/held.h"
+
+#include "runtime/sandbox/sandbox.h"
+
+#include <limits.h>
+#include <string.h>
+
+unsigned char *sf_held_log;
+size_t sf_held_size;
+static struct sf_effect *open_output; /* the last record, if more output may join it */
+
+void sf_held_reset(void)
+{
+    sf_held_size = 0;
+    open_output = NULL;
+}
+
+static bool has_room(uint64_t length)
+{
+    if (!sf_sandbox.holds)
+        return false;
+    if (sf_held_size + sizeof(struct sf_effect) + length + 8 > SF_HELD_CAPACITY)
+        sf_sandbox_must_repeat = true;
+    return !sf_sandbox_must_repeat;
+}
+
+static struct sf_effect *append(struct sf_effect effect)
+{
+    struct sf_effect *const record = (void *)(sf_held_log + sf_held_size);
+    *record = effect;
+    sf_held_size += sizeof effect;
+    open_output = NULL;
+    return record;
+}
+
+/* Joining writes makes the release cheaper than the writes would have been. Datagrams keep their
+ * bounds, and writes to a pipe stay atomic. */
+static bool joins_last(const struct sf_transfer *transfer, enum sf_file_kind kind)
+{
+    return open_output && open_output->args[0] == transfer->fd && !transfer->positioned &&
+           (kind == SF_REGULAR || kind == SF_SINK ||
+            open_output->length + transfer->length <= PIPE_BUF);
+}
+
+void sf_held_add_output(const struct sf_transfer *transfer, enum sf_file_kind kind)
+{
+    if (!has_room(transfer->length))
+        return;
+    struct sf_effect *record = open_output;
+    if (!joins_last(transfer, kind)) {
+        struct sf_effect effect = {.number = SYS_write, .args = {transfer->fd}, .kind = kind};
+        if (transfer->positioned || transfer->sends) {
+            effect.number = transfer->sends ? SYS_sendto : SYS_pwrite64;
+            effect.args[3] = transfer->sends ? transfer->send_flags : (long)transfer->offset;
+        }
+        record = append(effect);
+    }
+    for (size_t i = 0; i < transfer->piece_count; i++) {
+        const struct iovec piece = transfer->pieces[i];
+        if (piece.iov_len > 0)
+            memcpy((char *)(record + 1) + record->length, piece.iov_base, piece.iov_len);
+        record->length += piece.iov_len;
+    }
+    sf_held_size = (size_t)((unsigned char *)record - sf_held_log) + sf_effect_size(record);
+    open_output = record->number == SYS_write && kind != SF_SOCKET ? record : NULL;
+}
+
+void sf_held_add_seek(int fd, long distance)
+{
+    if (has_room(0))
+        append((struct sf_effect){.number = SYS_lseek, .args = {fd, distance}});
+}
+
+void sf_held_add_memory_call(const struct sf_call *call, long result)
+{
+    const long *const args = call->args;
+    if (has_room(0))
+        append((struct sf_effect){
+            .number = call->number,
+            .args = {args[0], args[1], args[2], args[3]},
+            .result = result,
+        });
+}
+
+size_t sf_held_seal(void)
+{
+    open_output = NULL;
+    return sf_held_size;
+}
+
+void sf_held_drop(size_t size)
+{
+    memmove(sf_held_log, sf_held_log + size, sf_held_size - size);
+    sf_held_size -= size;
+    open_output = NULL;
+}

@@ -1,0 +1,40 @@
+/* The log of effects that a speculative process holds for the original, in memory they share. */
+#ifndef SF_HELD_H
+#define SF_HELD_H
+
+#include "base/units.h"
+#include "runtime/sandbox/descriptors.h"
+#include "runtime/sandbox/transfer.h"
+
+/* When the log is full, the original executes the stretch itself, so nothing is lost. */
+#define SF_HELD_CAPACITY (8 * SF_MIB)
+
+/* A system call for the original to make. Output follows its record, padded to 8 bytes. */
+struct sf_effect {
+    long number;
+    long args[4];
+    long result; /* of a call on memory */
+    uint64_t length;
+    enum sf_file_kind kind;
+};
+
+static inline size_t sf_effect_size(const struct sf_effect *effect)
+{
+    return sizeof *effect + ((effect->length + 7) & ~(uint64_t)7);
+}
+
+/* SF_HELD_CAPACITY bytes of shared memory, set at the start. */
+extern unsigned char *sf_held_log;
+extern size_t sf_held_size;
+
+void sf_held_reset(void);
+void sf_held_add_output(const struct sf_transfer *transfer, enum sf_file_kind kind);
+void sf_held_add_seek(int fd, long distance);
+void sf_held_add_memory_call(const struct sf_call *call, long result);
+
+/* Returns the size of the log. Later effects begin a new record. */
+size_t sf_held_seal(void);
+/* Forgets the sealed part, once the original has released it. */
+void sf_held_drop(size_t size);
+
+#endif

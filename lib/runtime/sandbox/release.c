@@ -1,0 +1,214 @@
+#include "runtime/sandbox/release.h"
+
+#include "host/local.h"
+#include "runtime/sandbox/held.h"
+#include "runtime/sandbox/sandbox.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <poll.h>
+#include <sys/mman.h>
+#include <time.h>
+#include <unistd.h>
+
+#define SIGNAL_CHECK_INTERVAL (5 * SF_MS)
+
+static SF_LOCAL struct {
+    uint64_t bytes;
+    sf_signals mask;
+    int failed_fd;
+    size_t stream_count;
+    struct stream {
+        int fd;
+        uint64_t bytes;
+    } streams[SF_MAX_FILES];
+} skipping;
+
+static const struct sf_effect *effect_at(size_t position)
+{
+    return (const void *)(sf_held_log + position);
+}
+
+/* Each descriptor has its own count: a line of statistics may come out longer the second time. */
+static struct stream *find_stream(int fd)
+{
+    for (size_t i = 0; i < skipping.stream_count; i++) {
+        if (skipping.streams[i].fd == fd)
+            return &skipping.streams[i];
+    }
+    return NULL;
+}
+
+static void count_written(int fd, uint64_t bytes)
+{
+    if (!find_stream(fd))
+        skipping.streams[skipping.stream_count++] = (struct stream){fd, 0};
+    find_stream(fd)->bytes += bytes;
+    skipping.bytes += bytes;
+}
+
+static bool await_room(int fd, sf_signals urgent)
+{
+    for (uint64_t time = 0; !sf_poll(fd, POLLOUT, time); time = SIGNAL_CHECK_INTERVAL) {
+        if (sf_pending_signals() & urgent)
+            return false;
+    }
+    return true;
+}
+
+/* The simulator is about to cause the same signal itself. */
+static void take_back_signal(long error)
+{
+    const struct timespec no_wait = {0, 0};
+    const sf_signals raised = SF_SIGNAL(error == -EPIPE ? SIGPIPE : SIGXFSZ);
+    if (error == -EPIPE || error == -EFBIG)
+        sf_syscall(SYS_rt_sigtimedwait, &raised, NULL, &no_wait, sizeof raised);
+}
+
+static uint64_t write_out(const struct sf_effect *effect, sf_signals urgent)
+{
+    const int fd = (int)effect->args[0];
+    const bool may_block = urgent && effect->kind != SF_REGULAR && effect->kind != SF_SINK;
+    const uint64_t largest = may_block && effect->kind != SF_SOCKET ? PIPE_BUF : effect->length;
+    uint64_t done = 0;
+    while (done < effect->length && (!may_block || await_room(fd, urgent))) {
+        const long last = effect->args[3] + (effect->number == SYS_pwrite64 ? (long)done : 0);
+        const long result = sf_syscall(effect->number, fd, (const char *)(effect + 1) + done,
+                                       sf_min(largest, effect->length - done), last);
+        if (result <= 0) {
+            take_back_signal(result);
+            break;
+        }
+        done += (uint64_t)result;
+    }
+    return done;
+}
+
+/* Moves offsets back over the records before `end`: first forwards, so that none goes below 0. */
+static void rewind_offsets(size_t end)
+{
+    for (int pass = 0; pass < 2; pass++) {
+        for (size_t at = 0; at < end; at += sf_effect_size(effect_at(at))) {
+            const struct sf_effect *const effect = effect_at(at);
+            long moved = effect->number == SYS_lseek ? effect->args[1] : 0;
+            if (effect->number == SYS_write)
+                moved = (long)effect->length;
+            if (pass == 0 ? moved < 0 : moved > 0)
+                sf_syscall(SYS_lseek, effect->args[0], -moved, SEEK_CUR);
+        }
+    }
+}
+
+bool sf_release_output(size_t size, sf_signals urgent)
+{
+    skipping.stream_count = 0;
+    for (size_t at = 0; at < size; at += sf_effect_size(effect_at(at))) {
+        const struct sf_effect *const effect = effect_at(at);
+        if (effect->number == SYS_lseek)
+            sf_syscall(SYS_lseek, effect->args[0], effect->args[1], SEEK_CUR);
+        const uint64_t done = write_out(effect, urgent);
+        if (done > 0)
+            count_written((int)effect->args[0], done);
+        if (done < effect->length) {
+            if (effect->number == SYS_write)
+                sf_syscall(SYS_lseek, effect->args[0], -(long)done, SEEK_CUR);
+            rewind_offsets(at);
+            skipping.failed_fd = (int)effect->args[0];
+            return false;
+        }
+    }
+    skipping.bytes = 0;
+    return true;
+}
+
+/* Both processes began with the same layout, so the address that one got is free in the other. */
+static long repeat_memory_call(const struct sf_effect *effect)
+{
+    const long *const args = effect->args;
+    if (effect->number == SYS_mmap)
+        return sf_syscall(SYS_mmap, effect->result, args[1], args[2],
+                          (args[3] | MAP_FIXED) & ~(MAP_FIXED_NOREPLACE | MAP_POPULATE), -1, 0);
+    if (effect->number == SYS_mremap && effect->result != args[0])
+        return sf_syscall(SYS_mremap, args[0], args[1], args[2], MREMAP_MAYMOVE | MREMAP_FIXED,
+                          effect->result);
+    return sf_syscall(effect->number, args[0], args[1], args[2]);
+}
+
+bool sf_release_memory_calls(size_t size)
+{
+    for (size_t at = 0; at < size; at += sf_effect_size(effect_at(at))) {
+        const struct sf_effect *const effect = effect_at(at);
+        if (effect->length == 0 && effect->number != SYS_lseek &&
+            repeat_memory_call(effect) != effect->result)
+            return false;
+    }
+    return true;
+}
+
+static void stop_skipping_in_trap(const struct sf_call *call)
+{
+    skipping.bytes = 0;
+    sf_trap_end();
+    sf_trap_set_mask(call, skipping.mask);
+}
+
+static long on_call_while_skipping(const struct sf_call *call)
+{
+    struct sf_transfer transfer;
+    switch (call->number) {
+    case SYS_rt_sigprocmask: return sf_trap_emulate_sigprocmask(call, &skipping.mask);
+    case SYS_rt_sigreturn: return sf_trap_sigreturn(call);
+    case SYS_clone:
+    case SYS_clone3:
+    case SYS_fork:
+    case SYS_vfork:
+    case SYS_execve:
+    case SYS_rt_sigaction:
+        /* The simulator took another path than its copy, and these cannot be passed on. */
+        if (call->number == SYS_rt_sigaction && !call->args[1])
+            break;
+        stop_skipping_in_trap(call);
+        return sf_trap_restart(call);
+    default: break;
+    }
+    if (!sf_transfer_is_output(call->number) || !sf_transfer_decode(call, &transfer))
+        return sf_trap_pass(call);
+
+    struct stream *const stream = find_stream(transfer.fd);
+    if (!stream || stream->bytes == 0) {
+        if (transfer.fd != skipping.failed_fd)
+            return sf_trap_pass(call);
+        stop_skipping_in_trap(call);
+        return sf_trap_restart(call);
+    }
+    /* A call that was released in part returns a short count, as it would from the kernel. */
+    const uint64_t skipped = sf_min(transfer.length, stream->bytes);
+    if (!transfer.positioned)
+        sf_syscall(SYS_lseek, transfer.fd, skipped, SEEK_CUR);
+    stream->bytes -= skipped;
+    skipping.bytes -= skipped;
+    if (skipping.bytes == 0)
+        stop_skipping_in_trap(call);
+    return (long)skipped;
+}
+
+bool sf_release_skip_begin(sf_signals mask, sf_signals handled)
+{
+    if (skipping.bytes == 0 || !sf_trap_begin(on_call_while_skipping)) {
+        skipping.bytes = 0;
+        return false;
+    }
+    skipping.mask = mask;
+    sf_trap_admit_in_handlers(handled & SF_FAULT_SIGNALS);
+    sf_mask_signals(SIG_SETMASK, (mask | (handled & ~SF_FAULT_SIGNALS)) & ~SF_SIGNAL(SIGSYS));
+    return true;
+}
+
+void sf_release_skip_end(void)
+{
+    if (skipping.bytes == 0)
+        return;
+    skipping.bytes = 0;
+    sf_trap_end();
+    sf_mask_signals(SIG_SETMASK, skipping.mask);
+}

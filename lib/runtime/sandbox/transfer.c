@@ -1,0 +1,44 @@
+#include "runtime/sandbox/transfer.h"
+
+#include "base/ticks.h"
+#include "base/units.h"
+
+#include <limits.h>
+#include <sys/socket.h>
+
+#define MAX_LENGTH (1024 * SF_MIB)
+
+bool sf_transfer_is_output(long number)
+{
+    return number == SYS_write || number == SYS_writev || number == SYS_pwrite64 ||
+           number == SYS_pwritev || number == SYS_sendto;
+}
+
+bool sf_transfer_decode(const struct sf_call *call, struct sf_transfer *transfer)
+{
+    const long number = call->number;
+    const long *const args = call->args;
+    *transfer = (struct sf_transfer){
+        .fd = (int)args[0],
+        .pieces = &transfer->only_piece,
+        .piece_count = 1,
+        .positioned = number == SYS_pwrite64 || number == SYS_pwritev || number == SYS_pread64 ||
+                      number == SYS_preadv,
+        .offset = (uint64_t)args[3],
+        .sends = number == SYS_sendto,
+        .send_flags = number == SYS_sendto ? (int)args[3] : 0,
+        .only_piece = {(void *)args[1], (size_t)args[2]},
+    };
+    if (number == SYS_writev || number == SYS_pwritev || number == SYS_readv ||
+        number == SYS_preadv) {
+        transfer->pieces = (const struct iovec *)args[1];
+        transfer->piece_count = (size_t)args[2];
+    }
+    if (transfer->piece_count > IOV_MAX || (transfer->positioned && args[3] < 0) ||
+        (transfer->sends && args[4]) ||
+        (transfer->send_flags & ~(MSG_NOSIGNAL | MSG_DONTWAIT | MSG_MORE)))
+        return false;
+    for (size_t i = 0; i < transfer->piece_count; i++)
+        transfer->length = sf_add(transfer->length, transfer->pieces[i].iov_len);
+    return transfer->length <= MAX_LENGTH;
+}

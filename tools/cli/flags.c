@@ -1,0 +1,221 @@
+#include "cli/flags.h"
+
+#include "base/compiler.h"
+#include "base/duration.h"
+#include "base/units.h"
+#include "contract/specification.h"
+#include "runtime/run/options.h"
+
+#include <ctype.h>
+#include <err.h>
+#include <getopt.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+#include <zlib.h>
+
+#define FINEST_TICKS_PER_SECOND UINT64_C(1000000000000000)
+#define MAX_OWN_FLAGS 24
+#define LONGEST_SECONDS 1e9
+#define FIRST_CODE 256
+
+enum kind {
+    CHOICE,
+    DURATION,
+    COUNT,
+    PATH,
+    SWITCH,
+    GLOB,
+    FUNCTION
+};
+
+static const char *const modes[] = {SF_MODE_NAMES, NULL};
+static const char *const forecasts[] = {SF_FORECAST_NAMES, NULL};
+static const char *const tie_orders[] = {"kernel", "fixed", NULL};
+
+static const struct option_flag {
+    const char *name;
+    enum kind kind;
+    enum argument_rule rule;
+    const char *const *choices;
+} option_flags[] = {
+    {.name = "mode", .kind = CHOICE, .choices = modes},
+    {.name = "forecast", .kind = CHOICE, .choices = forecasts},
+    {.name = "lead", .kind = DURATION},
+    {.name = "settle", .kind = DURATION},
+    {.name = "ticks-per-second", .kind = COUNT},
+    {.name = "strict", .kind = SWITCH},
+    {.name = "report", .kind = PATH},
+    {.name = "hints", .kind = PATH},
+    {.name = "save-hints", .kind = PATH},
+    {.name = "denylist", .kind = PATH},
+    {.name = "ties", .kind = CHOICE, .choices = tie_orders},
+    {.name = "watch", .kind = GLOB},
+    {.name = "step", .kind = FUNCTION, .rule = ARGUMENT_REQUIRED},
+    {.name = "slice", .kind = FUNCTION, .rule = ARGUMENT_REQUIRED},
+    {.name = "quantum", .kind = FUNCTION, .rule = ARGUMENT_NONE},
+    {.name = "event", .kind = FUNCTION, .rule = ARGUMENT_OPTIONAL},
+};
+enum {
+    OPTION_FLAGS = SF_COUNT(option_flags)
+};
+
+const char *setting(const char *variable)
+{
+    const char *const value = getenv(variable);
+    return value && *value ? value : NULL;
+}
+
+static const char *variable_of(const struct option_flag *flag)
+{
+    static char variable[64];
+    (void)snprintf(variable, sizeof variable, "SPECFORK_%s", flag->name);
+    for (char *at = variable; *at; at++)
+        *at = (char)(*at == '-' ? '_' : toupper((unsigned char)*at));
+    return variable;
+}
+
+bool flags_name_hooks(void)
+{
+    for (size_t i = 0; i < OPTION_FLAGS; i++) {
+        if (option_flags[i].kind >= GLOB && setting(variable_of(&option_flags[i])))
+            return true;
+    }
+    return false;
+}
+
+unsigned long flags_checksum(void)
+{
+    uLong checksum = 0;
+    for (size_t i = 0; i < OPTION_FLAGS; i++) {
+        const char *const value =
+            option_flags[i].kind == PATH ? NULL : setting(variable_of(&option_flags[i]));
+        if (value) {
+            checksum = crc32_z(checksum, (const Bytef *)option_flags[i].name,
+                               strlen(option_flags[i].name));
+            checksum = crc32_z(checksum, (const Bytef *)value, strlen(value) + 1);
+        }
+    }
+    return checksum;
+}
+
+static const char *check_choice(const char *const *choices, const char *text)
+{
+    static char remedy[256];
+    size_t used = (size_t)snprintf(remedy, sizeof remedy, "use one of:");
+    for (size_t i = 0; choices[i]; i++) {
+        if (strcasecmp(text, choices[i]) == 0)
+            return NULL;
+        used += (size_t)snprintf(remedy + used, sizeof remedy - used, "%s %s", i ? "," : "",
+                                 choices[i]);
+    }
+    return remedy;
+}
+
+/* Returns NULL, or what is wrong with the value. */
+static const char *check(const struct option_flag *flag, const char *text)
+{
+    uint64_t ticks;
+    struct specification specification;
+    if (!*text)
+        return "it is empty";
+    switch (flag->kind) {
+    case CHOICE: return check_choice(flag->choices, text);
+    case DURATION: return sf_parse_duration(text, FINEST_TICKS_PER_SECOND, &ticks);
+    case COUNT: return sf_parse_duration(text, 0, &ticks);
+    case FUNCTION: return specification_parse(text, flag->rule, &specification);
+    default: return NULL;
+    }
+}
+
+static void set_option(const struct option_flag *flag, const char *text, bool is_repeated)
+{
+    const char *const fault = check(flag, text);
+    if (fault)
+        errx(STATUS_FAILED, "'%s' is not a value of --%s: %s", text, flag->name, fault);
+    const char *const variable = variable_of(flag);
+    /* A script may change directory before it starts the simulator. */
+    char *const folder = flag->kind == PATH && *text != '/' ? getcwd(NULL, 0) : NULL;
+    char *const value = flag->kind >= GLOB && is_repeated
+                            ? format_text("%s;%s", getenv(variable), text)
+                        : folder ? format_text("%s/%s", folder, text)
+                                 : format_text("%s", text);
+    (void)setenv(variable, value, 1);
+    free(value);
+    free(folder);
+}
+
+static void set_own(const struct flag *flag, const char *text)
+{
+    if (flag->is_set)
+        *flag->is_set = true;
+    else if (flag->add)
+        flag->add(text);
+    else
+        *flag->value = text;
+}
+
+char **flags_parse(int argc, char **argv, const struct flag *own)
+{
+    struct option options[OPTION_FLAGS + MAX_OWN_FLAGS + 2] = {{"help", no_argument, NULL, 'h'}};
+    bool seen[OPTION_FLAGS] = {false};
+    for (int i = 0; i < OPTION_FLAGS; i++)
+        options[1 + i] = (struct option){option_flags[i].name, option_flags[i].kind != SWITCH, NULL,
+                                         FIRST_CODE + i};
+    for (int i = 0; own[i].name; i++)
+        options[1 + OPTION_FLAGS + i] =
+            (struct option){own[i].name, !own[i].is_set, NULL, FIRST_CODE + OPTION_FLAGS + i};
+
+    for (int code; (code = getopt_long(argc, argv, "+h", options, NULL)) != -1;) {
+        const int index = code - FIRST_CODE;
+        if (code == 'h')
+            show_help();
+        if (index < 0)
+            errx(STATUS_FAILED, "try 'specfork --help'");
+        if (index >= OPTION_FLAGS) {
+            set_own(&own[index - OPTION_FLAGS], optarg);
+        } else {
+            set_option(&option_flags[index], optarg ? optarg : "1", seen[index]);
+            seen[index] = true;
+        }
+    }
+    return argv + optind;
+}
+
+char **flags_parse_with_command(int argc, char **argv, const struct flag *own)
+{
+    char **const command = flags_parse(argc, argv, own);
+    if (!*command)
+        errx(STATUS_FAILED, "no command was given; put the simulator and its arguments after --");
+    return command;
+}
+
+double flags_number(const char *flag, const char *text, double least, double most)
+{
+    char *end;
+    const double number = strtod(text, &end);
+    if (end == text || *end || !(number >= least && number <= most))
+        errx(STATUS_FAILED, "'%s' is not a value of --%s: give a number from %g to %g", text, flag,
+             least, most);
+    return number;
+}
+
+size_t flags_count(const char *flag, const char *text, size_t most)
+{
+    uint64_t count = 0;
+    if (sf_parse_duration(text, 0, &count) || count < 1 || count > most)
+        errx(STATUS_FAILED, "'%s' is not a value of --%s: give a whole number from 1 to %zu", text,
+             flag, most);
+    return count;
+}
+
+double flags_seconds(const char *flag, const char *text)
+{
+    uint64_t nanoseconds = 0;
+    if (*text && text[strlen(text) - 1] != 's')
+        return flags_number(flag, text, 0, LONGEST_SECONDS);
+    const char *const fault = sf_parse_duration(text, SF_SECOND, &nanoseconds);
+    if (fault)
+        errx(STATUS_FAILED, "'%s' is not a value of --%s: %s; give seconds", text, flag, fault);
+    return (double)nanoseconds / (double)SF_SECOND;
+}

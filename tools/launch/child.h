@@ -1,0 +1,52 @@
+/* One run of a simulator: starting it, and collecting what it leaves. */
+#ifndef TOOLS_CHILD_H
+#define TOOLS_CHILD_H
+
+#include "contract/findings.h"
+#include "io/common.h"
+
+#include <jansson.h>
+#include <signal.h>
+#include <sys/resource.h>
+
+#define INHERITED (-1)
+
+struct child {
+    /* Set by the caller. */
+    char **command;
+    int streams[3]; /* descriptors, or INHERITED */
+    enum run_purpose purpose;
+    bool own_process_group;
+
+    int pid;
+    int exec_error; /* not 0: it could not be started */
+    int wait_status;
+    double wall_seconds;
+    double cpu_seconds;
+    int report_fd;
+    json_t *report; /* NULL if there is none */
+    int findings_fd;
+    struct findings *findings;
+};
+
+/* Remembers the signal mask and dispositions that the simulator is to get. Call it first. */
+void child_init(void);
+
+void child_start(struct child *child);
+void child_finish(struct child *child, int wait_status, const struct rusage *usage);
+void child_free(struct child *child);
+
+/* A counter of the report, or 0. */
+long long child_count(const struct child *child, const char *key);
+const char *child_text(const struct child *child, const char *key);
+
+/* The status as a shell shows it. */
+int child_status(const struct child *child);
+
+/* Why the run does not count as wrapped, or NULL. */
+const char *child_complaint(const struct child *child);
+
+/* Ends the program with 125, 126 or 127 if it could not be started or was not wrapped. */
+void child_require_wrapped(const struct child *child);
+
+#endif

@@ -1,0 +1,160 @@
+#include "launch/foreground.h"
+
+#include <err.h>
+#include <stdlib.h>
+#include <sys/prctl.h>
+#include <sys/signalfd.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#define TERMINAL_CHECK_US 100000
+#define WITNESS_DELAY_NS 2000000
+
+struct watch {
+    struct child *child;
+    int witness;
+    int ending_signal;
+};
+
+struct event_base *foreground_base(void)
+{
+    static struct event_base *base;
+    if (!base)
+        base = event_base_new();
+    if (!base)
+        errx(STATUS_FAILED, "cannot start libevent; raise the limit on open files (ulimit -n)");
+    return base;
+}
+
+/* A signal to the whole process group reaches the simulator by itself, and must not be passed on
+ * as well. Nothing in it says how it was addressed, so a witness in the group is asked whether it
+ * got one too. */
+static _Noreturn void bear_witness(int fd)
+{
+    (void)prctl(PR_SET_PDEATHSIG, SIGKILL);
+    (void)dup2(fd, STDIN_FILENO);
+    closefrom(STDIN_FILENO + 1);
+    for (unsigned char number; read(STDIN_FILENO, &number, 1) == 1;) {
+        sigset_t one;
+        (void)sigemptyset(&one);
+        (void)sigaddset(&one, number);
+        const bool got_it = sigtimedwait(&one, NULL, &(struct timespec){0, WITNESS_DELAY_NS}) > 0;
+        if (write(STDIN_FILENO, &got_it, 1) != 1)
+            break;
+    }
+    _exit(0);
+}
+
+static bool went_to_group(int witness, int signal)
+{
+    const unsigned char number = (unsigned char)signal;
+    bool got_it = false;
+    return send(witness, &number, 1, MSG_NOSIGNAL) == 1 && read(witness, &got_it, 1) == 1 && got_it;
+}
+
+static void raise_unblocked(int number)
+{
+    sigset_t one;
+    (void)sigemptyset(&one);
+    (void)sigaddset(&one, number);
+    (void)signal(number, SIG_DFL);
+    (void)raise(number);
+    (void)sigprocmask(SIG_UNBLOCK, &one, NULL);
+    (void)sigprocmask(SIG_BLOCK, &one, NULL);
+}
+
+void foreground_die(int signal)
+{
+    (void)fflush(NULL);
+    (void)prctl(PR_SET_DUMPABLE, 0);
+    raise_unblocked(signal);
+    exit(128 + signal);
+}
+
+/* The shell sees a job stop only if this process stops. SIGSTOP is left out: whoever sent it to
+ * the simulator alone would not continue this process. */
+static void check_child(struct child *child)
+{
+    int status;
+    struct rusage usage;
+    if (wait4(child->pid, &status, WNOHANG | WUNTRACED, &usage) != child->pid)
+        return;
+    if (!WIFSTOPPED(status)) {
+        child_finish(child, status, &usage);
+        (void)event_base_loopbreak(foreground_base());
+    } else if (WSTOPSIG(status) != SIGSTOP) {
+        raise_unblocked(WSTOPSIG(status));
+    }
+}
+
+static void on_signal(evutil_socket_t fd, short what, void *context)
+{
+    (void)what;
+    struct watch *const watch = context;
+    struct signalfd_siginfo info;
+    if (read(fd, &info, sizeof info) != sizeof info)
+        return;
+    const int signal = (int)info.ssi_signo;
+    if (signal == SIGCHLD) {
+        check_child(watch->child);
+        return;
+    }
+    if (signal == SIGINT || signal == SIGTERM || signal == SIGHUP || signal == SIGQUIT)
+        watch->ending_signal = signal;
+    const int pid = watch->child->pid;
+    if (!went_to_group(watch->witness, signal))
+        (void)kill(pid, signal);
+    else if (getpgid(pid) != getpgrp())
+        (void)kill(-pid, signal);
+}
+
+/* timeout(1) makes a process group of its own. Started by the shell, it would have led the
+ * foreground group already, so it is given the terminal. */
+static void on_tick(evutil_socket_t fd, short what, void *context)
+{
+    (void)fd;
+    (void)what;
+    const int pid = ((const struct watch *)context)->child->pid;
+    if (getpgid(pid) == pid && tcgetpgrp(STDIN_FILENO) == getpid() &&
+        tcsetpgrp(STDIN_FILENO, pid) == 0)
+        (void)kill(-pid, SIGCONT);
+}
+
+int foreground_run(struct child *child)
+{
+    sigset_t all;
+    sigset_t before;
+    int ends[2];
+    (void)sigfillset(&all);
+    (void)sigprocmask(SIG_SETMASK, &all, &before);
+    struct event_base *const base = foreground_base();
+    const int signals = signalfd(-1, &all, SFD_CLOEXEC);
+    if (signals < 0 || socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0)
+        err(STATUS_FAILED, "cannot watch for signals");
+
+    /* The witness comes second, so that it has seen no signal that the simulator has not. */
+    child_start(child);
+    const int witness = fork();
+    if (witness == 0)
+        bear_witness(ends[1]);
+    (void)close(ends[1]);
+    struct watch watch = {child, ends[0], 0};
+    struct event *const event = event_new(base, signals, EV_READ | EV_PERSIST, on_signal, &watch);
+    (void)event_add(event, NULL);
+    struct event *const tick = event_new(base, -1, EV_PERSIST, on_tick, &watch);
+    if (child->streams[STDIN_FILENO] == INHERITED && isatty(STDIN_FILENO))
+        (void)event_add(tick, &(struct timeval){0, TERMINAL_CHECK_US});
+    (void)event_base_dispatch(base);
+    if (tcgetpgrp(STDIN_FILENO) == child->pid)
+        (void)tcsetpgrp(STDIN_FILENO, getpgrp());
+    event_free(tick);
+
+    event_free(event);
+    (void)close(signals);
+    (void)close(ends[0]);
+    if (witness > 0 && kill(witness, SIGKILL) == 0)
+        (void)waitpid(witness, NULL, 0);
+    (void)sigprocmask(SIG_SETMASK, &before, NULL);
+    return watch.ending_signal;
+}

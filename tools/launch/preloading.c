@@ -1,0 +1,119 @@
+#include "launch/preloading.h"
+
+#include "base/compiler.h"
+#include "cli/flags.h"
+
+#include <err.h>
+#include <fcntl.h>
+#include <gelf.h>
+#include <libgen.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/xattr.h>
+#include <unistd.h>
+
+#define ADAPTER "libspecfork-preload.so"
+
+/* As execvp() finds it. NULL if it is not there, which starting it will report. */
+static char *find_program(const char *name)
+{
+    if (strchr(name, '/'))
+        return access(name, X_OK) == 0 ? format_text("%s", name) : NULL;
+    for (const char *at = setting("PATH") ? setting("PATH") : "/bin:/usr/bin";; at++) {
+        const int length = (int)strcspn(at, ":");
+        char *const path = format_text("%.*s%s%s", length, at, length ? "/" : "", name);
+        if (access(path, X_OK) == 0)
+            return path;
+        free(path);
+        at += length;
+        if (!*at)
+            return NULL;
+    }
+}
+
+static const char *check_elf(Elf *elf)
+{
+    GElf_Ehdr header;
+    size_t count = 0;
+    if (!gelf_getehdr(elf, &header) || elf_getphdrnum(elf, &count) != 0)
+        return NULL; /* a script */
+    if (header.e_machine != EM_X86_64 || gelf_getclass(elf) != ELFCLASS64)
+        return "is not an x86-64 program; use a 64-bit build of it";
+    for (size_t i = 0; i < count; i++) {
+        GElf_Phdr segment;
+        if (gelf_getphdr(elf, (int)i, &segment) && segment.p_type == PT_INTERP)
+            return NULL;
+    }
+    return "is statically linked, so nothing can be preloaded into it; link it without -static, or "
+           "relink it with libspecfork (see specfork(1))";
+}
+
+static void check_program(const char *name)
+{
+    char *const path = find_program(name);
+    struct stat status;
+    if (path && stat(path, &status) == 0 && S_ISREG(status.st_mode)) {
+        if ((status.st_mode & (S_ISUID | S_ISGID)) ||
+            getxattr(path, "security.capability", NULL, 0) > 0)
+            errx(STATUS_FAILED,
+                 "'%s' is setuid or setgid, or has capabilities, so the dynamic linker "
+                 "ignores LD_PRELOAD for it; run a plain copy of it",
+                 path);
+        const int fd = open(path, O_RDONLY | O_CLOEXEC);
+        (void)elf_version(EV_CURRENT);
+        Elf *const elf = elf_begin(fd, ELF_C_READ_MMAP, NULL);
+        const char *const fault = check_elf(elf);
+        if (fault)
+            errx(STATUS_FAILED, "'%s' %s", path, fault);
+        (void)elf_end(elf);
+        (void)close(fd);
+    }
+    free(path);
+}
+
+/* In the build tree, in an installed tree that may have been moved, or where it was installed. */
+static char *find_adapter_folder(void)
+{
+    static const char *const beside[] = {"lib/.libs", "../lib/specfork", "../lib64/specfork",
+                                         "../lib/x86_64-linux-gnu/specfork"};
+    char *const self = realpath("/proc/self/exe", NULL);
+    const char *const home = self ? dirname(self) : "";
+    for (size_t i = 0; i <= SF_COUNT(beside); i++) {
+        char *const folder = i < SF_COUNT(beside) ? format_text("%s/%s", home, beside[i])
+                                                  : format_text("%s", PKGLIBDIR);
+        char *const path = format_text("%s/" ADAPTER, folder);
+        const bool found = access(path, R_OK) == 0;
+        free(path);
+        if (found) {
+            free(self);
+            return folder;
+        }
+        free(folder);
+    }
+    errx(STATUS_FAILED, "cannot find " PKGLIBDIR "/" ADAPTER "; run 'make install' again");
+}
+
+static void extend(const char *variable, const char *addition)
+{
+    const char *const before = setting(variable);
+    char *const value = format_text("%s%s%s", before ? before : "", before ? ":" : "", addition);
+    (void)setenv(variable, value, 1);
+    free(value);
+}
+
+void preloading_prepare(const char *program)
+{
+    check_program(program);
+    char *folder = find_adapter_folder();
+    if (strpbrk(folder, " :")) { /* LD_PRELOAD cannot quote these */
+        char *const alias = path_of_descriptor(open(folder, O_PATH | O_CLOEXEC));
+        free(folder);
+        folder = alias;
+    }
+    char *const adapter = format_text("%s/" ADAPTER, folder);
+    extend("LD_PRELOAD", adapter);
+    extend("ASAN_OPTIONS", "verify_asan_link_order=0");
+    free(adapter);
+    free(folder);
+}

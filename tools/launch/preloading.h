@@ -1,0 +1,9 @@
+/* Gets the preload adapter into a command. */
+#ifndef TOOLS_PRELOADING_H
+#define TOOLS_PRELOADING_H
+
+/* Adds the adapter to this process's LD_PRELOAD. Ends the program if the adapter is missing, or if
+ * the dynamic linker would not load it into `program`. */
+void preloading_prepare(const char *program);
+
+#endif

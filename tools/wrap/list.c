@@ -1,0 +1,34 @@
+/* specfork list: what a SystemC simulator has that can be watched. */
+#include "cli/flags.h"
+#include "wrap/census.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+static bool is_watchable(const struct design_entry *entry)
+{
+    return entry->kind == ENTRY_EVENT || entry->kind == ENTRY_SIGNAL || entry->kind == ENTRY_PORT;
+}
+
+int command_list(int argc, char **argv)
+{
+    const struct flag flags[] = {{0}};
+    const struct findings *const findings =
+        census_run(flags_parse_with_command(argc, argv, flags), PURPOSE_LIST);
+    size_t count;
+    const struct design_entry **const ranked = census_rank(findings, is_watchable, &count);
+
+    printf("%12s %12s  %-6s  %s\n", "fired", "in a quantum", "kind", "name");
+    for (size_t i = 0; i < count; i++) {
+        const struct design_entry *const entry = ranked[i];
+        printf("%12" PRIu64 " %12" PRIu64 "  %-6s  %s", entry->fired, entry->in_quantum,
+               census_kind_name(entry->kind), entry->name);
+        if (entry->kind == ENTRY_PORT)
+            printf("  (bound to %s)", findings->entries[entry->signal].name);
+        puts(entry->watched ? "  (watched)" : "");
+    }
+    puts("\nWhat fires in a quantum reaches a decoupled CPU late. Watch those that lead to one:\n"
+         "  specfork verify --watch NAME -- COMMAND");
+    free(ranked);
+    return 0;
+}

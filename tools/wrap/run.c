@@ -1,0 +1,66 @@
+/* specfork run */
+#include "wrap/run.h"
+#include "cli/flags.h"
+#include "launch/foreground.h"
+#include "launch/preloading.h"
+
+#include <err.h>
+#include <stdlib.h>
+#include <sys/wait.h>
+
+char *take_report_path(void)
+{
+    const char *const path = setting("SPECFORK_REPORT");
+    if (path)
+        output_check(path);
+    return path ? format_text("%s", path) : NULL;
+}
+
+void save_report(const struct child *child, char *path)
+{
+    if (path && child->report) {
+        struct output output = output_open(path);
+        if (!copy_contents(child->report_fd, fileno(output.stream)))
+            err(STATUS_FAILED, "cannot write the report '%s'", path);
+        output_close(&output);
+    }
+    free(path);
+}
+
+static void summarise(const struct child *child)
+{
+    if (!child->report)
+        return;
+    const double ticks = (double)child_count(child, "ticks");
+    const bool is_complete = json_is_true(json_object_get(child->report, "complete"));
+    warnx("%lld events, %lld rollbacks, %lld missed; %.1f%% coupled; %.2f s; mode %s (guard %s, "
+          "forecast %s)%s",
+          child_count(child, "events"), child_count(child, "rollbacks"),
+          child_count(child, "missed"),
+          ticks > 0 ? 100 * (double)child_count(child, "coupled_ticks") / ticks : 0,
+          child->wall_seconds, child_text(child, "mode"), child_text(child, "guard"),
+          child_text(child, "forecast"),
+          is_complete ? "" : "; it ended abruptly, so there may be more");
+    if (is_complete && child_count(child, "events") == 0)
+        warnx("no event came, so this was plain decoupling; check --watch or --event");
+}
+
+int command_run(int argc, char **argv)
+{
+    bool quiet = false;
+    const struct flag flags[] = {{"quiet", .is_set = &quiet}, {0}};
+    struct child child = {flags_parse_with_command(argc, argv, flags),
+                          .streams = {INHERITED, INHERITED, INHERITED}};
+    char *const report_path = take_report_path();
+    if (flags_name_hooks())
+        preloading_prepare(child.command[0]);
+
+    (void)foreground_run(&child);
+    save_report(&child, report_path);
+    child_require_wrapped(&child);
+    if (!quiet)
+        summarise(&child);
+    if (WIFSIGNALED(child.wait_status))
+        foreground_die(WTERMSIG(child.wait_status));
+    return child_status(&child);
+}

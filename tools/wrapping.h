@@ -1,9 +1,0 @@
-/* Gets the preload adapter into a command. */
-#ifndef TOOLS_WRAPPING_H
-#define TOOLS_WRAPPING_H
-
-/* Adds the adapter to this process's LD_PRELOAD. Ends the program if the adapter is missing, or if
- * the dynamic linker would not load it into `program`. */
-void wrapping_prepare(const char *program);
-
-#endif
