@@ -25,6 +25,7 @@ demo_libplatform_la_SOURCES = \
 	demo/platform/bus.c demo/platform/bus.h \
 	demo/platform/core.c demo/platform/core.h \
 	demo/platform/cpu.c demo/platform/cpu.h \
+	demo/platform/cpu_state.h demo/platform/instruction.h \
 	demo/platform/cpu_system.c demo/platform/cpu_system.h \
 	demo/platform/device.c demo/platform/device.h \
 	demo/platform/keeper.c demo/platform/keeper.h \
@@ -44,6 +45,8 @@ specfork_demo_SOURCES = \
 	demo/cli/commands.h demo/cli/experiment_paper.c demo/cli/main.c demo/cli/run.c \
 	demo/cli/experiment_quantum.c demo/cli/experiment_relevance.c demo/cli/experiment_sampling.c \
 	demo/cli/gears.c demo/cli/gears.h demo/cli/sample.c \
+	demo/cli/experiment.c demo/cli/experiments.h \
+	demo/cli/help.c demo/cli/help.h \
 	demo/cli/options.c demo/cli/options.h \
 	demo/cli/study.c demo/cli/study.h \
 	demo/cli/trial.c demo/cli/trial.h \

@@ -6,7 +6,7 @@ TEST_TREES = BUILD='$(abs_top_builddir)' SOURCE='$(abs_top_srcdir)' CC='$(CC)' C
 FAIL_UNLESS_OK = $(AWK) '{ print } /^not ok/ { bad = 1 } /^1\.\./ { done = 1 } END { exit bad || !done }'
 AM_TESTS_ENVIRONMENT = export $(TEST_TREES);
 EXTRA_DIST += tests/e2e/command.sh tests/e2e/demo.sh tests/e2e/faults.sh tests/e2e/forecasts.sh \
-	tests/e2e/hazards.sh tests/e2e/patching.sh tests/e2e/project.sh tests/e2e/slurm.sh \
+	tests/e2e/hazards.sh tests/e2e/layers.sh tests/e2e/patching.sh tests/e2e/project.sh tests/e2e/slurm.sh \
 	tests/e2e/sweep.sh tests/e2e/systemc.sh \
 	tests/support/lib.sh tests/support/wrapping.sh tests/programs/own_firmware.c \
 	tests/wrapped/cxx.cpp tests/wrapped/driver.c tests/wrapped/model.c tests/wrapped/model.h \
@@ -34,7 +34,7 @@ tests_unit_sampling_LDADD = tests/libsuite.la lib/libspecfork-branch.la -lm
 tests_unit_property_LDADD = tests/libsuite.la
 tests_unit_timeline_LDADD = tests/libsuite.la
 tests_unit_written_LDADD = tests/libsuite.la lib/libhost.la
-TESTS += tests/e2e/faults.sh tests/e2e/hazards.sh tests/e2e/project.sh $(UNIT_TESTS)
+TESTS += tests/e2e/faults.sh tests/e2e/hazards.sh tests/e2e/layers.sh tests/e2e/project.sh $(UNIT_TESTS)
 
 tests_libharness_la_SOURCES = tests/hazards/harness.c tests/hazards/harness.h
 tests_libharness_la_LIBADD = lib/libspecfork.la

@@ -5,8 +5,14 @@ bin_PROGRAMS += specfork
 specfork_LDADD = lib/libanalysis.la lib/libcontract.la lib/libbase.la $(TOOLS_LIBS) -lcsv
 specfork_LDFLAGS =
 specfork_SOURCES = \
-	tools/cli/flags.c tools/cli/flags.h \
-	tools/io/common.c tools/io/common.h \
+	tools/arguments/commands.h \
+	tools/arguments/flags.c tools/arguments/flags.h \
+	tools/arguments/help.c tools/arguments/help.h \
+	tools/io/clock.c tools/io/clock.h \
+	tools/io/memory.c tools/io/memory.h \
+	tools/io/memory_file.c tools/io/memory_file.h \
+	tools/io/output.c tools/io/output.h \
+	tools/io/status.h \
 	tools/launch/child.c tools/launch/child.h \
 	tools/launch/foreground.c tools/launch/foreground.h \
 	tools/launch/preloading.c tools/launch/preloading.h \
@@ -28,7 +34,8 @@ specfork_SOURCES = \
 	tools/wrap/graph.c tools/wrap/graph.h \
 	tools/wrap/list.c \
 	tools/wrap/profile.c \
-	tools/wrap/run.c tools/wrap/run.h \
+	tools/wrap/report_file.c tools/wrap/report_file.h \
+	tools/wrap/run.c \
 	tools/wrap/verify.c
 
 completiondir = $(datadir)/bash-completion/completions

@@ -6,6 +6,4 @@ int command_run(int argc, char **argv);
 int command_sample(int argc, char **argv);
 int command_experiment(int argc, char **argv);
 
-_Noreturn void show_help(void);
-
 #endif

@@ -1,6 +1,6 @@
 /* Figures 5 and 6 of Jung et al., "Speculative Temporal Decoupling Using fork()": wall time and
  * errors of each way to synchronise, at four interrupt rates. */
-#include "cli/study.h"
+#include "cli/experiments.h"
 #include "cli/values.h"
 
 #include <inttypes.h>

@@ -1,6 +1,6 @@
 /* The speed model of Zurstrassen et al., fitted to three quanta and checked at the others. */
 #include "analysis/models.h"
-#include "cli/study.h"
+#include "cli/experiments.h"
 #include "cli/values.h"
 
 #include <inttypes.h>

@@ -1,7 +1,7 @@
 /* After Juenger et al., "Optimizing Temporal Decoupling using Event Relevance": static quanta, the
  * dynamic quantum with and without relevance, and specfork, on a platform with a busy timer block.
  */
-#include "cli/study.h"
+#include "cli/experiments.h"
 #include "cli/values.h"
 
 #include <inttypes.h>

@@ -1,6 +1,6 @@
 /* Sampling beside one fixed window of the same total length, and beside the full detailed run. */
+#include "cli/experiments.h"
 #include "cli/gears.h"
-#include "cli/study.h"
 
 #include <math.h>
 

@@ -1,6 +1,6 @@
 #include "cli/options.h"
 
-#include "cli/commands.h"
+#include "cli/help.h"
 #include "cli/values.h"
 
 #include <ctype.h>

@@ -35,10 +35,4 @@ void study_save_plot(const struct study *study, const struct plot *plot, const c
 /* Prints to a stream that may be NULL, and flushes, so that rows appear as they are measured. */
 __attribute__((format(printf, 2, 3))) void study_print(FILE *stream, const char *format, ...);
 
-/* The experiments. Each returns whether every run that should be exact was. */
-bool experiment_paper(struct study *study);
-bool experiment_relevance(struct study *study);
-bool experiment_quantum(struct study *study);
-bool experiment_sampling(struct study *study);
-
 #endif

@@ -1,6 +1,7 @@
 /* The fast loop: everything that touches only registers and memory. */
 #include "platform/cpu.h"
 
+#include "platform/cpu_system.h"
 #include "platform/warming.h"
 
 #include <string.h>

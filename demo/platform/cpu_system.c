@@ -1,5 +1,6 @@
 #include "platform/cpu_system.h"
 
+#include "platform/instruction.h"
 #include "platform/mix.h"
 
 #include <string.h>

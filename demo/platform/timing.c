@@ -1,6 +1,6 @@
 #include "platform/timing.h"
 
-#include "platform/cpu_system.h"
+#include "platform/instruction.h"
 
 #define PAUSE 0x0100000fU
 #define LONGEST_SPIN_LOOP 8

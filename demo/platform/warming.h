@@ -3,7 +3,9 @@
 #ifndef DEMO_WARMING_H
 #define DEMO_WARMING_H
 
-#include "platform/cpu_system.h"
+#include "firmware/memory_map.h"
+#include "platform/instruction.h"
+#include "platform/timing.h"
 
 #define LINE_SHIFT 5
 

@@ -2,6 +2,8 @@
 noinst_LTLIBRARIES += lib/libcontract.la
 lib_libcontract_la_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden
 lib_libcontract_la_SOURCES = \
+	lib/contract/choices.h \
+	lib/contract/denylist_format.h \
 	lib/contract/findings.h \
 	lib/contract/private.h \
 	lib/contract/specification.c lib/contract/specification.h

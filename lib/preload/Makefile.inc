@@ -6,15 +6,18 @@ lib_libspecfork_preload_la_LIBADD = lib/libspecfork.la lib/libcontract.la lib/li
 lib_libspecfork_preload_la_LDFLAGS = -module -avoid-version -shared -no-undefined -Wl,-z,now \
 	-Wl,-z,initfirst -Wl,--exclude-libs,ALL -Wl,-rpath,'$$ORIGIN/..'
 lib_libspecfork_preload_la_SOURCES = \
+	lib/preload/entry.c \
 	lib/preload/functions/functions.c lib/preload/functions/functions.h \
 	lib/preload/patch/bypass.c lib/preload/patch/bypass.h \
-	lib/preload/patch/hook.h \
+	lib/preload/patch/hook.c lib/preload/patch/hook.h \
+	lib/preload/patch/hook_thunk.S \
 	lib/preload/patch/lookup.c lib/preload/patch/lookup.h \
 	lib/preload/patch/objects.c lib/preload/patch/objects.h \
 	lib/preload/patch/redirect.c lib/preload/patch/redirect.h \
 	lib/preload/patch/relocate.c lib/preload/patch/relocate.h \
-	lib/preload/patch/thunk.S \
-	lib/preload/preload.c lib/preload/preload.h \
+	lib/preload/services/memory.c lib/preload/services/memory.h \
+	lib/preload/services/settings.c lib/preload/services/settings.h \
+	lib/preload/services/start.c lib/preload/services/start.h \
 	lib/preload/services/status.c lib/preload/services/status.h \
 	lib/preload/services/suggest.c lib/preload/services/suggest.h \
 	lib/preload/systemc/adapter.c lib/preload/systemc/adapter.h \

@@ -1,5 +1,6 @@
 /* The demo's CPU against Unicorn, one instruction at a time, and its traps on their own. */
-#include "platform/cpu_system.h"
+#include "platform/cpu.h"
+#include "platform/instruction.h"
 #include "support/suite.h"
 
 #include <unicorn/unicorn.h>

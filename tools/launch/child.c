@@ -1,6 +1,9 @@
 #include "launch/child.h"
 
-#include "cli/flags.h"
+#include "arguments/flags.h"
+#include "io/clock.h"
+#include "io/memory_file.h"
+#include "io/status.h"
 
 #include <err.h>
 #include <errno.h>

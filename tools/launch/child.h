@@ -3,7 +3,6 @@
 #define TOOLS_CHILD_H
 
 #include "contract/findings.h"
-#include "io/common.h"
 
 #include <jansson.h>
 #include <signal.h>

@@ -1,5 +1,7 @@
 #include "launch/foreground.h"
 
+#include "io/status.h"
+
 #include <err.h>
 #include <stdlib.h>
 #include <sys/prctl.h>

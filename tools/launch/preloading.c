@@ -1,7 +1,10 @@
 #include "launch/preloading.h"
 
+#include "arguments/flags.h"
 #include "base/compiler.h"
-#include "cli/flags.h"
+#include "io/memory.h"
+#include "io/memory_file.h"
+#include "io/status.h"
 
 #include <err.h>
 #include <fcntl.h>

@@ -2,6 +2,9 @@
 
 #include "base/compiler.h"
 #include "base/ticks.h"
+#include "io/clock.h"
+#include "io/memory.h"
+#include "io/memory_file.h"
 #include "launch/foreground.h"
 #include "sweep/grid.h"
 

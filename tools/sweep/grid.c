@@ -1,10 +1,13 @@
 #include "sweep/grid.h"
 
+#include "arguments/flags.h"
 #include "base/compiler.h"
 #include "base/duration.h"
 #include "base/ticks.h"
 #include "base/units.h"
-#include "cli/flags.h"
+#include "io/memory.h"
+#include "io/memory_file.h"
+#include "io/status.h"
 
 #include <err.h>
 #include <inttypes.h>
@@ -98,7 +101,7 @@ void grid_add_axis(const char *text)
 void grid_add_pick(const char *text)
 {
     char *const name = take_name("pick", &text, pick_count);
-    compile_pattern(&picks[pick_count].regex, "pick", text, 0);
+    flags_pattern(&picks[pick_count].regex, "pick", text, 0);
     picks[pick_count++].name = name;
 }
 

@@ -1,6 +1,9 @@
 #include "sweep/ledger.h"
 
 #include "base/ticks.h"
+#include "io/memory.h"
+#include "io/output.h"
+#include "io/status.h"
 #include "sweep/grid.h"
 
 #include <err.h>

@@ -1,7 +1,11 @@
 #include "sweep/slurm.h"
 
+#include "arguments/flags.h"
 #include "base/compiler.h"
-#include "cli/flags.h"
+#include "io/memory.h"
+#include "io/memory_file.h"
+#include "io/output.h"
+#include "io/status.h"
 #include "launch/foreground.h"
 #include "sweep/grid.h"
 #include "sweep/ledger.h"

@@ -1,5 +1,7 @@
 /* specfork sweep */
-#include "cli/flags.h"
+#include "arguments/commands.h"
+#include "arguments/flags.h"
+#include "io/status.h"
 #include "launch/foreground.h"
 #include "launch/preloading.h"
 #include "sweep/batch.h"

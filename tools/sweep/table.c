@@ -2,6 +2,8 @@
 
 #include "base/text_file.h"
 #include "base/ticks.h"
+#include "io/memory.h"
+#include "io/status.h"
 
 #include <csv.h>
 #include <ctype.h>

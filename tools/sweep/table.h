@@ -2,7 +2,8 @@
 #ifndef TOOLS_TABLE_H
 #define TOOLS_TABLE_H
 
-#include "io/common.h"
+#include <stdbool.h>
+#include <stdio.h>
 
 struct row {
     size_t line; /* in the file */

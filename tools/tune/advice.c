@@ -1,5 +1,7 @@
 #include "tune/advice.h"
 
+#include "io/status.h"
+
 #include <err.h>
 #include <math.h>
 

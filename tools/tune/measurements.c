@@ -2,6 +2,8 @@
 
 #include "analysis/repeats.h"
 #include "base/compiler.h"
+#include "io/memory.h"
+#include "io/status.h"
 #include "tune/numbers.h"
 
 #include <err.h>

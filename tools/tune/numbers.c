@@ -1,6 +1,7 @@
 #include "tune/numbers.h"
 
 #include "base/compiler.h"
+#include "io/status.h"
 
 #include <err.h>
 #include <math.h>

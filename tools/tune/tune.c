@@ -1,6 +1,11 @@
 /* specfork tune */
 #include "analysis/plot.h"
-#include "cli/flags.h"
+#include "arguments/commands.h"
+#include "arguments/flags.h"
+#include "io/clock.h"
+#include "io/memory.h"
+#include "io/output.h"
+#include "io/status.h"
 #include "launch/foreground.h"
 #include "launch/preloading.h"
 #include "sweep/batch.h"

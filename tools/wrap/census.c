@@ -1,6 +1,8 @@
 #include "wrap/census.h"
 
 #include "base/compiler.h"
+#include "io/memory.h"
+#include "io/status.h"
 #include "launch/foreground.h"
 #include "launch/preloading.h"
 

@@ -1,6 +1,9 @@
 #include "wrap/compare.h"
 
+#include "arguments/flags.h"
 #include "base/ticks.h"
+#include "io/memory.h"
+#include "io/memory_file.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -25,7 +28,7 @@ struct reader {
 void compare_ignore(const char *text)
 {
     struct pattern *const pattern = allocate(1, sizeof *pattern);
-    compile_pattern(&pattern->regex, "ignore", text, REG_NOSUB | REG_NEWLINE);
+    flags_pattern(&pattern->regex, "ignore", text, REG_NOSUB | REG_NEWLINE);
     pattern->next = ignored;
     ignored = pattern;
 }

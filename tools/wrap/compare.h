@@ -2,8 +2,6 @@
 #ifndef TOOLS_COMPARE_H
 #define TOOLS_COMPARE_H
 
-#include "io/common.h"
-
 /* Lines that match this POSIX extended regular expression are left out of every comparison. */
 void compare_ignore(const char *text);
 

@@ -1,6 +1,7 @@
 #include "wrap/feed.h"
 
-#include "io/common.h"
+#include "io/memory_file.h"
+#include "io/status.h"
 
 #include <err.h>
 #include <errno.h>

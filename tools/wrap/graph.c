@@ -1,6 +1,6 @@
 #include "wrap/graph.h"
 
-#include "io/common.h"
+#include "io/memory.h"
 #include "wrap/census.h"
 
 #include <ctype.h>

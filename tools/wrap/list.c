@@ -1,8 +1,10 @@
 /* specfork list: what a SystemC simulator has that can be watched. */
-#include "cli/flags.h"
+#include "arguments/commands.h"
+#include "arguments/flags.h"
 #include "wrap/census.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 static bool is_watchable(const struct design_entry *entry)

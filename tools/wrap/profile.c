@@ -1,8 +1,12 @@
 /* specfork profile: which timed events would limit a dynamic quantum, and which of them matter. */
+#include "arguments/commands.h"
+#include "arguments/flags.h"
 #include "base/compiler.h"
 #include "base/ticks.h"
-#include "cli/flags.h"
-#include "preload/systemc/denylist.h"
+#include "contract/denylist_format.h"
+#include "io/memory.h"
+#include "io/output.h"
+#include "io/status.h"
 #include "wrap/census.h"
 #include "wrap/graph.h"
 

@@ -1,31 +1,13 @@
 /* specfork run */
-#include "wrap/run.h"
-#include "cli/flags.h"
+#include "arguments/commands.h"
+#include "arguments/flags.h"
 #include "launch/foreground.h"
 #include "launch/preloading.h"
+#include "wrap/report_file.h"
 
 #include <err.h>
 #include <stdlib.h>
 #include <sys/wait.h>
-
-char *take_report_path(void)
-{
-    const char *const path = setting("SPECFORK_REPORT");
-    if (path)
-        output_check(path);
-    return path ? format_text("%s", path) : NULL;
-}
-
-void save_report(const struct child *child, char *path)
-{
-    if (path && child->report) {
-        struct output output = output_open(path);
-        if (!copy_contents(child->report_fd, fileno(output.stream)))
-            err(STATUS_FAILED, "cannot write the report '%s'", path);
-        output_close(&output);
-    }
-    free(path);
-}
 
 static void summarise(const struct child *child)
 {

@@ -1,12 +1,16 @@
 /* specfork verify: runs a simulator coupled, plain and speculative, and compares all it produces.
  */
+#include "arguments/commands.h"
+#include "arguments/flags.h"
 #include "base/compiler.h"
-#include "cli/flags.h"
+#include "io/memory.h"
+#include "io/memory_file.h"
+#include "io/status.h"
 #include "launch/foreground.h"
 #include "launch/preloading.h"
 #include "wrap/compare.h"
 #include "wrap/feed.h"
-#include "wrap/run.h"
+#include "wrap/report_file.h"
 
 #include <err.h>
 #include <errno.h>

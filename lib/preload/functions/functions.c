@@ -6,7 +6,8 @@
 #include "contract/specification.h"
 #include "preload/patch/hook.h"
 #include "preload/patch/lookup.h"
-#include "preload/preload.h"
+#include "preload/services/settings.h"
+#include "preload/services/start.h"
 #include "preload/services/status.h"
 
 #include <stdio.h>
@@ -39,10 +40,16 @@ static uint64_t granted_until;
  * is no deeper shows that the outer one was left by an exception or a longjmp. */
 static SF_THREAD uintptr_t outer_frame;
 
+static void start_runtime(void)
+{
+    functions_require_all();
+    preload_start(NULL);
+}
+
 static uint64_t next_quantum(uint64_t wanted)
 {
     if (SF_UNLIKELY(!preload_is_started))
-        preload_start(NULL);
+        start_runtime();
     /* A first call often does a reset, and accounts for it by the length that it was given. */
     const bool is_first = granted_until == 0 && !preload_is_plain;
     const uint64_t length = specfork_quantum(now, is_first ? 1 : sf_min(wanted, SF_NEVER - now));
@@ -121,7 +128,7 @@ static bool on_quantum(struct hook *hook, struct registers *registers)
 static void report_event(uint64_t when)
 {
     if (!preload_is_started)
-        preload_start(NULL);
+        start_runtime();
     /* The simulator's clock may have begun elsewhere or skipped idle time. Then the event only
      * seems to lie in the future. */
     if (when != SPECFORK_WHEN_UNKNOWN && when > sf_max(now, granted_until) && granted_until > 0)

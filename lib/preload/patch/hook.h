@@ -8,7 +8,7 @@
 
 #define HOOK_REGISTER_ARGUMENTS 6
 
-/* thunk.S depends on the layout of both structs. */
+/* hook_thunk.S depends on the layout of both structs. */
 struct registers {
     uint64_t arguments[HOOK_REGISTER_ARGUMENTS];
     uint64_t result; /* rax */

@@ -1,7 +1,6 @@
 #include "preload/patch/objects.h"
 
 #include "base/compiler.h"
-#include "preload/patch/redirect.h"
 
 #include <elfutils/libdwelf.h>
 #include <fcntl.h>
@@ -195,12 +194,4 @@ bool object_holds_code_at(const struct object *object, uintptr_t address)
             return true;
     }
     return false;
-}
-
-/* The dynamic linker calls an empty function at each change, for debuggers to break on.
- * Wrapping dlopen() instead would change whose RUNPATH it searches. */
-void objects_watch(void (*notify)(void))
-{
-    static uintptr_t unused;
-    (void)redirect(&(struct symbol){"", _r_debug.r_brk, 0, true}, (uintptr_t)notify, &unused);
 }

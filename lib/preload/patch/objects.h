@@ -38,7 +38,4 @@ bool object_find_frame(const struct object *object, uintptr_t address, struct sy
 
 bool object_holds_code_at(const struct object *object, uintptr_t address);
 
-/* Calls `notify` whenever a library has been mapped, before its constructors run. */
-void objects_watch(void (*notify)(void));
-
 #endif

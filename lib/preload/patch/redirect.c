@@ -1,7 +1,6 @@
 #include "preload/patch/redirect.h"
 
 #include "base/ticks.h"
-#include "preload/patch/hook.h"
 #include "preload/patch/relocate.h"
 
 #include <string.h>
@@ -60,9 +59,8 @@ static bool protect(uintptr_t address, size_t size, int protection)
     return mprotect((void *)page, address + size - page, protection) == 0;
 }
 
-/* Unless `word` is NULL, it is pushed onto the stack before the jump. */
-static const char *redirect_with_word(const struct symbol *function, uintptr_t replacement,
-                                      uintptr_t *original, const void *word)
+const char *redirect_with_word(const struct symbol *function, uintptr_t replacement,
+                               uintptr_t *original, const void *word)
 {
     static const char forbidden[] = "this system does not let a process change its own code";
     if (!find_pool(function->address))
@@ -91,9 +89,10 @@ const char *redirect(const struct symbol *function, uintptr_t replacement, uintp
     return redirect_with_word(function, replacement, original, NULL);
 }
 
-void hook_enter(void);
-
-const char *hook_install(struct hook *hook, const struct symbol *function)
+/* The dynamic linker calls an empty function at each change, for debuggers to break on.
+ * Wrapping dlopen() instead would change whose RUNPATH it searches. */
+void redirect_library_changes(void (*notify)(void))
 {
-    return redirect_with_word(function, (uintptr_t)hook_enter, &hook->original, hook);
+    static uintptr_t unused;
+    (void)redirect(&(struct symbol){"", _r_debug.r_brk, 0, true}, (uintptr_t)notify, &unused);
 }

@@ -7,4 +7,11 @@
 /* `*original` becomes code that does what the function did. Returns NULL, or why not. */
 const char *redirect(const struct symbol *function, uintptr_t replacement, uintptr_t *original);
 
+/* The same, but unless `word` is NULL, it is pushed onto the stack before the jump. */
+const char *redirect_with_word(const struct symbol *function, uintptr_t replacement,
+                               uintptr_t *original, const void *word);
+
+/* Calls `notify` whenever a library has been mapped, before its constructors run. */
+void redirect_library_changes(void (*notify)(void));
+
 #endif

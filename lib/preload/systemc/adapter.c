@@ -4,6 +4,8 @@
 #include "contract/private.h"
 #include "preload/functions/functions.h"
 #include "preload/patch/hook.h"
+#include "preload/services/settings.h"
+#include "preload/services/start.h"
 #include "preload/services/status.h"
 #include "preload/systemc/denylist.h"
 #include "preload/systemc/design.h"
@@ -14,6 +16,7 @@
 #include "preload/systemc/sleep.h"
 #include "preload/systemc/ties.h"
 
+#include <specfork.h>
 #include <stdio.h>
 
 static void (*original_trigger)(const void *);

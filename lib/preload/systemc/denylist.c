@@ -1,7 +1,8 @@
 #include "preload/systemc/denylist.h"
 
 #include "base/text_file.h"
-#include "preload/preload.h"
+#include "contract/denylist_format.h"
+#include "preload/services/memory.h"
 #include "preload/services/status.h"
 #include "preload/systemc/glob.h"
 

@@ -4,9 +4,6 @@
 
 #include <stdbool.h>
 
-#define DENYLIST_HEADER "specfork denylist"
-#define DENYLIST_VERSION 1
-
 /* Ends the process if the file cannot be read. */
 void denylist_load(void);
 

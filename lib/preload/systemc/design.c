@@ -1,5 +1,7 @@
 #include "preload/systemc/design.h"
 
+#include "preload/services/memory.h"
+#include "preload/services/settings.h"
 #include "preload/services/status.h"
 #include "preload/services/suggest.h"
 #include "preload/systemc/denylist.h"

@@ -3,7 +3,7 @@
 #define SF_SYSTEMC_DESIGN_H
 
 #include "contract/findings.h"
-#include "preload/preload.h"
+#include "preload/services/settings.h"
 #include "preload/systemc/answers.h"
 #include "preload/systemc/table.h"
 

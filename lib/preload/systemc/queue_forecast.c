@@ -1,6 +1,8 @@
 #include "preload/systemc/queue_forecast.h"
 
 #include "contract/private.h"
+#include "preload/services/memory.h"
+#include "preload/services/start.h"
 #include "preload/systemc/kernel.h"
 #include "preload/systemc/quanta.h"
 

@@ -3,6 +3,7 @@
 #include "base/compiler.h"
 #include "contract/private.h"
 #include "preload/patch/hook.h"
+#include "preload/services/settings.h"
 #include "preload/systemc/kernel.h"
 #include "preload/systemc/quanta.h"
 #include "preload/systemc/queue_forecast.h"

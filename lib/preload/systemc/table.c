@@ -1,6 +1,6 @@
 #include "preload/systemc/table.h"
 
-#include "preload/preload.h"
+#include "preload/services/memory.h"
 
 #include <stdlib.h>
 

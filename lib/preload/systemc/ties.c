@@ -1,6 +1,6 @@
 #include "preload/systemc/ties.h"
 
-#include "preload/preload.h"
+#include "preload/services/settings.h"
 #include "preload/services/status.h"
 #include "preload/systemc/table.h"
 

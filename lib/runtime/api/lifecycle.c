@@ -59,7 +59,7 @@ static enum sf_role first_role(void)
 {
     if (sf_run.options.mode == SF_OFF)
         return SF_ROLE_UNGUARDED;
-    if (sf_run.options.mode == SF_COUPLED || !sf_backup_init())
+    if (sf_run.options.mode == SF_COUPLED || !sf_backup_init(sf_report_save_interim))
         return SF_ROLE_COUPLED;
     return SF_ROLE_BACKUP;
 }

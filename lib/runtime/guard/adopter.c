@@ -67,7 +67,7 @@ static void adopt(const struct sf_checkpoint *checkpoint)
     if (!sf_release_memory_calls(checkpoint->held_size))
         give_up();
     sf_snapshot_adopt(checkpoint->slot);
-    adopter.mask = sf_sandbox_mask;
+    adopter.mask = sf_sandbox_mask();
     adopter.checkpoints++;
     const uint64_t cost = sf_clock_ns() - began;
     sf_schedule_note_snapshot(checkpoint->cost_ns);

@@ -4,7 +4,6 @@
 #include "host/huge_pages.h"
 #include "host/spawn.h"
 #include "host/trap.h"
-#include "runtime/api/report.h"
 #include "runtime/forecast/forecast.h"
 #include "runtime/forecast/hints.h"
 #include "runtime/guard/adopter.h"
@@ -30,6 +29,7 @@
 #define REVIEW_INTERVAL (500 * SF_US)
 
 static SF_LOCAL struct {
+    void (*save_report)(void);
     uint64_t calls_proven; /* copies of the exchange's, whose cache line the leader keeps writing */
     uint64_t grants_proven;
     uint64_t ring_mask;
@@ -41,10 +41,10 @@ static SF_LOCAL struct {
     uint64_t reviewed_at;
 } backup;
 
-bool sf_backup_init(void)
+bool sf_backup_init(void (*save_report)(void))
 {
     const bool may_sleep = sf_run.options.mode != SF_LOCKSTEP;
-    backup = (__typeof__(backup)){0};
+    backup = (__typeof__(backup)){.save_report = save_report};
     sf_supervisor_reset();
     sf_fallback_reset();
     sf_schedule_reset();
@@ -125,6 +125,7 @@ static void start_leader(void)
     const uint64_t began = sf_clock_ns();
     if (!prepare_leader())
         return;
+    sf_schedule_note_size(sf_supervisor.survey.small_page_bytes);
     backup.ring_mask = sf_leader_range(sf_strategy.guard) - 1;
     sf_signals mask;
     sf_supervisor_start(&mask);
@@ -189,7 +190,7 @@ static void save_in_case(const struct sf_command *verdict, struct sf_span stretc
         sf_hints_save();
     }
     if (may_die || sf_transfer_is_output(call))
-        sf_report_save_interim();
+        backup.save_report();
 }
 
 static void fall_back(const struct sf_command *verdict, struct sf_span unproven, uint64_t wanted)

@@ -69,7 +69,7 @@ static bool take_checkpoint(uint64_t granted)
     checkpoints.size = 0;
     checkpoints.checkpoint.grants = granted;
     checkpoints.checkpoint.held_size = sf_held_seal();
-    if (!sf_sandbox_must_repeat)
+    if (!sf_sandbox->must_repeat)
         sf_park(take_snapshot, (void *)(uintptr_t)sf_scratch.until);
     if (sf_role != SF_ROLE_LEADER)
         return false;
@@ -87,7 +87,7 @@ static bool is_handover_due(uint64_t granted)
         return true;
     const uint32_t request = atomic_load_explicit(&sf_exchange->request, memory_order_relaxed);
     if (request == SF_CARRY_ON ||
-        (request == SF_RELEASE_OUTPUT && !sf_held_size && !sf_sandbox_must_repeat))
+        (request == SF_RELEASE_OUTPUT && !sf_held_size && !sf_sandbox->must_repeat))
         return false;
     return granted > 0; /* or frequent signals could stall the run */
 }
@@ -109,7 +109,7 @@ static bool is_spare_due(uint64_t granted)
     checkpoints.calls_left = checkpoints.stride;
     checkpoints.clock_read_at = time;
     /* A checkpoint then has no snapshot, and ends this leader. */
-    if (sf_sandbox_must_repeat && !checkpoints.end_due)
+    if (sf_sandbox->must_repeat && !checkpoints.end_due)
         checkpoints.end_due = time + sf_schedule_repeat_patience();
     return time >= (checkpoints.end_due ? checkpoints.end_due : checkpoints.spare_due) &&
            granted > 0;

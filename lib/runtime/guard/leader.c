@@ -70,7 +70,7 @@ static void show_busy(void)
     sf_exchange->heartbeat = SF_BUSY;
 }
 
-void sf_leader_begin(int pipe_fd, const struct sf_sandbox *sandbox)
+void sf_leader_begin(int pipe_fd, const struct sf_sandbox_settings *sandbox)
 {
     const enum sf_mode guard = sf_strategy.guard;
     sf_forecast.on_wait = show_busy;
@@ -82,7 +82,7 @@ void sf_leader_begin(int pipe_fd, const struct sf_sandbox *sandbox)
         .pipe_fd = sf_move_high(pipe_fd),
         .range = sf_leader_range(guard),
     };
-    struct sf_sandbox settings = *sandbox;
+    struct sf_sandbox_settings settings = *sandbox;
     settings.holds = guard != SF_LOCKSTEP;
     settings.stack = (void *)(uintptr_t)sf_scratch.from;
     settings.refuse = refuse_call;
@@ -175,7 +175,7 @@ uint64_t sf_leader_grant(uint64_t now, uint64_t wanted)
         if (SF_UNLIKELY(outcome == SF_BACKUP_RESUMES))
             return 0;
         if (SF_UNLIKELY(outcome == SF_LEADER_IS_DONE))
-            end_with((struct sf_command){.kind = SF_EXIT, .must_repeat = sf_sandbox_must_repeat});
+            end_with((struct sf_command){.kind = SF_EXIT, .must_repeat = sf_sandbox->must_repeat});
     }
 
     const uint64_t length = sf_forecast_limit(now, sf_timeline_limit(&sf_run.timeline, wanted));

@@ -9,7 +9,7 @@
 #include "runtime/sandbox/sandbox.h"
 
 /* Turns a fresh copy into the leader. It reports through `pipe_fd`. */
-void sf_leader_begin(int pipe_fd, const struct sf_sandbox *sandbox);
+void sf_leader_begin(int pipe_fd, const struct sf_sandbox_settings *sandbox);
 
 /* Returns 0 in the backup, which resumes here when it has adopted a checkpoint. */
 uint64_t sf_leader_grant(uint64_t now, uint64_t wanted);

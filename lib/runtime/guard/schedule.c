@@ -2,7 +2,6 @@
 
 #include "host/local.h"
 #include "runtime/guard/strategy.h"
-#include "runtime/guard/supervisor.h"
 #include "runtime/logic/interval.h"
 
 /* A run that has been calm so far probably stays calm for longer than that. */
@@ -15,6 +14,7 @@
 #define FIRST_COST_PER_MIB (10 * SF_US)
 
 static SF_LOCAL struct {
+    uint64_t small_page_bytes;
     uint64_t snapshot_ns;
     uint64_t adoption_ns;
     uint64_t between_failures;
@@ -25,6 +25,11 @@ static SF_LOCAL struct {
 void sf_schedule_reset(void)
 {
     schedule = (__typeof__(schedule)){.last_failure = sf_clock_ns()};
+}
+
+void sf_schedule_note_size(uint64_t small_page_bytes)
+{
+    schedule.small_page_bytes = small_page_bytes;
 }
 
 void sf_schedule_note_failure(void)
@@ -53,8 +58,7 @@ void sf_schedule_note_adoption(uint64_t cost_ns)
 
 static uint64_t best_interval(uint64_t time, uint64_t further_cost)
 {
-    const uint64_t guess =
-        FIRST_COST + sf_supervisor.survey.small_page_bytes / SF_MIB * FIRST_COST_PER_MIB;
+    const uint64_t guess = FIRST_COST + schedule.small_page_bytes / SF_MIB * FIRST_COST_PER_MIB;
     const uint64_t cost = (schedule.snapshot_ns ? schedule.snapshot_ns : guess) + further_cost;
     const uint64_t calm = sf_max(schedule.between_failures ? schedule.between_failures : FIRST_CALM,
                                  CALM_OUTLOOK * (time - schedule.last_failure));

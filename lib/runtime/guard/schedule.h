@@ -10,6 +10,7 @@
 #define SF_LONGEST_HOLD (80 * SF_MS)
 
 void sf_schedule_reset(void);
+void sf_schedule_note_size(uint64_t small_page_bytes);
 void sf_schedule_note_failure(void);
 /* A leader has ended because the backup has to repeat its work. */
 void sf_schedule_note_repeat(void);

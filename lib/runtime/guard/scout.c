@@ -13,7 +13,7 @@
 #define QUANTA_PER_CLOCK_READING 8
 
 static SF_LOCAL int scout_pid;
-static struct sf_sandbox settings;
+static struct sf_sandbox_settings settings;
 
 static struct {
     void (*finish)(void); /* NULL in a scout that was started as one */
@@ -48,7 +48,7 @@ static void become_scout(void)
         sf_scout_end();
 }
 
-void sf_scout_start(const struct sf_survey *survey, const struct sf_sandbox *sandbox)
+void sf_scout_start(const struct sf_survey *survey, const struct sf_sandbox_settings *sandbox)
 {
     settings = *sandbox;
     sf_scouting_reset();
@@ -82,8 +82,7 @@ void sf_scout_run_on(void (*finish)(void))
     const uint64_t time = sf_clock_ns();
     run_on = (__typeof__(run_on)){finish, time + LONGEST_RUN_ON, time + QUIET_RUN_ON};
     sf_role = SF_ROLE_SCOUT;
-    sf_sandbox.holds = false;
-    sf_sandbox.refuse = refuse_call;
+    sf_sandbox_stop_holding(refuse_call);
     sf_scouting_reset();
 }
 

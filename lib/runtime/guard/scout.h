@@ -7,7 +7,7 @@
 #include "runtime/sandbox/sandbox.h"
 
 /* Returns in both processes. If the fork fails, the run goes on without a scout. */
-void sf_scout_start(const struct sf_survey *survey, const struct sf_sandbox *sandbox);
+void sf_scout_start(const struct sf_survey *survey, const struct sf_sandbox_settings *sandbox);
 bool sf_scout_is_started(void);
 void sf_scout_stop(void);
 void sf_scout_disown(void);

@@ -22,7 +22,7 @@ static SF_LOCAL struct {
     int pid;
     struct sf_pipe pipe;
     int leader_fd;
-    struct sf_sandbox sandbox;
+    struct sf_sandbox_settings sandbox;
 } child;
 
 /* A leader hangs when it spends `patience` of processor time in one quantum, or sleeps far
@@ -113,7 +113,7 @@ void sf_supervisor_start(sf_signals *mask)
     watchdog.silence = 0;
     *mask = sf_mask_signals(SIG_SETMASK, SF_ALL_SIGNALS);
     sf_supervisor.pending_at_fork = sf_pending_signals();
-    child.sandbox = (struct sf_sandbox){
+    child.sandbox = (struct sf_sandbox_settings){
         .pid = sf_run.pid,
         .parent_pid = getppid(),
         .tid = (int)sf_syscall(SYS_gettid),

@@ -3,6 +3,7 @@
 #include "base/duration.h"
 #include "base/message.h"
 #include "base/sized.h"
+#include "contract/choices.h"
 
 #include <errno.h>
 #include <stdio.h>

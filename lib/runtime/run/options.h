@@ -7,9 +7,6 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#define SF_MODE_NAMES "auto", "lockstep", "naive", "checkpoint", "coupled", "off"
-#define SF_FORECAST_NAMES "auto", "none", "periodic", "scout", "run-on", "queue"
-
 enum sf_forecast_kind {
     SF_FORECAST_AUTO,
     SF_FORECAST_NONE,

@@ -1,7 +1,8 @@
 #include "runtime/sandbox/descriptors.h"
 
+#include "base/compiler.h"
 #include "runtime/sandbox/held.h"
-#include "runtime/sandbox/sandbox.h"
+#include "runtime/sandbox/state.h"
 
 #include <fcntl.h>
 #include <linux/kcmp.h>
@@ -153,8 +154,8 @@ struct sf_description *sf_descriptors_find(int fd)
         if (entries[i].fd == fd)
             return entries[i].shared;
     }
-    for (size_t i = 0; i < SF_COUNT(sf_sandbox.own_fds); i++) {
-        if (sf_sandbox.own_fds[i] == fd)
+    for (size_t i = 0; i < SF_COUNT(sf_sandbox->settings.own_fds); i++) {
+        if (sf_sandbox->settings.own_fds[i] == fd)
             return NULL;
     }
     return add(fd, false);
@@ -193,6 +194,6 @@ void sf_descriptors_let_go_of_streams(void)
     for (int fd = STDERR_FILENO + 1; fd < STREAMS_SEARCHED; fd++) {
         const struct sf_description *const description = sf_descriptors_find(fd);
         if (description && (description->kind == SF_PIPE || description->kind == SF_SOCKET))
-            sf_syscall(SYS_dup2, sf_sandbox.own_fds[0], fd);
+            sf_syscall(SYS_dup2, sf_sandbox->settings.own_fds[0], fd);
     }
 }

@@ -7,18 +7,9 @@
 #define SF_DESCRIPTORS_H
 
 #include "host/shared_memory.h"
+#include "runtime/sandbox/transfer.h"
 
 #define SF_MAX_FILES 512
-
-enum sf_file_kind {
-    SF_REGULAR,
-    SF_PIPE,
-    SF_TERMINAL,
-    SF_SOCKET,
-    SF_SINK,   /* /dev/null and /dev/zero */
-    SF_RANDOM, /* /dev/random and /dev/urandom */
-    SF_OTHER,
-};
 
 struct sf_inode {
     uint64_t device;

@@ -2,8 +2,7 @@
 
 #include "runtime/sandbox/descriptors.h"
 #include "runtime/sandbox/held.h"
-#include "runtime/sandbox/policy.h"
-#include "runtime/sandbox/sandbox.h"
+#include "runtime/sandbox/state.h"
 #include "runtime/sandbox/transfer.h"
 
 #include <errno.h>
@@ -28,7 +27,7 @@ static long write_regular(struct sf_description *file, const struct sf_transfer 
 
     const struct sf_span changed = {sf_min(offset, inode->size), end};
     if (sf_overlap(changed, inode->read))
-        sf_sandbox_must_repeat = true; /* failed release */
+        sf_sandbox_demand_repeat(); /* failed release */
     inode->written = sf_hull(inode->written, changed);
     inode->size = sf_max(inode->size, end);
     if (!transfer->positioned) {
@@ -62,7 +61,7 @@ long sf_file_read(const struct sf_call *call)
     struct sf_description *const file = sf_descriptors_find((int)call->args[0]);
     if (!file || !sf_transfer_decode(call, &transfer))
         return SF_REFUSED;
-    if (file->kind == SF_SINK || (file->kind == SF_RANDOM && sf_sandbox.allows_random))
+    if (file->kind == SF_SINK || (file->kind == SF_RANDOM && sf_sandbox->settings.allows_random))
         return sf_trap_pass(call);
     if (file->kind != SF_REGULAR)
         return SF_REFUSED;
@@ -92,7 +91,7 @@ long sf_file_seek(const struct sf_call *call)
         return sf_trap_pass(call); /* these devices have no offset to move */
 
     if (whence == SEEK_END || (file->flags & O_APPEND))
-        sf_sandbox_must_repeat = true; /* failed release */
+        sf_sandbox_demand_repeat(); /* failed release */
     const uint64_t bases[] = {
         [SEEK_SET] = 0, [SEEK_CUR] = file->offset, [SEEK_END] = file->inode->size};
     long offset;
@@ -121,7 +120,7 @@ long sf_file_open(const struct sf_call *call)
     const struct sf_description *const file = fd < 0 ? NULL : sf_descriptors_add_opened((int)fd);
     if (!file || file->kind != SF_REGULAR)
         return SF_REFUSED;
-    sf_sandbox_must_repeat = true;
+    sf_sandbox_demand_repeat();
     return fd;
 }
 
@@ -145,7 +144,7 @@ long sf_file_stat(const struct sf_call *call)
     struct stat *const status = (struct stat *)call->args[relative + 1];
     if (result != 0 || !S_ISREG(status->st_mode))
         return result;
-    sf_sandbox_must_repeat = true; /* failed release */
+    sf_sandbox_demand_repeat(); /* failed release */
     const struct sf_inode *const inode = sf_descriptors_find_inode(status->st_dev, status->st_ino);
     if (inode && inode->written.from < inode->written.until)
         status->st_size = (off_t)inode->size;
@@ -155,7 +154,7 @@ long sf_file_stat(const struct sf_call *call)
 long sf_file_sync(const struct sf_call *call)
 {
     const struct sf_description *const file = sf_descriptors_find((int)call->args[0]);
-    sf_sandbox_must_repeat = true;
+    sf_sandbox_demand_repeat();
     return file && file->kind == SF_REGULAR ? 0 : SF_REFUSED;
 }
 

@@ -1,6 +1,6 @@
 #include "runtime/sandbox/held.h"
 
-#include "runtime/sandbox/sandbox.h"
+#include "runtime/sandbox/state.h"
 
 #include <limits.h>
 #include <string.h>
@@ -17,11 +17,11 @@ void sf_held_reset(void)
 
 static bool has_room(uint64_t length)
 {
-    if (!sf_sandbox.holds)
+    if (!sf_sandbox->settings.holds)
         return false;
     if (sf_held_size + sizeof(struct sf_effect) + length + 8 > SF_HELD_CAPACITY)
-        sf_sandbox_must_repeat = true;
-    return !sf_sandbox_must_repeat;
+        sf_sandbox_demand_repeat();
+    return !sf_sandbox->must_repeat;
 }
 
 static struct sf_effect *append(struct sf_effect effect)

@@ -3,7 +3,6 @@
 #define SF_HELD_H
 
 #include "base/units.h"
-#include "runtime/sandbox/descriptors.h"
 #include "runtime/sandbox/transfer.h"
 
 /* When the log is full, the original executes the stretch itself, so nothing is lost. */

@@ -2,8 +2,7 @@
 
 #include "host/shared_memory.h"
 #include "runtime/sandbox/held.h"
-#include "runtime/sandbox/policy.h"
-#include "runtime/sandbox/sandbox.h"
+#include "runtime/sandbox/state.h"
 
 #include <sys/mman.h>
 
@@ -21,7 +20,7 @@ static long pass_and_hold(const struct sf_call *call)
     const long result = sf_trap_pass(call);
     sf_memory_layout_changed = true;
     if (result < 0)
-        sf_sandbox_must_repeat = true; /* it may have done part of its work */
+        sf_sandbox_demand_repeat(); /* it may have done part of its work */
     else
         sf_held_add_memory_call(call, result);
     return result;
@@ -34,7 +33,7 @@ long sf_memory_map(const struct sf_call *call)
         ((flags & MAP_FIXED) && touches_shared(call->args[0], call->args[1])))
         return SF_REFUSED;
     if (flags & (MAP_HUGETLB | MAP_LOCKED))
-        sf_sandbox_must_repeat = true; /* the original might not get the same */
+        sf_sandbox_demand_repeat(); /* the original might not get the same */
     return pass_and_hold(call);
 }
 
@@ -46,7 +45,7 @@ long sf_memory_change(const struct sf_call *call)
     if (call->number == SYS_mremap && (args[3] & ~MREMAP_MAYMOVE))
         return SF_REFUSED;
     if (call->number == SYS_mprotect)
-        sf_sandbox_must_repeat = true; /* a snapshot looks at writable memory only */
+        sf_sandbox_demand_repeat(); /* a snapshot looks at writable memory only */
     return pass_and_hold(call);
 }
 

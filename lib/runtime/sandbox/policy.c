@@ -1,8 +1,12 @@
 #include "runtime/sandbox/policy.h"
 
+#include "base/units.h"
 #include "runtime/sandbox/files.h"
 #include "runtime/sandbox/mappings.h"
 #include "runtime/sandbox/process.h"
+#include "runtime/sandbox/state.h"
+
+#include <stdatomic.h>
 
 #define RULE(call, handler, flags) [SYS_##call] = {#call, handler, flags}
 #define ALLOW(call) RULE(call, sf_trap_pass, 0)
@@ -173,4 +177,30 @@ const struct sf_rule *sf_policy_rule(long number)
 {
     static const struct sf_rule unknown;
     return (unsigned long)number < SF_COUNT(rules) ? &rules[number] : &unknown;
+}
+
+static atomic_bool tables_locked;
+
+static long apply(const struct sf_rule *rule, const struct sf_call *call)
+{
+    if (!sf_sandbox->settings.threaded || !(rule->flags & SF_USES_TABLES))
+        return rule->handle(call);
+    while (atomic_exchange(&tables_locked, true))
+        sf_syscall(SYS_sched_yield);
+    const long result = rule->handle(call);
+    tables_locked = false;
+    return result;
+}
+
+long sf_policy_apply(const struct sf_call *call)
+{
+    const struct sf_rule *const rule = sf_policy_rule(call->number);
+    const long result = rule->handle ? apply(rule, call) : SF_REFUSED;
+    if (result != SF_REFUSED)
+        return result;
+    /* A rebuilt helper thread that waits for input is idle, as far as this copy can tell. */
+    while ((rule->flags & SF_AWAITS_INPUT) && !sf_sandbox_is_main_thread())
+        sf_sleep(SF_SECOND);
+    sf_sandbox->settings.refuse(call->number);
+    __builtin_unreachable();
 }

@@ -1,7 +1,6 @@
 #include "runtime/sandbox/process.h"
 
-#include "runtime/sandbox/policy.h"
-#include "runtime/sandbox/sandbox.h"
+#include "runtime/sandbox/state.h"
 
 #include <errno.h>
 #include <linux/futex.h>
@@ -16,10 +15,10 @@ static atomic_bool started_threads;
 long sf_process_id(const struct sf_call *call)
 {
     if (call->number == SYS_getpid)
-        return sf_sandbox.pid;
+        return sf_sandbox->settings.pid;
     if (call->number == SYS_getppid)
-        return sf_sandbox.parent_pid;
-    return sf_sandbox_is_main_thread ? sf_sandbox.tid : sf_trap_pass(call);
+        return sf_sandbox->settings.parent_pid;
+    return sf_sandbox_is_main_thread() ? sf_sandbox->settings.tid : sf_trap_pass(call);
 }
 
 long sf_process_read_limit(const struct sf_call *call)
@@ -29,11 +28,12 @@ long sf_process_read_limit(const struct sf_call *call)
 
 long sf_process_mask_signals(const struct sf_call *call)
 {
-    const sf_signals before = sf_sandbox_mask;
-    const long result = sf_trap_emulate_sigprocmask(call, &sf_sandbox_mask);
-    if (before & ~sf_sandbox_mask & sf_sandbox.pending)
+    sf_signals mask = sf_sandbox_mask();
+    const long result = sf_trap_emulate_sigprocmask(call, &mask);
+    if (sf_sandbox_mask() & ~mask & sf_sandbox->settings.pending)
         return SF_REFUSED; /* in the original, a handler runs here */
-    sf_trap_set_mask(call, sf_sandbox_real_mask(sf_sandbox_mask));
+    sf_sandbox_set_mask(mask);
+    sf_trap_set_mask(call, sf_sandbox_real_mask(mask));
     return result;
 }
 
@@ -49,20 +49,20 @@ long sf_process_read_clock(const struct sf_call *call)
     const clockid_t clock = (clockid_t)call->args[0];
     if (call->number != SYS_clock_gettime || clock < 0 || clock == CLOCK_PROCESS_CPUTIME_ID ||
         clock == CLOCK_THREAD_CPUTIME_ID)
-        sf_sandbox_must_repeat = true;
+        sf_sandbox_demand_repeat();
     return sf_trap_pass(call);
 }
 
 /* The original does the sleeping. */
 long sf_process_sleep(const struct sf_call *call)
 {
-    sf_sandbox_must_repeat = true;
-    return sf_sandbox_is_main_thread ? 0 : sf_trap_pass(call);
+    sf_sandbox_demand_repeat();
+    return sf_sandbox_is_main_thread() ? 0 : sf_trap_pass(call);
 }
 
 long sf_process_random(const struct sf_call *call)
 {
-    return sf_sandbox.allows_random ? sf_trap_pass(call) : SF_REFUSED;
+    return sf_sandbox->settings.allows_random ? sf_trap_pass(call) : SF_REFUSED;
 }
 
 /* Without threads in this copy, nobody would end a wait. */
@@ -74,7 +74,7 @@ long sf_process_futex(const struct sf_call *call)
 
 long sf_process_start_thread(const struct sf_call *call)
 {
-    if (!sf_sandbox.threaded)
+    if (!sf_sandbox->settings.threaded)
         return SF_REFUSED;
     if (call->number == SYS_clone3)
         return -ENOSYS; /* the C library then uses clone, whose arguments are in registers */
@@ -87,7 +87,8 @@ long sf_process_start_thread(const struct sf_call *call)
 /* What fork(), and a thread's start and end, do in a threaded copy. */
 long sf_process_thread_call(const struct sf_call *call)
 {
-    if (!sf_sandbox.threaded || (call->number == SYS_exit && sf_sandbox_is_main_thread) ||
+    if (!sf_sandbox->settings.threaded ||
+        (call->number == SYS_exit && sf_sandbox_is_main_thread()) ||
         (call->number == SYS_prctl && (int)call->args[0] != PR_SET_NAME))
         return SF_REFUSED;
     return sf_trap_pass(call);

@@ -1,8 +1,9 @@
 #include "runtime/sandbox/release.h"
 
 #include "host/local.h"
+#include "runtime/sandbox/descriptors.h"
 #include "runtime/sandbox/held.h"
-#include "runtime/sandbox/sandbox.h"
+#include "runtime/sandbox/state.h"
 
 #include <errno.h>
 #include <limits.h>

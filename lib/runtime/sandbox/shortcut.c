@@ -20,7 +20,7 @@ void libc_lseek(void) __asm__("__lseek") __attribute__((weak));
 static long call_sandbox(long number, long a, long b, long c, long d)
 {
     const struct sf_call call = {.number = number, .args = {a, b, c, d}};
-    const long result = sf_sandbox_call(&call);
+    const long result = sf_policy_apply(&call);
     if (result >= 0)
         return result;
     errno = (int)-result;

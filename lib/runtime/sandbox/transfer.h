@@ -6,6 +6,16 @@
 
 #include <sys/uio.h>
 
+enum sf_file_kind {
+    SF_REGULAR,
+    SF_PIPE,
+    SF_TERMINAL,
+    SF_SOCKET,
+    SF_SINK,   /* /dev/null and /dev/zero */
+    SF_RANDOM, /* /dev/random and /dev/urandom */
+    SF_OTHER,
+};
+
 struct sf_transfer {
     int fd;
     const struct iovec *pieces;

@@ -1,6 +1,6 @@
 /* The report comes to this process first, and goes on to the file that the user named. */
-#ifndef TOOLS_RUN_H
-#define TOOLS_RUN_H
+#ifndef TOOLS_REPORT_FILE_H
+#define TOOLS_REPORT_FILE_H
 
 #include "launch/child.h"
 

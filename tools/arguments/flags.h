@@ -3,7 +3,9 @@
 #ifndef TOOLS_FLAGS_H
 #define TOOLS_FLAGS_H
 
-#include "io/common.h"
+#include <regex.h>
+#include <stdbool.h>
+#include <stddef.h>
 
 /* One of a subcommand's own flags. A list of them ends with a name of NULL. */
 struct flag {
@@ -31,5 +33,6 @@ unsigned long flags_checksum(void);
 size_t flags_count(const char *flag, const char *text, size_t most);
 double flags_seconds(const char *flag, const char *text);
 double flags_number(const char *flag, const char *text, double least, double most);
+void flags_pattern(regex_t *regex, const char *flag, const char *text, int options);
 
 #endif

@@ -1,10 +1,13 @@
-#include "cli/flags.h"
+#include "arguments/flags.h"
 
+#include "arguments/help.h"
 #include "base/compiler.h"
 #include "base/duration.h"
 #include "base/units.h"
+#include "contract/choices.h"
 #include "contract/specification.h"
-#include "runtime/run/options.h"
+#include "io/memory.h"
+#include "io/status.h"
 
 #include <ctype.h>
 #include <err.h>
@@ -218,4 +221,15 @@ double flags_seconds(const char *flag, const char *text)
     if (fault)
         errx(STATUS_FAILED, "'%s' is not a value of --%s: %s; give seconds", text, flag, fault);
     return (double)nanoseconds / (double)SF_SECOND;
+}
+
+void flags_pattern(regex_t *regex, const char *flag, const char *text, int options)
+{
+    const int error = regcomp(regex, text, REG_EXTENDED | options);
+    if (error) {
+        char reason[128];
+        (void)regerror(error, regex, reason, sizeof reason);
+        errx(STATUS_FAILED, "'%s' is not a value of --%s: %s; give a pattern as for grep -E", text,
+             flag, reason);
+    }
 }

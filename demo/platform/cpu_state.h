@@ -1,0 +1,39 @@
+/* The registers of an RV32IM hart in machine mode. Every instruction takes 10 ns. */
+#ifndef DEMO_CPU_STATE_H
+#define DEMO_CPU_STATE_H
+
+#include "platform/bus.h"
+#include "platform/timing.h"
+
+#define CPU_INSTRUCTION_NS 10
+
+enum cpu_state {
+    CPU_RUNNING,
+    CPU_WAITING, /* in WFI */
+    CPU_HALTED,  /* by a device, or by a trap with no handler in memory */
+};
+
+enum cpu_exception {
+    MISALIGNED_FETCH = 0,
+    FETCH_FAULT = 1,
+    ILLEGAL_INSTRUCTION = 2,
+    BREAKPOINT = 3,
+    LOAD_FAULT = 5,
+    STORE_FAULT = 7,
+    ENVIRONMENT_CALL = 11,
+};
+
+struct cpu {
+    uint32_t x[32];
+    uint32_t pc;
+    uint32_t mstatus, mie, mip, mtvec, mepc, mcause, mtval, mscratch, mhartid;
+    enum cpu_state state;
+    bool trapped_without_handler;
+    uint64_t time; /* at which the next instruction begins */
+    uint64_t instructions;
+    uint64_t interrupted_pc_hash;
+    const struct bus *bus;
+    struct timing *timing; /* NULL in the fast gear */
+};
+
+#endif

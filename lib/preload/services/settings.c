@@ -1,0 +1,42 @@
+#include "preload/services/settings.h"
+
+#include "preload/services/memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+bool preload_is_plain;
+
+struct text_list preload_read_list(const char *variable, const char *separators)
+{
+    const char *const value = secure_getenv(variable);
+    struct text_list list = {0, NULL};
+    if (!value || !*value)
+        return list;
+    list.items = preload_allocate(strlen(value) * sizeof *list.items);
+    for (const char *at = value; *at; at += strspn(at, separators)) {
+        at += strspn(at, " \t");
+        size_t length = strcspn(at, separators);
+        const char *const item = at;
+        at += length;
+        while (length > 0 && strchr(" \t\r", item[length - 1]))
+            length--;
+        if (length > 0)
+            list.items[list.count++] = memcpy(preload_allocate(length + 1), item, length);
+    }
+    return list;
+}
+
+bool preload_setting_is(const char *variable, const char *value, const char *otherwise)
+{
+    const char *const setting = secure_getenv(variable);
+    return strcasecmp(setting && *setting ? setting : otherwise, value) == 0;
+}
+
+void preload_read_mode(void)
+{
+    preload_is_plain = preload_setting_is("SPECFORK_MODE", "off", "") &&
+                       preload_setting_is("SPECFORK_HINTS", "", "") &&
+                       (preload_setting_is("SPECFORK_FORECAST", "auto", "auto") ||
+                        preload_setting_is("SPECFORK_FORECAST", "none", ""));
+}

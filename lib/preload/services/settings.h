@@ -1,0 +1,23 @@
+/* What the user asked for, from the environment. */
+#ifndef SF_PRELOAD_SETTINGS_H
+#define SF_PRELOAD_SETTINGS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+struct text_list {
+    size_t count;
+    char **items;
+};
+
+/* Splits a variable at the separators, and trims the items. */
+struct text_list preload_read_list(const char *variable, const char *separators);
+
+/* Whether a variable has this value. An unset or empty one has `otherwise`. */
+bool preload_setting_is(const char *variable, const char *value, const char *otherwise);
+
+/* Mode off with nothing to cut at: the simulator must run as if it were not wrapped. */
+extern bool preload_is_plain;
+void preload_read_mode(void);
+
+#endif

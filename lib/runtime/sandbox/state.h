@@ -1,0 +1,57 @@
+/* What the rules of the sandbox know about the process that they confine. */
+#ifndef SF_STATE_H
+#define SF_STATE_H
+
+#include "host/linux.h"
+
+#include <limits.h>
+#include <stdbool.h>
+
+/* From a rule: the call cannot be made speculatively. */
+#define SF_REFUSED LONG_MIN
+
+/* Faults go to the simulator's own handlers, if it has any; a JIT may depend on that. */
+#define SF_FAULT_SIGNALS                                                                           \
+    (SF_SIGNAL(SIGSEGV) | SF_SIGNAL(SIGBUS) | SF_SIGNAL(SIGFPE) | SF_SIGNAL(SIGILL) |              \
+     SF_SIGNAL(SIGTRAP))
+
+#define SF_SANDBOX_STACK_SIZE ((size_t)256 << 10)
+
+struct sf_sandbox_settings {
+    int pid;            /* what getpid() returns */
+    int parent_pid;     /* what getppid() returns */
+    int tid;            /* what gettid() returns in the thread that entered */
+    bool threaded;      /* the original has other threads, and this copy may start some */
+    bool holds;         /* effects are kept for the original to release */
+    bool allows_random; /* random bytes are known not to steer the simulation */
+    sf_signals mask;    /* the simulator's signal mask */
+    sf_signals handled; /* signals for which the simulator has a handler */
+    sf_signals pending; /* signals that wait in the original */
+    void *stack;        /* SF_SANDBOX_STACK_SIZE bytes for the trap handler */
+    int own_fds[3];     /* the runtime's descriptors, of which the first is /proc/self/maps */
+    void (*refuse)(long number); /* ends the process at a call that cannot be undone */
+};
+
+struct sf_sandbox {
+    struct sf_sandbox_settings settings;
+    /* A call was safe to make here, but the original must make it for itself: it has to execute
+     * this stretch again instead of adopting its result. */
+    bool must_repeat;
+};
+
+extern const struct sf_sandbox *const sf_sandbox;
+
+void sf_sandbox_reset(const struct sf_sandbox_settings *settings);
+void sf_sandbox_demand_repeat(void);
+/* From now on effects are dropped, and `refuse` ends the process. */
+void sf_sandbox_stop_holding(void (*refuse)(long number));
+
+bool sf_sandbox_is_main_thread(void);
+
+/* The calling thread's signal mask, as the simulator believes it to be. */
+sf_signals sf_sandbox_mask(void);
+void sf_sandbox_set_mask(sf_signals mask);
+/* The mask that this process really has meanwhile. */
+sf_signals sf_sandbox_real_mask(sf_signals mask);
+
+#endif

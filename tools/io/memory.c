@@ -1,0 +1,35 @@
+#include "io/memory.h"
+
+#include "io/status.h"
+
+#include <err.h>
+#include <stdarg.h>
+#include <stdlib.h>
+
+void *allocate(size_t count, size_t size)
+{
+    void *const memory = calloc(count + 1, size);
+    if (!memory)
+        err(STATUS_FAILED, "out of memory");
+    return memory;
+}
+
+char *format_text(const char *format, ...)
+{
+    char *text;
+    va_list arguments;
+    va_start(arguments, format);
+    const int length = vasprintf(&text, format, arguments);
+    va_end(arguments);
+    if (length < 0)
+        err(STATUS_FAILED, "out of memory");
+    return text;
+}
+
+FILE *open_text(char **text, size_t *size)
+{
+    FILE *const stream = open_memstream(text, size);
+    if (!stream)
+        err(STATUS_FAILED, "out of memory");
+    return stream;
+}
