@@ -22,7 +22,7 @@ lib_libspecfork_la_LDFLAGS = -version-info 1:0:0 -no-undefined -Wl,-z,now -Wl,-z
 	-Wl,--version-script=$(top_srcdir)/lib/runtime/libspecfork.sym
 EXTRA_lib_libspecfork_la_DEPENDENCIES = lib/runtime/libspecfork.sym
 lib_libspecfork_la_SOURCES = \
-	lib/runtime/api/calls.c \
+	lib/runtime/api/calls.c lib/runtime/api/calls.h \
 	lib/runtime/api/events.c lib/runtime/api/events.h \
 	lib/runtime/api/inbox.c lib/runtime/api/inbox.h \
 	lib/runtime/api/lifecycle.c \
@@ -41,8 +41,9 @@ lib_libspecfork_la_SOURCES = \
 	lib/runtime/guard/snapshot.c lib/runtime/guard/snapshot.h \
 	lib/runtime/guard/strategy.c lib/runtime/guard/strategy.h \
 	lib/runtime/guard/supervisor.c lib/runtime/guard/supervisor.h \
+	lib/runtime/run/costs.c lib/runtime/run/costs.h \
 	lib/runtime/run/options.c lib/runtime/run/options.h \
-	lib/runtime/run/run.h \
+	lib/runtime/run/run.c lib/runtime/run/run.h \
 	lib/runtime/sandbox/descriptors.c lib/runtime/sandbox/descriptors.h \
 	lib/runtime/sandbox/files.c lib/runtime/sandbox/files.h \
 	lib/runtime/sandbox/held.c lib/runtime/sandbox/held.h \

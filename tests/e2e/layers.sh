@@ -73,6 +73,17 @@ test_each_folder_uses_only_those_below_it() {
     keeps_to_the_layers "$SOURCE"
 }
 
+# Others read it through a pointer to const, so the compiler keeps them from changing it.
+test_shared_state_is_named_by_its_owner_alone() {
+    local state
+    grep -rhoE 'extern struct \w+ sf_\w+_state;' "$SOURCE/lib" | grep -oE '\w+_state' >states
+    expect_text sf_run_state states
+    while read -r state; do
+        grep -rlw --include='*.[ch]' "$state" "$SOURCE/lib" | sed 's/\.[ch]$//' | sort -u >owners
+        [ "$(wc -l <owners)" = 1 ] || fail "$state is named by: $(cat owners)"
+    done <states
+}
+
 test_a_circle_and_a_reach_upwards_are_noticed() {
     mkdir -p lib/base lib/host tools demo
     touch lib/base/low.h

@@ -1,4 +1,5 @@
-/* The calls made during a run: misuse is handled here, the rest goes to this process's role. */
+#include "runtime/api/calls.h"
+
 #include "base/message.h"
 #include "base/sized.h"
 #include "host/local.h"
@@ -14,12 +15,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-#define QUANTUM_MEMORY 1024
 #define FIRST_RELEASED_SIZE SF_SIZE_THROUGH(struct specfork_counters, forks)
-
-struct sf_run sf_run;
-SF_LOCAL enum sf_role sf_role;
-SF_LOCAL uint64_t sf_coupled_until_call;
 
 /* Only the first thread that asks for a quantum touches the run, and never twice at once. */
 static SF_THREAD volatile enum {
@@ -32,19 +28,19 @@ static atomic_bool contested;
 
 static bool claim_run(uint64_t now)
 {
-    if (sf_role == SF_ROLE_UNSTARTED) {
+    if (sf_process->role == SF_ROLE_UNSTARTED) {
         SF_SAY_ONCE("specfork_quantum was called before a successful specfork_start, so quanta "
                     "are one tick; call specfork_start first");
         return false;
     }
     if (atomic_exchange(&owned, true)) {
-        if (!atomic_exchange(&contested, true) && sf_role == SF_ROLE_BACKUP)
+        if (!atomic_exchange(&contested, true) && sf_process->role == SF_ROLE_BACKUP)
             sf_say("a second thread asked for a quantum, so the rest runs coupled; "
                    "ask for all quanta from one thread");
         return false;
     }
     caller = OWNER;
-    sf_run.first_tick = now;
+    sf_run_note_first_tick(now);
     return true;
 }
 
@@ -53,10 +49,10 @@ __attribute__((cold)) static uint64_t check_unusual_call(uint64_t now, uint64_t 
 {
     if (caller == FOREIGN && !claim_run(now))
         return 0;
-    if (now < sf_run.timeline.now) {
+    if (now < sf_run->timeline.now) {
         SF_SAY_ONCE("time went backwards, from %" PRIu64 " to %" PRIu64 ", so quanta are one "
                     "tick until it is back; pass global time as `now`",
-                    sf_run.timeline.now, now);
+                    sf_run->timeline.now, now);
         return 0;
     }
     if (wanted == 0) {
@@ -76,16 +72,16 @@ __attribute__((cold)) static uint64_t check_unusual_call(uint64_t now, uint64_t 
 /* A guard answers 0 when the process has changed its role, by a fork or by adopting a snapshot. */
 static uint64_t grant(uint64_t now, uint64_t wanted)
 {
-    uint64_t length = sf_run.counters.quanta < sf_coupled_until_call;
+    uint64_t length = sf_run->counters.quanta < sf_process->coupled_until_call;
     while (length == 0) {
-        if (sf_role == SF_ROLE_BACKUP)
+        if (sf_process->role == SF_ROLE_BACKUP)
             length = sf_backup_grant(now, wanted);
-        else if (sf_role == SF_ROLE_LEADER)
+        else if (sf_process->role == SF_ROLE_LEADER)
             length = sf_leader_grant(now, wanted);
-        else if (sf_role == SF_ROLE_SCOUT)
+        else if (sf_process->role == SF_ROLE_SCOUT)
             length = sf_scout_grant(now, wanted);
-        else if (sf_role == SF_ROLE_UNGUARDED)
-            length = sf_forecast_limit(now, sf_timeline_limit(&sf_run.timeline, wanted));
+        else if (sf_process->role == SF_ROLE_UNGUARDED)
+            length = sf_forecast_limit(now, sf_timeline_limit(&sf_run->timeline, wanted));
         else
             length = 1;
     }
@@ -94,8 +90,8 @@ static uint64_t grant(uint64_t now, uint64_t wanted)
 
 uint64_t specfork_quantum(uint64_t now, uint64_t wanted)
 {
-    struct sf_timeline *const line = &sf_run.timeline;
-    if (SF_UNLIKELY(caller == FOREIGN || now < line->now || wanted - 1 >= SF_NEVER - now)) {
+    if (SF_UNLIKELY(caller == FOREIGN || now < sf_run->timeline.now ||
+                    wanted - 1 >= SF_NEVER - now)) {
         wanted = check_unusual_call(now, wanted);
         if (wanted == 0)
             return 1;
@@ -104,22 +100,16 @@ uint64_t specfork_quantum(uint64_t now, uint64_t wanted)
     if (SF_UNLIKELY(sf_inbox_filled))
         sf_inbox_drain(sf_event_handle);
 
-    if (sf_run.last_was_coupled)
-        sf_run.counters.coupled_ticks += now - line->now;
-    sf_timeline_advance(line, now);
-    if (wanted > sf_run.quantum || sf_run.counters.quanta % QUANTUM_MEMORY == 0)
-        sf_run.quantum = sf_max(wanted, sf_run.quantum - sf_run.quantum / 8);
+    sf_run_begin_quantum(now, wanted);
     const uint64_t length = grant(now, SF_UNLIKELY(contested) ? 1 : wanted);
-    sf_timeline_grant(line, length);
-    sf_run.last_was_coupled = length == 1 && (wanted > 1 || sf_role == SF_ROLE_COUPLED);
-    sf_run.counters.quanta++;
+    sf_run_grant(length, wanted);
     caller = OWNER;
     return length;
 }
 
 void specfork_event(uint64_t when)
 {
-    if (sf_role == SF_ROLE_UNSTARTED) {
+    if (sf_process->role == SF_ROLE_UNSTARTED) {
         SF_SAY_ONCE("specfork_event was called before a successful specfork_start and is ignored; "
                     "call specfork_start first");
     } else if (caller == OWNER) {
@@ -133,20 +123,11 @@ void specfork_event(uint64_t when)
     }
 }
 
-void sf_run_reset(void)
+void sf_calls_reset(void)
 {
-    memset(&sf_run, 0, sizeof sf_run);
-    sf_coupled_until_call = 0;
     caller = FOREIGN;
     owned = false;
     contested = false;
-}
-
-struct specfork_counters sf_run_counters(void)
-{
-    struct specfork_counters counters = sf_run.counters;
-    counters.coupled_ticks += sf_run.last_was_coupled;
-    return counters;
 }
 
 int specfork_get_counters(struct specfork_counters *counters)

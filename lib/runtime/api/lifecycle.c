@@ -1,7 +1,6 @@
 /* The start and the end of a run, and what becomes of it in the simulator's own children. */
 #include "base/message.h"
-#include "host/cores.h"
-#include "host/linux.h"
+#include "runtime/api/calls.h"
 #include "runtime/api/events.h"
 #include "runtime/api/inbox.h"
 #include "runtime/api/report.h"
@@ -10,34 +9,31 @@
 #include "runtime/guard/backup.h"
 #include "runtime/guard/leader.h"
 #include "runtime/guard/scout.h"
-#include "runtime/guard/strategy.h"
+#include "runtime/run/costs.h"
 #include "runtime/run/run.h"
 
 #include <errno.h>
 #include <pthread.h>
 #include <stdlib.h>
-#include <sys/mman.h>
 #include <unistd.h>
-
-#define MAX_WINDOWS ((size_t)1 << 20)
 
 static bool is_running_here(void)
 {
-    return sf_role != SF_ROLE_UNSTARTED && sf_run.pid == getpid();
+    return sf_process->role != SF_ROLE_UNSTARTED && sf_run->pid == getpid();
 }
 
 static void leave_run_in_child(void)
 {
-    if (sf_role == SF_ROLE_BACKUP)
+    if (sf_process->role == SF_ROLE_BACKUP)
         sf_backup_disown();
 }
 
 /* Spares a helper the exit handlers that were registered before the start. */
 static void stop_helper_at_exit(void)
 {
-    if (sf_role == SF_ROLE_LEADER)
+    if (sf_process->role == SF_ROLE_LEADER)
         sf_leader_stop(SF_CAUSE_EXIT);
-    if (sf_role == SF_ROLE_SCOUT)
+    if (sf_process->role == SF_ROLE_SCOUT)
         sf_scout_end();
 }
 
@@ -47,9 +43,9 @@ __attribute__((destructor(101))) static void finish(void)
     stop_helper_at_exit();
     if (!is_running_here())
         return;
-    sf_run.options.strict = false; /* exit() must not be called twice */
+    sf_run_stop_being_strict(); /* exit() must not be called twice */
     sf_inbox_drain(sf_event_handle);
-    if (sf_role == SF_ROLE_BACKUP)
+    if (sf_process->role == SF_ROLE_BACKUP)
         sf_backup_finish();
     sf_hints_save();
     sf_report_close();
@@ -57,9 +53,9 @@ __attribute__((destructor(101))) static void finish(void)
 
 static enum sf_role first_role(void)
 {
-    if (sf_run.options.mode == SF_OFF)
+    if (sf_run->options.mode == SF_OFF)
         return SF_ROLE_UNGUARDED;
-    if (sf_run.options.mode == SF_COUPLED || !sf_backup_init(sf_report_save_interim))
+    if (sf_run->options.mode == SF_COUPLED || !sf_backup_init(sf_report_save_interim))
         return SF_ROLE_COUPLED;
     return SF_ROLE_BACKUP;
 }
@@ -70,11 +66,9 @@ static int start(const struct specfork_options *options)
         sf_say("specfork_start was called a second time and changes nothing; call it once");
         return -EALREADY;
     }
-    sf_role = SF_ROLE_UNSTARTED;
-    sf_run_reset();
-    int error = sf_options_read(&sf_run.options, options);
-    sf_cores = sf_host_cores();
-    sf_costs = (struct sf_costs){.began = sf_clock_ns()};
+    sf_calls_reset();
+    int error = sf_run_open(options);
+    sf_costs_reset();
     if (!error)
         error = sf_hints_open();
     if (!error)
@@ -82,22 +76,12 @@ static int start(const struct specfork_options *options)
     if (error)
         return error;
 
-    struct sf_span *const windows = sf_reserve(MAX_WINDOWS * sizeof *windows, MAP_PRIVATE);
-    if (!windows) {
-        sf_say("cannot reserve 16 MiB of address space; raise the limit (ulimit -v)");
-        return -ENOMEM;
-    }
-    sf_timeline_init(&sf_run.timeline, windows, MAX_WINDOWS);
-    const enum sf_forecast_kind forecast = sf_run.options.forecast;
+    const enum sf_forecast_kind forecast = sf_run->options.forecast;
     sf_forecast_init();
     sf_forecast_init_periods(forecast == SF_FORECAST_AUTO || forecast == SF_FORECAST_PERIODIC);
-    sf_run.is_plain =
-        sf_run.options.mode == SF_OFF && forecast == SF_FORECAST_NONE && !*sf_run.options.hints;
-    sf_run.first_lead = sf_run.options.lead;
-    sf_run.pid = getpid();
-    sf_role = first_role();
-    sf_coupled_until_call = sf_role == SF_ROLE_COUPLED ? SF_NEVER : 0;
-    if (sf_role == SF_ROLE_BACKUP) {
+    sf_run_take_role(first_role());
+    sf_run_couple_calls_until(sf_process->role == SF_ROLE_COUPLED ? SF_NEVER : 0);
+    if (sf_process->role == SF_ROLE_BACKUP) {
         /* Both only save work: a child's PID gives it away, and the sandbox stops an exit. */
         (void)pthread_atfork(NULL, NULL, leave_run_in_child);
         (void)atexit(stop_helper_at_exit);

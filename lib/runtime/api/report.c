@@ -6,6 +6,7 @@
 #include "runtime/guard/adopter.h"
 #include "runtime/guard/fallback.h"
 #include "runtime/guard/strategy.h"
+#include "runtime/run/costs.h"
 #include "runtime/run/run.h"
 
 #include <errno.h>
@@ -23,18 +24,18 @@ static bool is_stream;
 
 static uint64_t ticks_run(void)
 {
-    return sf_sub(sf_run.timeline.reach, sf_run.first_tick);
+    return sf_sub(sf_run->timeline.reach, sf_run->first_tick);
 }
 
 static const char *forecast_in_use(void)
 {
-    if (sf_run.counters.forks && sf_strategy.scouts)
+    if (sf_run->counters.forks && sf_strategy->scouts)
         return sf_forecast_name(SF_FORECAST_SCOUT);
-    if (sf_run.options.forecast != SF_FORECAST_AUTO)
-        return sf_forecast_name(sf_run.options.forecast);
-    if (sf_run.queue_cuts > 0)
+    if (sf_run->options.forecast != SF_FORECAST_AUTO)
+        return sf_forecast_name(sf_run->options.forecast);
+    if (sf_run->queue_cuts > 0)
         return sf_forecast_name(SF_FORECAST_QUEUE);
-    return sf_forecast_name(sf_run.runs_on > 0 ? SF_FORECAST_RUN_ON : SF_FORECAST_PERIODIC);
+    return sf_forecast_name(sf_run->runs_on > 0 ? SF_FORECAST_RUN_ON : SF_FORECAST_PERIODIC);
 }
 
 static struct {
@@ -73,13 +74,13 @@ static void put_times(void)
 {
     static const char *const plan_keys[SF_PLANS] = {"auto_scout_s", "auto_lockstep_s",
                                                     "auto_checkpoint_s", "auto_coupled_s"};
-    put_seconds("wall_s", sf_clock_ns() - sf_costs.began);
-    put_seconds("fork_s", sf_costs.forks_ns);
-    put_seconds("checkpoint_s", sf_costs.checkpoints_ns);
-    put_seconds("repeat_s", sf_costs.repeats_ns);
+    put_seconds("wall_s", sf_clock_ns() - sf_costs->began);
+    put_seconds("fork_s", sf_costs->forks_ns);
+    put_seconds("checkpoint_s", sf_costs->checkpoints_ns);
+    put_seconds("repeat_s", sf_costs->repeats_ns);
     for (enum sf_plan plan = 0; plan < SF_PLANS; plan++)
         put_seconds(plan_keys[plan], sf_strategy_time_in(plan));
-    put_count("auto_changes", sf_governor.changes);
+    put_count("auto_changes", sf_governor->changes);
 }
 
 static void format(bool complete)
@@ -87,12 +88,12 @@ static void format(bool complete)
     const struct specfork_counters counters = sf_run_counters();
     json.length = 0;
     put("{\n  \"version\": %d,\n  \"complete\": %s", REPORT_VERSION, complete ? "true" : "false");
-    put_name("mode", sf_mode_name(sf_run.options.mode));
-    put_name("guard", counters.forks ? sf_mode_name(sf_strategy.guard) : "none");
+    put_name("mode", sf_mode_name(sf_run->options.mode));
+    put_name("guard", counters.forks ? sf_mode_name(sf_strategy->guard) : "none");
     put_name("forecast", forecast_in_use());
-    put_count("cores", sf_cores);
+    put_count("cores", sf_costs->cores);
     put_count("ticks", ticks_run());
-    put_count("ticks_per_second", sf_run.options.ticks_per_second);
+    put_count("ticks_per_second", sf_run->options.ticks_per_second);
     put_count("quanta", counters.quanta);
     put_count("events", counters.events);
     put_count("rollbacks", counters.rollbacks);
@@ -103,7 +104,7 @@ static void format(bool complete)
     put_name("fallback_cause", sf_fallback_main_cause());
     put_count("forks", counters.forks);
     put_count("checkpoints", sf_adopter_checkpoints());
-    put_count("lead", sf_run.options.lead);
+    put_count("lead", sf_run->options.lead);
     put_times();
     put("\n}\n");
 }
@@ -113,7 +114,7 @@ static int save(bool complete)
     format(complete);
     const size_t length = json.length;
     const int flags = O_WRONLY | O_CLOEXEC | O_NOCTTY | (is_stream ? O_APPEND : O_CREAT);
-    const long fd = sf_syscall(SYS_openat, AT_FDCWD, sf_run.options.report, flags, 0666);
+    const long fd = sf_syscall(SYS_openat, AT_FDCWD, sf_run->options.report, flags, 0666);
     if (fd < 0)
         return (int)fd;
     const long written = sf_syscall(SYS_write, fd, json.text, length);
@@ -130,13 +131,13 @@ static int save_or_complain(bool complete)
     const int error = save(complete);
     if (error)
         sf_say("cannot write the report '%s': %s; point SPECFORK_REPORT at a writable file",
-               sf_run.options.report, strerror(-error));
+               sf_run->options.report, strerror(-error));
     return error;
 }
 
 int sf_report_open(void)
 {
-    const char *const path = sf_run.options.report;
+    const char *const path = sf_run->options.report;
     struct stat status;
     is_stream = strncmp(path, "/dev/std", strlen("/dev/std")) == 0 ||
                 strncmp(path, "/dev/fd/", strlen("/dev/fd/")) == 0 ||
@@ -146,17 +147,17 @@ int sf_report_open(void)
 
 void sf_report_save_interim(void)
 {
-    if (*sf_run.options.report && !is_stream)
+    if (*sf_run->options.report && !is_stream)
         (void)save(false);
 }
 
 void sf_report_close(void)
 {
     sf_fallback_explain(ticks_run());
-    if (sf_run.counters.missed > 1 && !sf_run.is_plain)
+    if (sf_run->counters.missed > 1 && !sf_run->is_plain)
         sf_say("%" PRIu64 " of %" PRIu64 " events were missed: the result may differ from the "
                "coupled run",
-               sf_run.counters.missed, sf_run.counters.events);
-    if (*sf_run.options.report)
+               sf_run->counters.missed, sf_run->counters.events);
+    if (*sf_run->options.report)
         (void)save_or_complain(true);
 }

@@ -17,7 +17,8 @@
 #define FREE_SURPRISES 4
 #define EVENTS_PER_SURPRISE 256
 
-struct sf_forecast sf_forecast;
+struct sf_forecast sf_forecast_state;
+static struct sf_forecast *const forecast = &sf_forecast_state;
 
 static struct sf_periodic periodic;
 static struct sf_echo echo;
@@ -27,21 +28,31 @@ static uint64_t stalled_frontier; /* where the scout was when waiting for it was
 
 static void reconsider(void)
 {
-    sf_forecast.window = (struct sf_span){0, 0};
+    forecast->window = (struct sf_span){0, 0};
 }
 
 void sf_forecast_init_periods(bool learns)
 {
-    sf_forecast.learns_periods = learns;
+    forecast->learns_periods = learns;
     periodic = (struct sf_periodic){0};
 }
 
 void sf_forecast_init(void)
 {
-    sf_forecast = (struct sf_forecast){.scout_ends_at = SF_NEVER};
+    *forecast = (struct sf_forecast){.scout_ends_at = SF_NEVER};
     echo = (struct sf_echo){0};
     tracker = (struct sf_tracker){0};
     surprises = 0;
+}
+
+void sf_forecast_pause(bool is_paused)
+{
+    forecast->is_paused = is_paused;
+}
+
+void sf_forecast_call_while_waiting(void (*on_wait)(void))
+{
+    forecast->on_wait = on_wait;
 }
 
 static struct sf_sightings sightings(void)
@@ -51,16 +62,16 @@ static struct sf_sightings sightings(void)
 
 void sf_forecast_hear_scout(bool hears)
 {
-    sf_forecast.hears_scout = hears;
+    forecast->hears_scout = hears;
     sf_tracker_restart(&tracker);
-    sf_forecast.scout_ends_at = SF_NEVER;
+    forecast->scout_ends_at = SF_NEVER;
     stalled_frontier = SF_NEVER;
     reconsider();
 }
 
 bool sf_forecast_has_scouted(uint64_t when)
 {
-    return sf_forecast.hears_scout && when < sf_scouting->frontier;
+    return forecast->hears_scout && when < sf_scouting->frontier;
 }
 
 void sf_forecast_note_surprise(void)
@@ -71,31 +82,31 @@ void sf_forecast_note_surprise(void)
 
 bool sf_forecast_is_often_surprised(void)
 {
-    return surprises > FREE_SURPRISES + sf_run.counters.events / EVENTS_PER_SURPRISE;
+    return surprises > FREE_SURPRISES + sf_run->counters.events / EVENTS_PER_SURPRISE;
 }
 
 static uint64_t scouted_until(void)
 {
-    return sf_sub(sf_tracker_horizon(&tracker, sf_scouting->frontier, sf_run.quantum),
-                  sf_add(sf_run.options.lead, sf_mul(sf_run.quantum, QUANTA_BEHIND)));
+    return sf_sub(sf_tracker_horizon(&tracker, sf_scouting->frontier, sf_run->quantum),
+                  sf_add(sf_run->options.lead, sf_mul(sf_run->quantum, QUANTA_BEHIND)));
 }
 
 /* It sees all that a period would, and chance periods cost time. */
 static bool has_live_scout(void)
 {
-    return sf_forecast.hears_scout && sf_scouting->is_running;
+    return forecast->hears_scout && sf_scouting->is_running;
 }
 
 void sf_forecast_observe(uint64_t when)
 {
     reconsider();
-    if (sf_forecast.is_paused)
+    if (forecast->is_paused)
         return;
-    const bool is_echo = sf_echo_observe(&echo, when, sf_run.quantum);
-    if (sf_forecast.hears_scout && !is_echo)
-        sf_tracker_observe(&tracker, sightings(), when, sf_run.quantum);
-    if (sf_forecast.learns_periods && !has_live_scout() && !is_echo)
-        sf_periodic_observe(&periodic, when, sf_run.quantum);
+    const bool is_echo = sf_echo_observe(&echo, when, sf_run->quantum);
+    if (forecast->hears_scout && !is_echo)
+        sf_tracker_observe(&tracker, sightings(), when, sf_run->quantum);
+    if (forecast->learns_periods && !has_live_scout() && !is_echo)
+        sf_periodic_observe(&periodic, when, sf_run->quantum);
 }
 
 /* Returns the time up to which the scout's word holds. */
@@ -113,13 +124,13 @@ static uint64_t await_scout(uint64_t until)
             stalled_frontier = frontier;
         if (!sf_scouting->is_running || frontier == stalled_frontier)
             break;
-        if (sf_forecast.on_wait)
-            sf_forecast.on_wait();
+        if (forecast->on_wait)
+            forecast->on_wait();
         sf_sleep(SCOUT_NAP);
     }
     if (!sf_scouting->is_running || frontier == stalled_frontier)
-        sf_forecast.scout_ends_at = scouted_until();
-    const uint64_t next_report = sf_add(until, sf_mul(sf_run.quantum, QUANTA_BETWEEN_REPORTS));
+        forecast->scout_ends_at = scouted_until();
+    const uint64_t next_report = sf_add(until, sf_mul(sf_run->quantum, QUANTA_BETWEEN_REPORTS));
     return scouted_until() < until ? next_report : sf_min(scouted_until(), next_report);
 }
 
@@ -131,7 +142,7 @@ static struct sf_span earlier(struct sf_span a, struct sf_span b)
 static struct sf_span with_lead(struct sf_span window)
 {
     if (window.from != SF_NEVER)
-        window.from = sf_sub(window.from, sf_run.options.lead);
+        window.from = sf_sub(window.from, sf_run->options.lead);
     return window;
 }
 
@@ -145,17 +156,17 @@ static struct sf_span next_window(uint64_t now, uint64_t wanted)
     struct sf_span hint = sf_hints_next(now);
     if (!has_live_scout())
         hint = earlier(hint, with_lead(sf_periodic_next(&periodic, now)));
-    if (!sf_forecast.hears_scout)
+    if (!forecast->hears_scout)
         return hint;
     const uint64_t known_until = await_scout(now + wanted);
     tracker.skips_echoes = echo_until != 0;
-    const struct sf_span sighted = sf_tracker_next(&tracker, sightings(), now, sf_run.quantum);
+    const struct sf_span sighted = sf_tracker_next(&tracker, sightings(), now, sf_run->quantum);
     return earlier(earlier(hint, with_lead(sighted)), (struct sf_span){known_until, known_until});
 }
 
 uint64_t sf_forecast_limit_slowly(uint64_t now, uint64_t wanted)
 {
-    struct sf_span *const window = &sf_forecast.window;
+    struct sf_span *const window = &forecast->window;
     if (now >= window->until || window->from == window->until)
         *window = next_window(now, wanted);
     return now >= window->from ? 1 : sf_min(wanted, window->from - now);

@@ -17,11 +17,15 @@ struct sf_forecast {
     void (*on_wait)(void);
 };
 
-extern struct sf_forecast sf_forecast;
+extern struct sf_forecast sf_forecast_state;
+static const struct sf_forecast *const sf_forecast = &sf_forecast_state;
 
 void sf_forecast_init(void);
 /* Forgets all periods, and says whether to learn new ones. */
 void sf_forecast_init_periods(bool learns);
+
+void sf_forecast_pause(bool is_paused);
+void sf_forecast_call_while_waiting(void (*on_wait)(void));
 
 /* A scout begins to report, or its reports are of no more use. */
 void sf_forecast_hear_scout(bool hears);
@@ -40,7 +44,7 @@ uint64_t sf_forecast_limit_slowly(uint64_t now, uint64_t wanted);
 /* The longest quantum, 1..wanted, that ends before the next expected event. */
 static inline uint64_t sf_forecast_limit(uint64_t now, uint64_t wanted)
 {
-    if (wanted == 1 || now + wanted <= sf_forecast.window.from)
+    if (wanted == 1 || now + wanted <= sf_forecast->window.from)
         return wanted;
     return sf_forecast_limit_slowly(now, wanted);
 }

@@ -127,7 +127,7 @@ static int prepare_saving(const char *path)
 
 int sf_hints_open(void)
 {
-    const struct sf_options *const options = &sf_run.options;
+    const struct sf_options *const options = &sf_run->options;
     loaded = recorded = (struct windows){NULL, 0};
     cursor = 0;
     const int error = *options->hints ? load(options->hints) : 0;
@@ -188,8 +188,8 @@ void sf_hints_save(void)
         return;
     static char temporary[PATH_MAX + 32];
     const int saved_errno = errno;
-    const char *const path = sf_run.options.save_hints;
-    (void)snprintf(temporary, sizeof temporary, "%s.%d.tmp", path, sf_run.pid);
+    const char *const path = sf_run->options.save_hints;
+    (void)snprintf(temporary, sizeof temporary, "%s.%d.tmp", path, sf_run->pid);
     if (!write_windows(temporary) || rename(temporary, path) != 0) {
         SF_SAY_ONCE("cannot save the hints as '%s': %s; an earlier file is unchanged", path,
                     strerror(errno));

@@ -17,12 +17,12 @@ static uint64_t quanta_since_event;
 
 void sf_scouting_reset(void)
 {
-    sf_scouting->frontier = sf_run.timeline.now;
-    sf_scouting->needed = sf_run.timeline.now;
+    sf_scouting->frontier = sf_run->timeline.now;
+    sf_scouting->needed = sf_run->timeline.now;
     sf_scouting->count = 0;
     sf_scouting->used = 0;
     sf_scouting->is_running = true;
-    began_at = sf_run.timeline.now;
+    began_at = sf_run->timeline.now;
     may_run_until = 0;
     quanta_since_event = SF_NEVER / 2;
 }
@@ -30,11 +30,11 @@ void sf_scouting_reset(void)
 bool sf_scouting_advance(uint64_t now, uint64_t wanted, bool keeps_pace)
 {
     atomic_store_explicit(&sf_scouting->frontier, now, memory_order_release);
-    quanta_since_event += !sf_run.last_was_coupled;
+    quanta_since_event += !sf_run->last_was_coupled;
     for (uint64_t waited = 0; SF_UNLIKELY(now > may_run_until) && keeps_pace; waited += NAP) {
         const uint64_t before = may_run_until;
         const uint64_t needed = sf_scouting->needed;
-        const uint64_t least = sf_mul(sf_max(wanted, sf_run.quantum), QUANTA_AHEAD);
+        const uint64_t least = sf_mul(sf_max(wanted, sf_run->quantum), QUANTA_AHEAD);
         const uint64_t earned = sf_min(sf_sub(needed, began_at) / 2, sf_mul(least, MOST_GROWTH));
         may_run_until = sf_add(needed, sf_max(least, earned));
         if (may_run_until != before)
@@ -49,7 +49,7 @@ bool sf_scouting_advance(uint64_t now, uint64_t wanted, bool keeps_pace)
 
 bool sf_scouting_report(uint64_t when, bool keeps_pace)
 {
-    const struct sf_timeline *const line = &sf_run.timeline;
+    const struct sf_timeline *const line = &sf_run->timeline;
     const uint64_t count = sf_scouting->count;
     for (uint64_t waited = 0; count - sf_scouting->used >= SF_MAX_SIGHTINGS; waited += NAP) {
         if (!keeps_pace || waited > SF_HELPER_PATIENCE)

@@ -5,6 +5,7 @@
 #include "runtime/guard/snapshot.h"
 #include "runtime/guard/strategy.h"
 #include "runtime/guard/supervisor.h"
+#include "runtime/run/costs.h"
 #include "runtime/sandbox/release.h"
 #include "runtime/sandbox/sandbox.h"
 
@@ -31,12 +32,12 @@ uint64_t sf_adopter_checkpoints(void)
  * default: ending or stopping here is as if they had come at the last checkpoint. */
 static sf_signals urgent_signals(void)
 {
-    return sf_supervisor.survey.handled & ~adopter.mask & ~SF_FAULT_SIGNALS;
+    return sf_supervisor->survey.handled & ~adopter.mask & ~SF_FAULT_SIGNALS;
 }
 
 static void put_off_handlers(sf_signals also)
 {
-    sf_mask_signals(SIG_SETMASK, adopter.mask | sf_supervisor.survey.handled | also);
+    sf_mask_signals(SIG_SETMASK, adopter.mask | sf_supervisor->survey.handled | also);
 }
 
 /* Half of the leader's changes are made and cannot be taken back. */
@@ -51,7 +52,7 @@ static _Noreturn void give_up(void)
 
 static void book_snapshots(void)
 {
-    sf_costs.checkpoints_ns += atomic_exchange(&sf_exchange->snapshots_ns, 0);
+    sf_costs_book_checkpoint(atomic_exchange(&sf_exchange->snapshots_ns, 0));
 }
 
 static void adopt(const struct sf_checkpoint *checkpoint)
@@ -59,7 +60,7 @@ static void adopt(const struct sf_checkpoint *checkpoint)
     sf_exchange->newest_spare = SF_NO_SPARE;
     put_off_handlers(SF_SIGNAL(SIGPIPE) | SF_SIGNAL(SIGXFSZ));
     if (!sf_release_output(checkpoint->held_size, urgent_signals())) {
-        if (sf_supervisor.state == SF_LEADER_RUNS)
+        if (sf_supervisor->state == SF_LEADER_RUNS)
             sf_supervisor_end(SF_EXIT, SF_CAUSE_EXIT);
         return;
     }
@@ -72,14 +73,13 @@ static void adopt(const struct sf_checkpoint *checkpoint)
     const uint64_t cost = sf_clock_ns() - began;
     sf_schedule_note_snapshot(checkpoint->cost_ns);
     sf_schedule_note_adoption(cost);
-    sf_costs.checkpoints_ns += cost;
+    sf_costs_book_checkpoint(cost);
     book_snapshots();
     put_off_handlers(0);
 
-    sf_supervisor.grants_taken = checkpoint->grants;
-    sf_exchange->grants_taken = checkpoint->grants;
+    sf_supervisor_take_grants(checkpoint->grants);
     /* The process holds the leader's state now, so it can go on by itself at no cost. */
-    if (sf_supervisor.state == SF_LEADER_RUNS && !sf_strategy_holds())
+    if (sf_supervisor->state == SF_LEADER_RUNS && !sf_strategy_holds())
         sf_supervisor_end(SF_EXIT, SF_CAUSE_EXIT);
     sf_exchange->request = SF_CARRY_ON;
     sf_exchange->checkpoints_adopted++;
@@ -90,7 +90,7 @@ static void sleep_parked(void)
 {
     uint64_t due = sf_schedule_next_handover();
     uint64_t release_due = sf_clock_ns() + SF_LONGEST_HOLD;
-    while (sf_supervisor.state == SF_LEADER_RUNS) {
+    while (sf_supervisor->state == SF_LEADER_RUNS) {
         const uint64_t time = sf_clock_ns();
         uint64_t nap = urgent_signals() ? SIGNAL_CHECK_INTERVAL : HANG_CHECK_INTERVAL;
         /* A blocked signal may be let in within a quantum, which only a new leader would know. */
@@ -106,7 +106,7 @@ static void sleep_parked(void)
             nap = sf_min(nap, (time >= release_due ? due : sf_min(due, release_due)) - time);
         }
         struct sf_command command;
-        if (sf_supervisor.state == SF_LEADER_RUNS && sf_supervisor_listen(nap, &command)) {
+        if (sf_supervisor->state == SF_LEADER_RUNS && sf_supervisor_listen(nap, &command)) {
             adopt(&command.checkpoint);
             due = sf_schedule_next_handover();
             release_due = sf_clock_ns() + SF_LONGEST_HOLD;
@@ -133,11 +133,11 @@ bool sf_adopter_wake(void)
     adopter.has_slept = false;
     if (urgent_signals() & sf_pending_signals())
         sf_scout_stop(); /* the handler may wait for a pipe that the scout holds open */
-    if (sf_supervisor.verdict.must_repeat)
+    if (sf_supervisor->verdict.must_repeat)
         sf_schedule_note_repeat();
-    else if (sf_supervisor.verdict.kind != SF_EXIT)
+    else if (sf_supervisor->verdict.kind != SF_EXIT)
         sf_schedule_note_failure();
-    if (!sf_release_skip_begin(adopter.mask, sf_supervisor.survey.handled))
+    if (!sf_release_skip_begin(adopter.mask, sf_supervisor->survey.handled))
         sf_mask_signals(SIG_SETMASK, adopter.mask);
     return true;
 }

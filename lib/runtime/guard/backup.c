@@ -1,7 +1,6 @@
 #include "runtime/guard/backup.h"
 
 #include "base/message.h"
-#include "host/huge_pages.h"
 #include "host/spawn.h"
 #include "host/trap.h"
 #include "runtime/forecast/forecast.h"
@@ -14,6 +13,7 @@
 #include "runtime/guard/strategy.h"
 #include "runtime/guard/supervisor.h"
 #include "runtime/logic/retry.h"
+#include "runtime/run/costs.h"
 #include "runtime/run/run.h"
 #include "runtime/sandbox/release.h"
 #include "runtime/sandbox/transfer.h"
@@ -43,7 +43,7 @@ static SF_LOCAL struct {
 
 bool sf_backup_init(void (*save_report)(void))
 {
-    const bool may_sleep = sf_run.options.mode != SF_LOCKSTEP;
+    const bool may_sleep = sf_run->options.mode != SF_LOCKSTEP;
     backup = (__typeof__(backup)){.save_report = save_report};
     sf_supervisor_reset();
     sf_fallback_reset();
@@ -71,11 +71,11 @@ static void begin_coupled_plan(void)
 {
     sf_scout_stop();
     sf_spawn_reap_all();
-    sf_supervisor.survey.layout_known = false;
-    if (sf_supervisor.verdict.kind == SF_FALLBACK)
+    sf_supervisor_forget_layout();
+    if (sf_supervisor->verdict.kind == SF_FALLBACK)
         sf_fallback_prolong(SF_NEVER);
     sf_strategy_begin_coupled_plan();
-    sf_forecast.is_paused = true;
+    sf_forecast_pause(true);
     backup.has_coupled_plan = true;
     backup.stride = 1;
     backup.calls_proven = 0;
@@ -87,8 +87,10 @@ static bool keeps_coupled_plan(void)
     backup.stride =
         time - backup.reviewed_at < REVIEW_INTERVAL ? 2 * backup.stride : backup.stride / 2 + 1;
     backup.reviewed_at = time;
-    backup.has_coupled_plan = sf_forecast.is_paused = sf_strategy_holds();
-    sf_coupled_until_call = backup.has_coupled_plan ? sf_run.counters.quanta + backup.stride : 0;
+    backup.has_coupled_plan = sf_strategy_holds();
+    sf_forecast_pause(backup.has_coupled_plan);
+    sf_run_couple_calls_until(backup.has_coupled_plan ? sf_run->counters.quanta + backup.stride
+                                                      : 0);
     if (!backup.has_coupled_plan)
         sf_fallback_prolong(0);
     return backup.has_coupled_plan;
@@ -97,18 +99,14 @@ static bool keeps_coupled_plan(void)
 /* Returns false if there is no leader to start, for better or worse. */
 static bool prepare_leader(void)
 {
-    backup.calls_proven = sf_run.counters.quanta;
+    backup.calls_proven = sf_run->counters.quanta;
     backup.grants_proven = 0;
-    sf_supervisor.grants_taken = 0;
-    sf_exchange_reset(backup.calls_proven);
-    sf_supervisor_learn_patience();
-
-    const int error = sf_survey_update(&sf_supervisor.survey);
+    const int error = sf_supervisor_prepare();
     if (error)
         sf_supervisor_end(SF_FALLBACK, error == -EMFILE ? SF_CAUSE_DESCRIPTORS : SF_CAUSE_LAYOUT);
-    else if (sf_supervisor.survey.traced && sf_supervisor.survey.threads > 1)
+    else if (sf_supervisor->survey.traced && sf_supervisor->survey.threads > 1)
         sf_supervisor_end(SF_FALLBACK, SF_CAUSE_DEBUGGER);
-    else if (!sf_strategy_choose(&sf_supervisor.survey))
+    else if (!sf_strategy_choose(&sf_supervisor->survey))
         begin_coupled_plan();
     else
         return true;
@@ -117,41 +115,40 @@ static bool prepare_leader(void)
 
 static void start_leader(void)
 {
-    if (sf_run.pid != getpid()) {
+    if (sf_run->pid != getpid()) {
         sf_backup_disown();
         return;
     }
-    sf_huge_pages_consider(&sf_supervisor.survey, sf_costs.forks_ns + sf_costs.checkpoints_ns);
+    sf_supervisor_consider_huge_pages();
     const uint64_t began = sf_clock_ns();
     if (!prepare_leader())
         return;
-    sf_schedule_note_size(sf_supervisor.survey.small_page_bytes);
-    backup.ring_mask = sf_leader_range(sf_strategy.guard) - 1;
+    sf_schedule_note_size(sf_supervisor->survey.small_page_bytes);
+    backup.ring_mask = sf_leader_range(sf_strategy->guard) - 1;
     sf_signals mask;
     sf_supervisor_start(&mask);
-    if (sf_role != SF_ROLE_BACKUP)
+    if (sf_process->role != SF_ROLE_BACKUP)
         return;
     /* The page faults that follow, and the leader's end, take about as long again. */
-    sf_costs.latest_fork_ns = 2 * (sf_clock_ns() - began);
-    sf_costs.forks_ns += sf_costs.latest_fork_ns;
-    if (sf_strategy.guard == SF_LOCKSTEP || sf_supervisor.state != SF_LEADER_RUNS)
+    sf_costs_book_fork(2 * (sf_clock_ns() - began));
+    if (sf_strategy->guard == SF_LOCKSTEP || sf_supervisor->state != SF_LEADER_RUNS)
         sf_mask_signals(SIG_SETMASK, mask);
     else
-        sf_adopter_sleep(mask, sf_supervisor.pending_at_fork);
+        sf_adopter_sleep(mask, sf_supervisor->pending_at_fork);
 }
 
 /* Returns whether the current call is proven. If it is not, the leader has ended. */
 static bool await_proof(void)
 {
-    const uint64_t call = sf_run.counters.quanta;
-    if (sf_supervisor.state == SF_LEADER_RUNS && !sf_strategy_holds())
+    const uint64_t call = sf_run->counters.quanta;
+    if (sf_supervisor->state == SF_LEADER_RUNS && !sf_strategy_holds())
         sf_supervisor_end(SF_EXIT, SF_CAUSE_EXIT);
     for (uint64_t nap = SHORTEST_NAP;; nap = sf_min(2 * nap, LONGEST_NAP)) {
         backup.calls_proven = sf_min(sf_exchange->calls_proven, call + QUANTA_PER_REVIEW);
         backup.grants_proven = sf_exchange->grants_proven;
         if (call < backup.calls_proven)
             return true;
-        if (sf_supervisor.state != SF_LEADER_RUNS)
+        if (sf_supervisor->state != SF_LEADER_RUNS)
             return false;
         struct sf_command unused;
         (void)sf_supervisor_listen(nap, &unused);
@@ -160,20 +157,19 @@ static bool await_proof(void)
 
 static void couple_until(uint64_t until, enum sf_cause cause, long call)
 {
-    sf_timeline_couple(&sf_run.timeline, (struct sf_span){sf_run.timeline.now, until});
+    sf_run_couple((struct sf_span){sf_run->timeline.now, until});
     sf_fallback_note(cause, call, until);
 }
 
 static void roll_back(const struct sf_command *verdict, uint64_t now, uint64_t reach)
 {
-    sf_run.counters.rollbacks++;
-    sf_timeline_couple(&sf_run.timeline, verdict->hint);
+    sf_run_count_rollback(verdict->ran_on);
+    sf_run_couple(verdict->hint);
     if (verdict->was_scouted)
         sf_forecast_note_surprise();
     sf_scout_stop();
     sf_forecast_hear_scout(verdict->ran_on);
-    sf_run.runs_on += verdict->ran_on;
-    sf_costs.repeats_ns += verdict->cost_ns;
+    sf_costs_book_repeat(verdict->cost_ns);
     const uint64_t until = sf_retry_after_rollback(&backup.retry, now, reach);
     if (until)
         couple_until(until, SF_CAUSE_ROLLBACKS, 0);
@@ -196,7 +192,7 @@ static void save_in_case(const struct sf_command *verdict, struct sf_span stretc
 static void fall_back(const struct sf_command *verdict, struct sf_span unproven, uint64_t wanted)
 {
     couple_until(
-        sf_retry_after_fallback(&backup.retry, unproven, wanted, sf_supervisor.grants_taken),
+        sf_retry_after_fallback(&backup.retry, unproven, wanted, sf_supervisor->grants_taken),
         verdict->cause, verdict->call);
     /* The simulator may be about to exec, or to count its children. */
     sf_scout_stop();
@@ -210,15 +206,15 @@ static void fall_back(const struct sf_command *verdict, struct sf_span unproven,
 /* The backup has caught up with all that its leader proved. */
 static void apply_verdict(uint64_t now, uint64_t wanted)
 {
-    const struct sf_command *const verdict = &sf_supervisor.verdict;
+    const struct sf_command *const verdict = &sf_supervisor->verdict;
     const uint64_t reach = sf_exchange->reach > now ? sf_exchange->reach : sf_add(now, wanted);
-    sf_supervisor.state = SF_NO_LEADER;
+    sf_supervisor_clear_verdict();
     backup.calls_proven = 0;
     sf_release_skip_end();
     if (backup.woke_at)
-        sf_costs.repeats_ns += sf_clock_ns() - backup.woke_at;
+        sf_costs_book_repeat(sf_clock_ns() - backup.woke_at);
     backup.woke_at = 0;
-    sf_costs.forks_ns += sf_exchange->setup_ns;
+    sf_costs_book_setup(sf_exchange->setup_ns);
 
     if (verdict->kind == SF_ROLLBACK)
         roll_back(verdict, now, reach);
@@ -239,18 +235,17 @@ static void part_from_leader(uint64_t now, uint64_t wanted)
 /* Repeats the leader's answer. Returns 0 if the leader was asked something else. */
 static inline uint64_t follow(uint64_t now, uint64_t wanted)
 {
-    const uint64_t index = sf_supervisor.grants_taken;
+    const uint64_t index = sf_supervisor->grants_taken;
     const struct sf_grant *const grant = &sf_exchange->grants[index & backup.ring_mask];
-    if (index == backup.grants_proven || grant->call != sf_run.counters.quanta)
+    if (index == backup.grants_proven || grant->call != sf_run->counters.quanta)
         return 1;
     const uint64_t length = grant->ticks.until - now;
-    if (SF_UNLIKELY(grant->ticks.from != now || grant->digest != sf_run.digest + wanted)) {
+    if (SF_UNLIKELY(grant->ticks.from != now || grant->digest != sf_run->digest + wanted)) {
         part_from_leader(now, wanted);
         return 0;
     }
     __builtin_prefetch(&sf_exchange->grants[(index + 32) & backup.ring_mask]);
-    sf_supervisor.grants_taken = index + 1;
-    atomic_store_explicit(&sf_exchange->grants_taken, index + 1, memory_order_release);
+    sf_supervisor_take_grants(index + 1);
     return length;
 }
 
@@ -258,16 +253,16 @@ __attribute__((noinline)) static uint64_t grant_unproven(uint64_t now, uint64_t 
 {
     if (backup.has_coupled_plan && keeps_coupled_plan())
         return 1;
-    if (sf_supervisor.state != SF_NO_LEADER) {
+    if (sf_supervisor->state != SF_NO_LEADER) {
         if (sf_adopter_wake())
             backup.woke_at = sf_clock_ns();
         if (await_proof())
             return follow(now, wanted);
         apply_verdict(now, wanted);
     }
-    if (sf_timeline_limit(&sf_run.timeline, wanted) == 1) {
+    if (sf_timeline_limit(&sf_run->timeline, wanted) == 1) {
         /* No sandbox sees what happens in this tick. */
-        sf_supervisor.survey.layout_known = false;
+        sf_supervisor_forget_layout();
         sf_scout_stop();
         sf_spawn_reap_all();
         return 1;
@@ -278,7 +273,7 @@ __attribute__((noinline)) static uint64_t grant_unproven(uint64_t now, uint64_t 
 
 uint64_t sf_backup_grant(uint64_t now, uint64_t wanted)
 {
-    if (sf_run.counters.quanta < backup.calls_proven)
+    if (sf_run->counters.quanta < backup.calls_proven)
         return follow(now, wanted);
     return grant_unproven(now, wanted);
 }
@@ -289,7 +284,7 @@ void sf_backup_finish(void)
     sf_scout_stop();
     sf_spawn_reap_all();
     sf_release_skip_end();
-    sf_role = SF_ROLE_COUPLED;
+    sf_run_take_role(SF_ROLE_COUPLED);
 }
 
 void sf_backup_disown(void)
@@ -298,5 +293,5 @@ void sf_backup_disown(void)
         return;
     sf_supervisor_disown();
     sf_scout_disown();
-    sf_role = SF_ROLE_COUPLED;
+    sf_run_take_role(SF_ROLE_COUPLED);
 }

@@ -45,7 +45,7 @@ void sf_checkpoints_begin(int pipe_fd, int maps_fd, int pagemap_fd)
     checkpoints = (__typeof__(checkpoints)){
         .pipe_fd = pipe_fd,
         .search = {.maps_fd = maps_fd, .pagemap_fd = pagemap_fd},
-        .handover_due = sf_strategy.guard == SF_NAIVE ? 1 : SF_MAX_GRANTS / 2,
+        .handover_due = sf_strategy->guard == SF_NAIVE ? 1 : SF_MAX_GRANTS / 2,
         .spare_due = sf_schedule_next_spare(),
         .stride = 1,
         .calls_left = 2,
@@ -71,13 +71,13 @@ static bool take_checkpoint(uint64_t granted)
     checkpoints.checkpoint.held_size = sf_held_seal();
     if (!sf_sandbox->must_repeat)
         sf_park(take_snapshot, (void *)(uintptr_t)sf_scratch.until);
-    if (sf_role != SF_ROLE_LEADER)
+    if (sf_process->role != SF_ROLE_LEADER)
         return false;
     checkpoints.copied += checkpoints.size;
     checkpoints.checkpoint.cost_ns = sf_clock_ns() - began;
     sf_schedule_note_snapshot(checkpoints.checkpoint.cost_ns);
     sf_exchange->snapshots_ns += checkpoints.checkpoint.cost_ns;
-    sf_exchange->heartbeat = sf_run.counters.quanta + 1;
+    sf_exchange->heartbeat = sf_run->counters.quanta + 1;
     return true;
 }
 
@@ -95,9 +95,9 @@ static bool is_handover_due(uint64_t granted)
 static bool is_spare_due(uint64_t granted)
 {
     /* Otherwise all since the last checkpoint would soon be executed again. */
-    if (SF_UNLIKELY(sf_run.timeline.reach + sf_run.quantum >= sf_forecast.scout_ends_at) &&
-        checkpoints.foreseen_end != sf_forecast.scout_ends_at) {
-        checkpoints.foreseen_end = sf_forecast.scout_ends_at;
+    if (SF_UNLIKELY(sf_run->timeline.reach + sf_run->quantum >= sf_forecast->scout_ends_at) &&
+        checkpoints.foreseen_end != sf_forecast->scout_ends_at) {
+        checkpoints.foreseen_end = sf_forecast->scout_ends_at;
         return granted > 1;
     }
     if (--checkpoints.calls_left > 0)
@@ -135,7 +135,7 @@ static bool hand_over(uint64_t granted)
 {
     if (checkpoints.handovers == 0)
         checkpoints.usual_size = checkpoints.size;
-    const bool is_last = sf_strategy.guard == SF_NAIVE ||
+    const bool is_last = sf_strategy->guard == SF_NAIVE ||
                          sf_exchange->request == SF_TAKE_LAST_CHECKPOINT || has_piled_up();
     sf_pipe_send(checkpoints.pipe_fd, &(struct sf_command){.kind = SF_CHECKPOINT_READY,
                                                            .checkpoint = checkpoints.checkpoint});

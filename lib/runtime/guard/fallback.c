@@ -52,7 +52,7 @@ static size_t account_of(enum sf_cause cause, long call)
 
 static void book_elapsed(void)
 {
-    const uint64_t end = sf_min(open_stretch.until, sf_run.timeline.now);
+    const uint64_t end = sf_min(open_stretch.until, sf_run->timeline.now);
     accounts[open_account].ticks += sf_sub(end, open_stretch.from);
     open_stretch.from = sf_max(open_stretch.from, end);
 }
@@ -66,7 +66,7 @@ void sf_fallback_reset(void)
 void sf_fallback_prolong(uint64_t until)
 {
     book_elapsed();
-    open_stretch = (struct sf_span){sf_run.timeline.now, until};
+    open_stretch = (struct sf_span){sf_run->timeline.now, until};
 }
 
 void sf_fallback_note(enum sf_cause cause, long call, uint64_t until)
@@ -74,7 +74,8 @@ void sf_fallback_note(enum sf_cause cause, long call, uint64_t until)
     sf_fallback_prolong(until);
     open_account = account_of(cause, call);
     accounts[open_account].count++;
-    sf_run.counters.fallbacks += cause != SF_CAUSE_EXIT;
+    if (cause != SF_CAUSE_EXIT)
+        sf_run_count_fallback();
 }
 
 uint64_t sf_fallback_count_of_call(long call)

@@ -72,13 +72,13 @@ static void show_busy(void)
 
 void sf_leader_begin(int pipe_fd, const struct sf_sandbox_settings *sandbox)
 {
-    const enum sf_mode guard = sf_strategy.guard;
-    sf_forecast.on_wait = show_busy;
-    sf_role = SF_ROLE_LEADER;
+    const enum sf_mode guard = sf_strategy->guard;
+    sf_forecast_call_while_waiting(show_busy);
+    sf_run_take_role(SF_ROLE_LEADER);
     leader = (__typeof__(leader)){
         .guard = guard,
         .began = sf_clock_ns(),
-        .events_before = sf_run.counters.events,
+        .events_before = sf_run->counters.events,
         .pipe_fd = sf_move_high(pipe_fd),
         .range = sf_leader_range(guard),
     };
@@ -117,7 +117,7 @@ static bool is_unproven(struct sf_span window)
 
 static bool events_are_dense(void)
 {
-    const uint64_t events = sf_max(1, sf_run.counters.events - leader.events_before);
+    const uint64_t events = sf_max(1, sf_run->counters.events - leader.events_before);
     return (sf_clock_ns() - leader.began) / events < DENSE_EVENT_GAP;
 }
 
@@ -129,7 +129,7 @@ void sf_leader_roll_back(struct sf_span window)
         .kind = SF_ROLLBACK,
         .hint = window,
         .was_scouted = sf_forecast_has_scouted(window.until),
-        .ran_on = sf_strategy.runs_on && events_are_dense(),
+        .ran_on = sf_strategy->runs_on && events_are_dense(),
     };
     leader.rolled_back_at = sf_clock_ns();
     if (!leader.rollback.ran_on)
@@ -140,10 +140,10 @@ void sf_leader_roll_back(struct sf_span window)
 /* An event that is still to come reaches back at most `lead` ticks from now. */
 static void publish_proof(uint64_t now)
 {
-    const uint64_t settled = sf_sub(now, sf_run.options.lead);
+    const uint64_t settled = sf_sub(now, sf_run->options.lead);
     while (leader.proven < leader.granted && grant_at(leader.proven)->ticks.until <= settled)
         leader.proven++;
-    const uint64_t call = sf_run.counters.quanta;
+    const uint64_t call = sf_run->counters.quanta;
     const uint64_t calls = leader.proven < leader.granted ? grant_at(leader.proven)->call : call;
     atomic_store_explicit(&sf_exchange->grants_proven, leader.proven, memory_order_release);
     atomic_store_explicit(&sf_exchange->calls_proven, calls, memory_order_release);
@@ -178,9 +178,9 @@ uint64_t sf_leader_grant(uint64_t now, uint64_t wanted)
             end_with((struct sf_command){.kind = SF_EXIT, .must_repeat = sf_sandbox->must_repeat});
     }
 
-    const uint64_t length = sf_forecast_limit(now, sf_timeline_limit(&sf_run.timeline, wanted));
+    const uint64_t length = sf_forecast_limit(now, sf_timeline_limit(&sf_run->timeline, wanted));
     const uint64_t end = sf_add(now, length);
-    atomic_store_explicit(&sf_exchange->reach, sf_max(end, sf_run.timeline.reach),
+    atomic_store_explicit(&sf_exchange->reach, sf_max(end, sf_run->timeline.reach),
                           memory_order_relaxed);
     if (length == 1)
         return 1;
@@ -188,6 +188,6 @@ uint64_t sf_leader_grant(uint64_t now, uint64_t wanted)
         await_room();
     __asm__("prefetchw %0" : : "m"(*grant_at(leader.granted + 32))); /* the backup's core has it */
     *grant_at(leader.granted++) =
-        (struct sf_grant){sf_run.counters.quanta, {now, end}, sf_run.digest + wanted};
+        (struct sf_grant){sf_run->counters.quanta, {now, end}, sf_run->digest + wanted};
     return length;
 }

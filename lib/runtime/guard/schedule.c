@@ -3,6 +3,7 @@
 #include "host/local.h"
 #include "runtime/guard/strategy.h"
 #include "runtime/logic/interval.h"
+#include "runtime/run/costs.h"
 
 /* A run that has been calm so far probably stays calm for longer than that. */
 #define CALM_OUTLOOK 2
@@ -62,7 +63,7 @@ static uint64_t best_interval(uint64_t time, uint64_t further_cost)
     const uint64_t cost = (schedule.snapshot_ns ? schedule.snapshot_ns : guess) + further_cost;
     const uint64_t calm = sf_max(schedule.between_failures ? schedule.between_failures : FIRST_CALM,
                                  CALM_OUTLOOK * (time - schedule.last_failure));
-    return sf_checkpoint_interval(cost, sf_strategy.scouts ? SCOUTED_CALM * calm : calm);
+    return sf_checkpoint_interval(cost, sf_strategy->scouts ? SCOUTED_CALM * calm : calm);
 }
 
 uint64_t sf_schedule_next_spare(void)
@@ -81,5 +82,5 @@ uint64_t sf_schedule_next_handover(void)
 
 uint64_t sf_schedule_repeat_patience(void)
 {
-    return sf_repeat_patience(sf_costs.latest_fork_ns, schedule.repeats_in_a_row);
+    return sf_repeat_patience(sf_costs->latest_fork_ns, schedule.repeats_in_a_row);
 }

@@ -38,7 +38,7 @@ static void refuse_call(long number)
 
 static void become_scout(void)
 {
-    sf_role = SF_ROLE_SCOUT;
+    sf_run_take_role(SF_ROLE_SCOUT);
     settings.stack = (void *)(uintptr_t)sf_scratch.from;
     settings.refuse = refuse_call;
     settings.allows_random = true;
@@ -54,7 +54,8 @@ void sf_scout_start(const struct sf_survey *survey, const struct sf_sandbox_sett
     sf_scouting_reset();
     const int pid = sf_spawn(survey, sandbox->mask, become_scout);
     scout_pid = pid > 0 ? pid : 0;
-    sf_run.counters.forks += pid > 0;
+    if (pid > 0)
+        sf_run_count_fork();
     sf_forecast_hear_scout(pid > 0);
 }
 
@@ -81,7 +82,7 @@ void sf_scout_run_on(void (*finish)(void))
 {
     const uint64_t time = sf_clock_ns();
     run_on = (__typeof__(run_on)){finish, time + LONGEST_RUN_ON, time + QUIET_RUN_ON};
-    sf_role = SF_ROLE_SCOUT;
+    sf_run_take_role(SF_ROLE_SCOUT);
     sf_sandbox_stop_holding(refuse_call);
     sf_scouting_reset();
 }
@@ -90,12 +91,12 @@ uint64_t sf_scout_grant(uint64_t now, uint64_t wanted)
 {
     if (!sf_scouting_advance(now, wanted, !run_on.finish))
         sf_scout_end();
-    if (SF_UNLIKELY(run_on.finish) && sf_run.counters.quanta % QUANTA_PER_CLOCK_READING == 0) {
-        sf_exchange->heartbeat = sf_run.counters.quanta + 1;
+    if (SF_UNLIKELY(run_on.finish) && sf_run->counters.quanta % QUANTA_PER_CLOCK_READING == 0) {
+        sf_exchange->heartbeat = sf_run->counters.quanta + 1;
         if (sf_clock_ns() > sf_min(run_on.deadline, run_on.quiet_deadline))
             sf_scout_end();
     }
-    return sf_timeline_limit(&sf_run.timeline, wanted);
+    return sf_timeline_limit(&sf_run->timeline, wanted);
 }
 
 void sf_scout_event(uint64_t when)

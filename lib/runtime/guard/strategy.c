@@ -2,16 +2,17 @@
 
 #include "base/message.h"
 #include "runtime/guard/snapshot.h"
+#include "runtime/run/costs.h"
 #include "runtime/run/run.h"
 
 #define PLAN(plan) (1U << (plan))
 /* From here on, the rollbacks and checkpoints that a scout saves cost more than its own fork. */
 #define LARGE_GUEST (256 * SF_MIB)
 
-SF_LOCAL struct sf_costs sf_costs;
-SF_LOCAL struct sf_governor sf_governor;
-SF_LOCAL struct sf_strategy sf_strategy;
-SF_LOCAL uint64_t sf_cores;
+static SF_LOCAL struct sf_governor governor;
+static SF_LOCAL struct sf_strategy strategy;
+const struct sf_governor *const sf_governor = &governor;
+const struct sf_strategy *const sf_strategy = &strategy;
 
 static SF_LOCAL bool can_snapshot;
 static SF_LOCAL bool is_governed;
@@ -29,35 +30,35 @@ static uint64_t lost_to_crowding(void)
     static SF_LOCAL uint64_t counted_ns;
     static SF_LOCAL uint64_t lost_ns;
     const uint64_t scouted_ns = sf_strategy_time_in(SF_PLAN_SCOUT);
-    if (sf_strategy.scouts && sf_strategy.guard == SF_LOCKSTEP && sf_cores < 3)
-        lost_ns += sf_sub(scouted_ns, counted_ns) * (3 - sf_cores) / 3;
+    if (strategy.scouts && strategy.guard == SF_LOCKSTEP && sf_costs->cores < 3)
+        lost_ns += sf_sub(scouted_ns, counted_ns) * (3 - sf_costs->cores) / 3;
     counted_ns = scouted_ns;
     return lost_ns;
 }
 
 static struct sf_progress progress(void)
 {
-    const struct specfork_counters *const counters = &sf_run.counters;
+    const struct specfork_counters *const counters = &sf_run->counters;
     const uint64_t time = sf_clock_ns();
-    uint64_t lost = sf_costs.forks_ns + sf_costs.checkpoints_ns + sf_costs.repeats_ns;
+    uint64_t lost = sf_costs->forks_ns + sf_costs->checkpoints_ns + sf_costs->repeats_ns;
     lost += lost_to_crowding();
-    if (sf_cores == 1) /* everything is executed twice */
+    if (sf_costs->cores == 1) /* everything is executed twice */
         lost += sf_strategy_time_in(SF_PLAN_LOCKSTEP) / 2;
     return (struct sf_progress){time,
-                                sf_run.timeline.now,
+                                sf_run->timeline.now,
                                 counters->coupled_ticks,
                                 counters->events,
                                 counters->rollbacks + counters->fallbacks,
                                 lost,
-                                sf_costs.latest_fork_ns};
+                                sf_costs->latest_fork_ns};
 }
 
 uint64_t sf_strategy_time_in(enum sf_plan plan)
 {
     if (!is_governed)
         return 0;
-    const uint64_t open = plan == sf_governor.plan ? sf_clock_ns() - sf_governor.epoch.wall_ns : 0;
-    return sf_governor.plans[plan].wall_ns + open;
+    const uint64_t open = plan == governor.plan ? sf_clock_ns() - governor.epoch.wall_ns : 0;
+    return governor.plans[plan].wall_ns + open;
 }
 
 /* Why the backup could not take over a leader's memory, or NULL. */
@@ -81,7 +82,7 @@ static const char *obstacle_to_sleep(const struct sf_survey *survey)
 
 static enum sf_mode requested_guard(const char *obstacle)
 {
-    const enum sf_mode mode = sf_run.options.mode;
+    const enum sf_mode mode = sf_run->options.mode;
     if (mode == SF_LOCKSTEP || !obstacle)
         return mode;
     SF_SAY_ONCE("using guard lockstep instead of %s, because %s; it is as exact, but needs a "
@@ -92,13 +93,13 @@ static enum sf_mode requested_guard(const char *obstacle)
 
 static unsigned find_allowed_plans(bool can_sleep)
 {
-    const enum sf_forecast_kind forecast = sf_run.options.forecast;
+    const enum sf_forecast_kind forecast = sf_run->options.forecast;
     if (forecast == SF_FORECAST_SCOUT)
         return PLAN(SF_PLAN_SCOUT);
     unsigned plans = can_sleep ? PLAN(SF_PLAN_CHECKPOINT) : 0;
-    if (sf_cores > 1 || !can_sleep)
+    if (sf_costs->cores > 1 || !can_sleep)
         plans |= PLAN(SF_PLAN_LOCKSTEP);
-    if (forecast == SF_FORECAST_AUTO && (sf_cores > 1 || !can_sleep))
+    if (forecast == SF_FORECAST_AUTO && (sf_costs->cores > 1 || !can_sleep))
         plans |= PLAN(SF_PLAN_SCOUT);
     return plans;
 }
@@ -111,44 +112,45 @@ static enum sf_plan govern(const struct sf_survey *survey, bool can_sleep)
         const bool is_large = can_sleep && survey->small_page_bytes >= LARGE_GUEST;
         if (!(allowed_plans & PLAN(first)) || (is_large && (allowed_plans & PLAN(SF_PLAN_SCOUT))))
             first = SF_PLAN_SCOUT;
-        sf_governor_init(&sf_governor, first, progress());
+        sf_governor_init(&governor, first, progress());
         is_governed = true;
     }
-    return sf_governor_review(&sf_governor, progress(), allowed_plans);
+    return sf_governor_review(&governor, progress(), allowed_plans);
 }
 
 bool sf_strategy_choose(const struct sf_survey *survey)
 {
     const char *const obstacle = obstacle_to_sleep(survey);
-    const enum sf_forecast_kind forecast = sf_run.options.forecast;
-    if (sf_run.options.mode != SF_AUTO) {
-        sf_strategy = (struct sf_strategy){requested_guard(obstacle), forecast == SF_FORECAST_SCOUT,
-                                           forecast == SF_FORECAST_RUN_ON};
+    const enum sf_forecast_kind forecast = sf_run->options.forecast;
+    if (sf_run->options.mode != SF_AUTO) {
+        strategy = (struct sf_strategy){requested_guard(obstacle), forecast == SF_FORECAST_SCOUT,
+                                        forecast == SF_FORECAST_RUN_ON};
         return true;
     }
     const enum sf_plan plan = govern(survey, !obstacle);
     if (plan == SF_PLAN_COUPLED)
         return false;
     const bool sleeps =
-        plan == SF_PLAN_CHECKPOINT || (plan == SF_PLAN_SCOUT && !obstacle && sf_cores < 3);
-    sf_strategy = (struct sf_strategy){
+        plan == SF_PLAN_CHECKPOINT || (plan == SF_PLAN_SCOUT && !obstacle && sf_costs->cores < 3);
+    strategy = (struct sf_strategy){
         .guard = sleeps ? SF_CHECKPOINT : SF_LOCKSTEP,
         .scouts = plan == SF_PLAN_SCOUT,
-        .runs_on = forecast == SF_FORECAST_RUN_ON ||
-                   (forecast == SF_FORECAST_AUTO && plan == SF_PLAN_CHECKPOINT && sf_cores == 1),
+        .runs_on =
+            forecast == SF_FORECAST_RUN_ON ||
+            (forecast == SF_FORECAST_AUTO && plan == SF_PLAN_CHECKPOINT && sf_costs->cores == 1),
     };
     return true;
 }
 
 void sf_strategy_begin_coupled_plan(void)
 {
-    sf_governor_begin_epoch(&sf_governor, progress());
+    sf_governor_begin_epoch(&governor, progress());
 }
 
 bool sf_strategy_holds(void)
 {
     if (!is_governed)
         return true;
-    const enum sf_plan plan = sf_governor.plan;
-    return sf_governor_review(&sf_governor, progress(), allowed_plans) == plan;
+    const enum sf_plan plan = governor.plan;
+    return sf_governor_review(&governor, progress(), allowed_plans) == plan;
 }

@@ -13,19 +13,8 @@ struct sf_strategy {
     bool runs_on;
 };
 
-/* Where the time went, beside simulating. */
-struct sf_costs {
-    uint64_t began;
-    uint64_t forks_ns;
-    uint64_t latest_fork_ns;
-    uint64_t checkpoints_ns;
-    uint64_t repeats_ns; /* a sleeping backup's catching up, and running on */
-};
-
-extern struct sf_costs sf_costs;
-extern struct sf_governor sf_governor;
-extern struct sf_strategy sf_strategy; /* the latest that speculates */
-extern uint64_t sf_cores;
+extern const struct sf_governor *const sf_governor;
+extern const struct sf_strategy *const sf_strategy; /* the latest that speculates */
 
 void sf_strategy_init(bool snapshots_work);
 

@@ -1,10 +1,12 @@
 #include "runtime/guard/supervisor.h"
 
+#include "host/huge_pages.h"
 #include "host/local.h"
 #include "host/spawn.h"
 #include "runtime/guard/leader.h"
 #include "runtime/guard/scout.h"
 #include "runtime/guard/strategy.h"
+#include "runtime/run/costs.h"
 #include "runtime/run/run.h"
 
 #include <errno.h>
@@ -16,7 +18,8 @@
 /* Random bytes are first taken for seeds, which only the original may draw. */
 #define RANDOM_CALLS_REFUSED 3
 
-SF_LOCAL struct sf_supervisor sf_supervisor;
+SF_LOCAL struct sf_supervisor sf_supervisor_state;
+static struct sf_supervisor *const supervisor = &sf_supervisor_state;
 
 static SF_LOCAL struct {
     int pid;
@@ -39,8 +42,8 @@ static SF_LOCAL struct {
 
 void sf_supervisor_reset(void)
 {
-    sf_supervisor.state = SF_NO_LEADER;
-    sf_supervisor.survey.layout_known = false;
+    supervisor->state = SF_NO_LEADER;
+    supervisor->survey.layout_known = false;
     child.pid = 0;
     watchdog = (__typeof__(watchdog)){.patience = FIRST_PATIENCE};
 }
@@ -52,8 +55,13 @@ void sf_supervisor_end(enum sf_command_kind kind, enum sf_cause cause)
         sf_pipe_close(&child.pipe);
     }
     child.pid = 0;
-    sf_supervisor.state = SF_LEADER_ENDED;
-    sf_supervisor.verdict = (struct sf_command){.kind = kind, .cause = cause};
+    supervisor->state = SF_LEADER_ENDED;
+    supervisor->verdict = (struct sf_command){.kind = kind, .cause = cause};
+}
+
+void sf_supervisor_clear_verdict(void)
+{
+    supervisor->state = SF_NO_LEADER;
 }
 
 void sf_supervisor_disown(void)
@@ -74,7 +82,7 @@ void sf_supervisor_time_repeat(void)
     watchdog.repeat_began = sf_cpu_ns(0);
 }
 
-void sf_supervisor_learn_patience(void)
+static void learn_patience(void)
 {
     if (watchdog.repeat_began) {
         watchdog.longest_stretch =
@@ -84,6 +92,24 @@ void sf_supervisor_learn_patience(void)
     watchdog.repeat_began = 0;
 }
 
+int sf_supervisor_prepare(void)
+{
+    supervisor->grants_taken = 0;
+    sf_exchange_reset(sf_run->counters.quanta);
+    learn_patience();
+    return sf_survey_update(&supervisor->survey);
+}
+
+void sf_supervisor_consider_huge_pages(void)
+{
+    sf_huge_pages_consider(&supervisor->survey, sf_costs->forks_ns + sf_costs->checkpoints_ns);
+}
+
+void sf_supervisor_forget_layout(void)
+{
+    supervisor->survey.layout_known = false;
+}
+
 static void fork_leader(void)
 {
     child.leader_fd = sf_pipe_open(&child.pipe);
@@ -91,17 +117,17 @@ static void fork_leader(void)
         sf_supervisor_end(SF_FALLBACK, SF_CAUSE_DESCRIPTORS);
         return;
     }
-    sf_run.counters.forks++;
-    const int pid = sf_spawn(&sf_supervisor.survey, child.sandbox.mask, become_leader);
+    sf_run_count_fork();
+    const int pid = sf_spawn(&supervisor->survey, child.sandbox.mask, become_leader);
     if (pid == 0)
         return;
     sf_close(child.leader_fd);
     if (pid > 0) {
         child.pid = pid;
-        sf_supervisor.state = SF_LEADER_RUNS;
+        supervisor->state = SF_LEADER_RUNS;
         return;
     }
-    sf_run.counters.forks--;
+    sf_run_take_back_fork();
     sf_pipe_close(&child.pipe);
     sf_supervisor_end(SF_FALLBACK, SF_CAUSE_FORK);
 }
@@ -112,22 +138,22 @@ void sf_supervisor_start(sf_signals *mask)
     watchdog.heartbeat = SF_BUSY;
     watchdog.silence = 0;
     *mask = sf_mask_signals(SIG_SETMASK, SF_ALL_SIGNALS);
-    sf_supervisor.pending_at_fork = sf_pending_signals();
+    supervisor->pending_at_fork = sf_pending_signals();
     child.sandbox = (struct sf_sandbox_settings){
-        .pid = sf_run.pid,
+        .pid = sf_run->pid,
         .parent_pid = getppid(),
         .tid = (int)sf_syscall(SYS_gettid),
-        .threaded = sf_supervisor.survey.threads > 1,
+        .threaded = supervisor->survey.threads > 1,
         .allows_random = sf_fallback_count_of_call(SYS_getrandom) >= RANDOM_CALLS_REFUSED,
         .mask = *mask,
-        .handled = sf_supervisor.survey.handled,
-        .pending = sf_supervisor.pending_at_fork,
+        .handled = supervisor->survey.handled,
+        .pending = supervisor->pending_at_fork,
     };
-    if (!sf_strategy.scouts)
+    if (!sf_strategy->scouts)
         sf_scout_stop();
     else if (!sf_scout_is_started())
-        sf_scout_start(&sf_supervisor.survey, &child.sandbox);
-    if (sf_role == SF_ROLE_BACKUP)
+        sf_scout_start(&supervisor->survey, &child.sandbox);
+    if (sf_process->role == SF_ROLE_BACKUP)
         fork_leader();
 }
 
@@ -168,7 +194,7 @@ bool sf_supervisor_listen(uint64_t timeout_ns, struct sf_command *checkpoint)
         sf_supervisor_end(SF_FALLBACK, SF_CAUSE_DEATH);
     } else if (reception == SF_SILENCE && is_hanging(timeout_ns)) {
         sf_supervisor_end(SF_FALLBACK, SF_CAUSE_HANG);
-        sf_costs.repeats_ns += watchdog.silence;
+        sf_costs_book_repeat(watchdog.silence);
     }
     if (reception != SF_RECEIVED)
         return false;
@@ -182,6 +208,6 @@ bool sf_supervisor_listen(uint64_t timeout_ns, struct sf_command *checkpoint)
         child.pid = 0;
     }
     sf_supervisor_end(checkpoint->kind, checkpoint->cause);
-    sf_supervisor.verdict = *checkpoint;
+    supervisor->verdict = *checkpoint;
     return false;
 }

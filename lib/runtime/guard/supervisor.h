@@ -19,9 +19,16 @@ struct sf_supervisor {
     struct sf_survey survey;
 };
 
-extern struct sf_supervisor sf_supervisor;
+extern struct sf_supervisor sf_supervisor_state;
+static const struct sf_supervisor *const sf_supervisor = &sf_supervisor_state;
 
 void sf_supervisor_reset(void);
+
+/* Before each leader: empties the exchange and updates the survey. Returns 0 or -errno. */
+int sf_supervisor_prepare(void);
+void sf_supervisor_consider_huge_pages(void);
+/* The simulator is about to run with no sandbox to see what becomes of its mappings. */
+void sf_supervisor_forget_layout(void);
 
 /* Forks the helpers that sf_strategy asks for, and returns in every process. A failure shows as a
  * leader that has ended. The backup is left with all signals blocked, and `*mask` is the
@@ -33,12 +40,21 @@ void sf_supervisor_start(sf_signals *mask);
 bool sf_supervisor_listen(uint64_t timeout_ns, struct sf_command *checkpoint);
 
 /* The coupled repeat of a stretch that seemed to hang shows how long a quantum may really take.
- * Call the first before that repeat, and the second before each leader. */
+ * Call this before that repeat. */
 void sf_supervisor_time_repeat(void);
-void sf_supervisor_learn_patience(void);
 
 /* Kills the leader, if it still runs, and sets the verdict. */
 void sf_supervisor_end(enum sf_command_kind kind, enum sf_cause cause);
+
+/* The verdict has been applied, so there is no leader any more. */
+void sf_supervisor_clear_verdict(void);
+
+/* The backup has got past this many of the leader's long grants. */
+static inline void sf_supervisor_take_grants(uint64_t count)
+{
+    sf_supervisor_state.grants_taken = count;
+    atomic_store_explicit(&sf_exchange->grants_taken, count, memory_order_release);
+}
 
 /* In a child of the simulator: the leader is the parent's. */
 void sf_supervisor_disown(void);

@@ -1,4 +1,4 @@
-/* The state of the run, which the three calls and the guard share.
+/* The state of the run, which all of the runtime reads and only this module changes.
  *
  * This code runs inside someone else's process, and a speculative copy of that process must take
  * the same path as the real one. So, once started, the runtime:
@@ -16,6 +16,8 @@
 /* A helper that has waited this long for the original ends. The original may have taken another
  * path, and be waiting for the last copy of a pipe or a lock to be closed. */
 #define SF_HELPER_PATIENCE SF_SECOND
+
+#define SF_QUANTUM_MEMORY 1024
 
 enum sf_role {
     SF_ROLE_UNSTARTED,
@@ -43,12 +45,58 @@ struct sf_run {
     struct sf_options options;
 };
 
-extern struct sf_run sf_run;
-extern enum sf_role sf_role;
-/* Until this many quanta have been granted, each is one tick and no guard need be asked. */
-extern uint64_t sf_coupled_until_call;
+/* Not part of it: this stays with the process. */
+struct sf_process {
+    enum sf_role role;
+    /* Until this many quanta have been granted, each is one tick and no guard need be asked. */
+    uint64_t coupled_until_call;
+};
 
-void sf_run_reset(void);
+extern struct sf_run sf_run_state;
+extern struct sf_process sf_process_state;
+static const struct sf_run *const sf_run = &sf_run_state;
+static const struct sf_process *const sf_process = &sf_process_state;
+
+/* Begins a run, in which this process has no role yet. Returns 0, or -errno after a message. */
+int sf_run_open(const struct specfork_options *options);
+void sf_run_take_role(enum sf_role role);
+void sf_run_couple_calls_until(uint64_t call);
+void sf_run_note_first_tick(uint64_t now);
+void sf_run_stop_being_strict(void);
+
+/* The ticks that have to run coupled for an event. `when` is SF_NEVER if its time is unknown. */
+struct sf_span sf_run_window_of(uint64_t when);
+void sf_run_couple(struct sf_span window);
+void sf_run_widen_lead(uint64_t lead);
+void sf_run_digest(uint64_t when);
+
+void sf_run_count_event(void);
+void sf_run_count_miss(void);
+void sf_run_count_rollback(bool ran_on);
+void sf_run_count_fallback(void);
+void sf_run_count_queue_cut(void);
+/* A fork is counted before it is made, so that the child knows, and taken back if it fails. */
+void sf_run_count_fork(void);
+void sf_run_take_back_fork(void);
 struct specfork_counters sf_run_counters(void);
+
+/* These two are inline because a coupled run calls them in every tick. */
+static inline void sf_run_begin_quantum(uint64_t now, uint64_t wanted)
+{
+    struct sf_run *const run = &sf_run_state;
+    if (run->last_was_coupled)
+        run->counters.coupled_ticks += now - run->timeline.now;
+    sf_timeline_advance(&run->timeline, now);
+    if (wanted > run->quantum || run->counters.quanta % SF_QUANTUM_MEMORY == 0)
+        run->quantum = sf_max(wanted, run->quantum - run->quantum / 8);
+}
+
+static inline void sf_run_grant(uint64_t length, uint64_t wanted)
+{
+    struct sf_run *const run = &sf_run_state;
+    sf_timeline_grant(&run->timeline, length);
+    run->last_was_coupled = length == 1 && (wanted > 1 || sf_process->role == SF_ROLE_COUPLED);
+    run->counters.quanta++;
+}
 
 #endif

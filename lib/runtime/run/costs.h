@@ -1,0 +1,25 @@
+/* Where the time of a run went, beside simulating, and the cores that it has for that. */
+#ifndef SF_COSTS_H
+#define SF_COSTS_H
+
+#include <stdint.h>
+
+struct sf_costs {
+    uint64_t cores;
+    uint64_t began;
+    uint64_t forks_ns;
+    uint64_t latest_fork_ns;
+    uint64_t checkpoints_ns;
+    uint64_t repeats_ns; /* a sleeping backup's catching up, and running on */
+};
+
+extern const struct sf_costs *const sf_costs;
+
+void sf_costs_reset(void);
+/* What the backup paid to start a leader, and what the leader then paid to enter the sandbox. */
+void sf_costs_book_fork(uint64_t nanoseconds);
+void sf_costs_book_setup(uint64_t nanoseconds);
+void sf_costs_book_checkpoint(uint64_t nanoseconds);
+void sf_costs_book_repeat(uint64_t nanoseconds);
+
+#endif

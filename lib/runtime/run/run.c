@@ -1,0 +1,131 @@
+#include "runtime/run/run.h"
+
+#include "base/message.h"
+#include "host/linux.h"
+#include "host/local.h"
+
+#include <errno.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#define MAX_WINDOWS ((size_t)1 << 20)
+#define DIGEST_FACTOR UINT64_C(0x9e3779b97f4a7c15)
+
+struct sf_run sf_run_state;
+SF_LOCAL struct sf_process sf_process_state;
+static struct sf_run *const run = &sf_run_state;
+
+int sf_run_open(const struct specfork_options *options)
+{
+    memset(run, 0, sizeof *run);
+    sf_process_state = (struct sf_process){.role = SF_ROLE_UNSTARTED};
+    const int error = sf_options_read(&run->options, options);
+    if (error)
+        return error;
+    struct sf_span *const windows = sf_reserve(MAX_WINDOWS * sizeof *windows, MAP_PRIVATE);
+    if (!windows) {
+        sf_say("cannot reserve 16 MiB of address space; raise the limit (ulimit -v)");
+        return -ENOMEM;
+    }
+    sf_timeline_init(&run->timeline, windows, MAX_WINDOWS);
+    run->is_plain = run->options.mode == SF_OFF && run->options.forecast == SF_FORECAST_NONE &&
+                    !*run->options.hints;
+    run->first_lead = run->options.lead;
+    run->pid = getpid();
+    return 0;
+}
+
+void sf_run_take_role(enum sf_role role)
+{
+    sf_process_state.role = role;
+}
+
+void sf_run_couple_calls_until(uint64_t call)
+{
+    sf_process_state.coupled_until_call = call;
+}
+
+void sf_run_note_first_tick(uint64_t now)
+{
+    run->first_tick = now;
+}
+
+void sf_run_stop_being_strict(void)
+{
+    run->options.strict = false;
+}
+
+struct sf_span sf_run_window_of(uint64_t when)
+{
+    const struct sf_options *const options = &run->options;
+    const struct sf_timeline *const line = &run->timeline;
+    struct sf_span window = sf_timeline_window(line, when, options->lead, options->settle);
+    if (window.from < run->lead_widened_at)
+        window.from =
+            sf_min(run->lead_widened_at, sf_timeline_window(line, when, run->first_lead, 0).from);
+    return window;
+}
+
+void sf_run_couple(struct sf_span window)
+{
+    sf_timeline_couple(&run->timeline, window);
+}
+
+void sf_run_widen_lead(uint64_t lead)
+{
+    if (lead <= run->options.lead)
+        return;
+    run->lead_widened_at =
+        sf_max(run->lead_widened_at, sf_sub(run->timeline.now, run->options.lead));
+    sf_timeline_widen(&run->timeline, lead - run->options.lead);
+    run->options.lead = lead;
+}
+
+void sf_run_digest(uint64_t when)
+{
+    run->digest = (run->digest + when + 1) * DIGEST_FACTOR;
+}
+
+void sf_run_count_event(void)
+{
+    run->counters.events++;
+}
+
+void sf_run_count_miss(void)
+{
+    run->counters.missed++;
+}
+
+void sf_run_count_rollback(bool ran_on)
+{
+    run->counters.rollbacks++;
+    run->runs_on += ran_on;
+}
+
+void sf_run_count_fallback(void)
+{
+    run->counters.fallbacks++;
+}
+
+void sf_run_count_queue_cut(void)
+{
+    run->queue_cuts++;
+}
+
+void sf_run_count_fork(void)
+{
+    run->counters.forks++;
+}
+
+void sf_run_take_back_fork(void)
+{
+    run->counters.forks--;
+}
+
+struct specfork_counters sf_run_counters(void)
+{
+    struct specfork_counters counters = run->counters;
+    counters.coupled_ticks += run->last_was_coupled;
+    return counters;
+}
