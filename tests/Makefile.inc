@@ -8,7 +8,7 @@ AM_TESTS_ENVIRONMENT = export $(TEST_TREES);
 EXTRA_DIST += tests/e2e/command.sh tests/e2e/demo.sh tests/e2e/faults.sh tests/e2e/forecasts.sh \
 	tests/e2e/hazards.sh tests/e2e/layers.sh tests/e2e/patching.sh tests/e2e/project.sh tests/e2e/slurm.sh \
 	tests/e2e/sweep.sh tests/e2e/systemc.sh \
-	tests/support/lib.sh tests/support/wrapping.sh tests/programs/own_firmware.c \
+	tests/support/lib.sh tests/support/unwrapped.h tests/support/wrapping.sh tests/programs/own_firmware.c \
 	tests/wrapped/cxx.cpp tests/wrapped/driver.c tests/wrapped/model.c tests/wrapped/model.h \
 	tests/wrapped/prologues.S
 
@@ -34,7 +34,17 @@ tests_unit_sampling_LDADD = tests/libsuite.la lib/libspecfork-branch.la -lm
 tests_unit_property_LDADD = tests/libsuite.la
 tests_unit_timeline_LDADD = tests/libsuite.la
 tests_unit_written_LDADD = tests/libsuite.la lib/libhost.la
-TESTS += tests/e2e/faults.sh tests/e2e/hazards.sh tests/e2e/layers.sh tests/e2e/project.sh $(UNIT_TESTS)
+# The longest come first, so that the jobs of a parallel make end together.
+TESTS += tests/e2e/faults.sh tests/e2e/hazards.sh
+
+# Installing replaces the adapter in the build tree for a moment, so no test may run meanwhile.
+check_DATA = stage-install
+stage-install: all-am
+	@rm -rf tests/staged
+	@$(MAKE) $(AM_MAKEFLAGS) install DESTDIR='$(abs_top_builddir)/tests/staged' >tests/staged.log 2>&1 || \
+	    { cat tests/staged.log; exit 1; }
+clean-local:
+	rm -rf tests/staged tests/staged.log
 
 tests_libharness_la_SOURCES = tests/hazards/harness.c tests/hazards/harness.h
 tests_libharness_la_LIBADD = lib/libspecfork.la
@@ -92,23 +102,24 @@ endif
 endif
 
 if COMMAND
-TESTS += tests/e2e/command.sh tests/e2e/patching.sh tests/e2e/sweep.sh
 if SYSTEMC
 TESTS += tests/e2e/systemc.sh
 check_PROGRAMS += tests/wrapped/designs
 tests_wrapped_designs_SOURCES = tests/wrapped/designs.cpp
 tests_wrapped_designs_LDADD = $(SYSTEMC_LIBS)
 endif
+TESTS += tests/e2e/command.sh tests/e2e/patching.sh tests/e2e/sweep.sh
 endif
+TESTS += tests/e2e/layers.sh tests/e2e/project.sh $(UNIT_TESTS)
 
 # Starts a one-node Slurm on loopback; needs slurm-wlm and munge.
 check-slurm: all
 	$(TEST_TREES) $(srcdir)/tests/e2e/slurm.sh | $(FAIL_UNLESS_OK)
 
-# The long form of the mixed test: 334 seeds in three guards.
-soak: $(check_PROGRAMS)
-	$(TEST_TREES) CHAOS_SEEDS=334 $(srcdir)/tests/e2e/faults.sh | \
-	    $(FAIL_UNLESS_OK)
+# The long form of the sweeps.
+soak: all $(check_PROGRAMS)
+	$(TEST_TREES) SOAK=1 $(srcdir)/tests/e2e/hazards.sh | $(FAIL_UNLESS_OK)
+	$(TEST_TREES) SOAK=1 $(srcdir)/tests/e2e/faults.sh | $(FAIL_UNLESS_OK)
 else
 check-local:
 	@echo "the tests need Check: install the package 'check' and run configure again"; exit 1
@@ -130,7 +141,7 @@ bench: all $(EXTRA_PROGRAMS)
 coverage: all
 	@BUILD='$(abs_top_builddir)' $(srcdir)/tests/bench/coverage.sh $(SAMPLE)
 
-.PHONY: coverage bench check-slurm soak
+.PHONY: coverage bench check-slurm soak stage-install
 
 # For the many programs that set nothing of their own, which are the hazards.
 LDADD = tests/libharness.la

@@ -81,7 +81,7 @@ test_signals_pass_through() {
     expect_status 130 "$SUPERVISE" interrupt "${run[@]:0:9}" timeout 100 ./driver slice 1000000000000
     expect_status 137 "$SUPERVISE" kill "${endless[@]}"
     expect_status 143 "$SUPERVISE" terminate "${endless[@]}"
-    expect_status 0 "$SUPERVISE" suspend "${run[@]}" 2000000
+    expect_status 130 "$SUPERVISE" suspend "${endless[@]}"
     expect_status 0 "$SUPERVISE" watch "$SPECFORK" run "${STEP[@]}" -- sh -c \
         'trap "echo got it" USR1; ./driver step >/dev/null; kill -USR1 0; sleep 0.2 & wait; wait'
     [ "$(grep -c "got it" out)" = 1 ]

@@ -1,6 +1,5 @@
 #!/bin/bash
 # Killed helpers, failing forks, signals from outside, and hosts that cannot speculate.
-# CHAOS_SEEDS sets how many seeds the mixed test tries.
 # shellcheck source=tests/support/lib.sh
 . "$SOURCE/tests/support/lib.sh"
 
@@ -10,6 +9,7 @@ TICKER=$BUILD/tests/programs/ticker
 ENDLESS=1000000000
 
 # run MODE ACTION COMMAND...: leaves the output, files and status in a folder named MODE.
+# The mode `unwrapped` gives the right answer.
 run() {
     rm -rf "$1"
     mkdir "$1"
@@ -17,6 +17,7 @@ run() {
         cd "$1" || exit
         set +e
         ulimit -c 0
+        [ "$1" != unwrapped ] || export UNWRAPPED=1
         seq 5000 | SPECFORK_MODE=$1 SPECFORK_REPORT=../report.json timeout 200 "$SUPERVISE" "${@:2}" \
             >stdout 2>../err
         echo "${PIPESTATUS[1]}" >status
@@ -26,15 +27,15 @@ run() {
 # exact_in_every_guard CHECK ACTION COMMAND...
 exact_in_every_guard() {
     local guard
-    run coupled watch "${@:3}"
+    run unwrapped watch "${@:3}"
     for guard in "${GUARDS[@]}"; do
         echo "$guard: ${*:2}"
         run "$guard" "${@:2}"
-        expect_same coupled "$guard"
+        expect_same unwrapped "$guard"
         "$1"
     done
     run off watch "${@:3}"
-    expect_different coupled off
+    expect_different unwrapped off
 }
 
 mixed_hazards_with_killed_helpers() {
@@ -101,16 +102,32 @@ test_a_sleeping_backup_adopts_checkpoints() {
     expect_field forks -lt "$(field checkpoints)"
 }
 
+# Too short for a handover by count, and each leader lasts for two spares or more.
 test_a_spare_checkpoint_is_adopted_at_a_rollback() {
-    run coupled watch "$BUILD/tests/hazards/heap" 0
-    run checkpoint watch "$BUILD/tests/hazards/heap" 0 slow
-    expect_same coupled checkpoint
+    run unwrapped watch "$BUILD/tests/hazards/heap"
+    SPECFORK_PRIVATE_SPARE_EVERY=2 run checkpoint watch "$BUILD/tests/hazards/heap"
+    expect_same unwrapped checkpoint
     expect_speculation
-    expect_field checkpoints -gt 0 # and no leader lives long enough for a handover
+    expect_field checkpoints -ge "$(field rollbacks)"
 }
 
 test_ctrl_z_and_fg() {
-    exact_in_every_guard expect_speculation suspend "$CHAOS" 1 2500
+    for guard in "${GUARDS[@]}"; do
+        run "$guard" suspend "$CHAOS" 1 "$ENDLESS"
+        expect_speculation
+        expect_text 3 "$guard/status"
+        run unwrapped watch "$CHAOS" 1 "$(sed -n 's/^closed after //p' "$guard/trace")"
+        rm "$guard/status" unwrapped/status
+        expect_same unwrapped "$guard"
+    done
+}
+
+# A lead of 4 ticks couples half of each quantum, so the coupled plan has to get its trial.
+test_mode_auto_comes_to_couple_a_storm() {
+    SPECFORK_LEAD=4 run auto watch "$TICKER" "$ENDLESS" 1 until-coupled
+    expect_text 0 auto/status
+    expect_field auto_coupled_s != 0.000000
+    expect_field auto_changes -gt 0
 }
 
 test_ctrl_c_runs_the_handler_once() {
@@ -149,12 +166,14 @@ test_a_disk_that_fills_up() {
     expect_text "= -28" coupled/out
 }
 
-test_nothing_is_left_after_20000_rollbacks() {
+test_nothing_is_left_after_many_rollbacks() {
+    local many=$((${SOAK:-0} ? 20000 : 1500))
+    ulimit -n 256
     ls /dev/shm >names
-    run coupled watch "$TICKER" 20002 1
-    run lockstep watch "$TICKER" 20002 1
-    expect_same coupled lockstep
-    expect_field rollbacks -ge 20000
+    run unwrapped watch "$TICKER" $((many + 2)) 1
+    run lockstep watch "$TICKER" $((many + 2)) 1
+    expect_same unwrapped lockstep
+    expect_field rollbacks -ge "$many"
     expect_same names <(ls /dev/shm)
 }
 
@@ -172,31 +191,31 @@ test_strict_stops_at_a_missed_event() {
 
 test_under_gdb() {
     need gdb
-    run coupled watch "$TICKER" 300 50
+    run unwrapped watch "$TICKER" 300 50
     for guard in "${GUARDS[@]}"; do
         SPECFORK_MODE=$guard SPECFORK_REPORT=report.json expect_status 0 \
             gdb -batch -nx -ex "run 300 50 >seen" "$TICKER"
-        expect_same coupled/stdout seen
+        expect_same unwrapped/stdout seen
         expect_speculation
     done
 }
 
 test_under_valgrind() {
     need valgrind
-    run coupled watch "$TICKER" 300 50
+    run unwrapped watch "$TICKER" 300 50
     run lockstep watch valgrind -q --error-exitcode=9 "$TICKER" 300 50
-    expect_same coupled lockstep
+    expect_same unwrapped lockstep
     expect_text "running coupled, because system calls cannot be trapped under valgrind" err
 }
 
 test_under_address_sanitizer() {
-    $CC -fsanitize=address -I"$SOURCE/include" "$SOURCE/tests/programs/ticker.c" -o ticker \
+    $CC -fsanitize=address -I"$SOURCE/include" -I"$SOURCE/tests" "$SOURCE/tests/programs/ticker.c" -o ticker \
         -L"$BUILD/lib/.libs" -Wl,-rpath,"$BUILD/lib/.libs" -lspecfork || skip "no AddressSanitizer"
     # Older sanitizers crash at random on kernels with much address space randomisation.
     exact_in_every_guard expect_speculation watch setarch -R "$PWD/ticker" 300 50
 }
 
-for seed in $(seq "${CHAOS_SEEDS:-4}"); do
+for seed in $(seq "$((${SOAK:-0} ? 334 : 3))"); do
     run_test "mixed hazards with killed helpers, seed $seed" mixed_hazards_with_killed_helpers "$seed"
 done
 run_tests

@@ -19,8 +19,7 @@ exact() {
     expect_field missed -eq 0
 }
 
-# forecast KIND GUARD ARRIVALS MOST_ROLLBACKS: of about 200 events. A starved scout is not waited
-# for, so the bounds leave room.
+# forecast KIND GUARD ARRIVALS MOST_ROLLBACKS: of about 200 events.
 forecast() {
     SPECFORK_FORECAST=$1 exact "$2" --arrivals "$3"
     expect_field forecast = "$1"
@@ -94,10 +93,9 @@ test_auto_is_the_default_and_knows_its_cores() {
     expect_field rollbacks -gt 0
 }
 
-test_auto_couples_a_storm() {
+test_auto_is_exact_in_a_storm() {
     exact auto --time 100ms --arrivals reactive --interval 1us
-    expect_field auto_coupled_s != 0.000000
-    expect_field auto_changes -gt 0
+    expect_field forks -gt 0
 }
 
 test_auto_is_exact_through_changing_phases() {

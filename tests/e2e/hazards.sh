@@ -1,23 +1,27 @@
 #!/bin/bash
-# Every hazard in every guard against its coupled run, with the event swept across the effect.
+# Every hazard in every guard against its unwrapped run, with the event swept across the effect.
 # shellcheck source=tests/support/lib.sh
 . "$SOURCE/tests/support/lib.sh"
 
 # From the quantum before the act, over its first tick and the act itself, to the next quantum.
 OFFSETS=(-120 -50 -1 0 1 49 50)
+# Guard naive forks for every quantum, so it gets the whole sweep only in the soak.
+NAIVE_OFFSETS=(-1)
+if [ -n "${SOAK:-}" ]; then NAIVE_OFFSETS=("${OFFSETS[@]}"); else OFFSETS=(-50 -1 0 49); fi
 
-# run HAZARD MODE OFFSET [slow]: leaves all that the user could see in a folder named MODE.
+# run HAZARD MODE OFFSET: leaves all that the user could see in a folder named MODE.
 run() {
     rm -rf "$2"
     mkdir "$2"
     (
         cd "$2" || exit
         export SPECFORK_MODE=$2 SPECFORK_REPORT=../$2.json
+        [ "$2" != unwrapped ] || export UNWRAPPED=1
         set +e
         if (($3 % 2)); then
-            seq 20000 | timeout 60 "$1" "${@:3}" 2>../stderr | cat >stdout
+            seq 20000 | timeout 60 "$1" "$3" 2>../stderr | cat >stdout
         else
-            seq 20000 | timeout 60 "$1" "${@:3}" 2>../stderr >stdout
+            seq 20000 | timeout 60 "$1" "$3" 2>../stderr >stdout
         fi
         echo "${PIPESTATUS[1]}" >status
         grep -av '^specfork: ' ../stderr >stderr
@@ -25,24 +29,30 @@ run() {
     )
 }
 
+# exact HAZARD GUARD OFFSET
+exact() {
+    echo "$2 at offset $3"
+    run "$@"
+    expect_same unwrapped "$2"
+    REPORT=$2.json expect_speculation
+    expect_field rollbacks -ge 2 "$2.json"
+}
+
 sweep() {
-    local offset guard
+    local offset
+    # Only a time-out ends this one's wrong path.
+    [[ $1 != */wrong_path_loop ]] || SPECFORK_PRIVATE_PATIENCE=4
     for offset in "${OFFSETS[@]}"; do
-        run "$1" coupled "$offset"
-        for guard in "${GUARDS[@]}"; do
-            echo "$guard at offset $offset"
-            run "$1" "$guard" "$offset"
-            expect_same coupled "$guard"
-            REPORT=$guard.json expect_speculation
-            expect_field rollbacks -ge 2 "$guard.json"
-        done
+        run "$1" unwrapped "$offset"
+        exact "$1" lockstep "$offset"
+        exact "$1" checkpoint "$offset"
+        SPECFORK_PRIVATE_SPARE_EVERY=2 exact "$1" checkpoint "$offset"
+        [[ " ${NAIVE_OFFSETS[*]} " != *" $offset "* ]] || exact "$1" naive "$offset"
     done
-    echo "with spare checkpoints"
-    run "$1" checkpoint "$offset" slow
-    expect_same coupled checkpoint
-    REPORT=checkpoint.json expect_speculation
+    run "$1" coupled "$offset"
+    expect_same unwrapped coupled
     run "$1" off "$offset"
-    expect_different coupled off
+    expect_different unwrapped off
 }
 
 for file in "$SOURCE"/tests/hazards/*.c*; do

@@ -25,16 +25,15 @@ test_the_readme_shows_the_example() {
 }
 
 test_programs_build_against_the_installed_copy() {
-    MAKEFLAGS='' make -C "$BUILD" install DESTDIR="$PWD/root" >make.log
-    local library flags
-    library=$(dirname "$(find "$PWD/root" -name libspecfork.a)")
-    read -ra flags < <(PKG_CONFIG_SYSROOT_DIR=$PWD/root PKG_CONFIG_PATH=$library/pkgconfig \
+    local library flags root=$BUILD/tests/staged
+    library=$(dirname "$(find "$root" -name libspecfork.a)")
+    read -ra flags < <(PKG_CONFIG_SYSROOT_DIR=$root PKG_CONFIG_PATH=$library/pkgconfig \
         pkg-config --cflags --libs specfork)
     $CC "$EXAMPLE" "${flags[@]}" -Wl,-rpath,"$library" -o shared
     $CXX -x c++ "$EXAMPLE" "${flags[@]}" -Wl,-rpath,"$library" -o from_cxx
     $CC "$EXAMPLE" "${flags[@]}" -static -o static
     if [ -x "$BUILD/specfork" ]; then
-        "$(find "$PWD/root" -name specfork -type f)" run --step no_such_name:1 -- true 2>err || true
+        "$(find "$root" -name specfork -type f)" run --step no_such_name:1 -- true 2>err || true
         expect_text "matches no function" err
     fi
     for program in shared from_cxx static; do

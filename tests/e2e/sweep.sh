@@ -33,9 +33,11 @@ test_values_stay_text() {
 }
 
 test_a_failed_run_is_a_row() {
-    expect_status 0 "$SPECFORK" sweep --grid 'what=exit 3,sleep 100 & wait,kill -9 $$,true' --timeout 2 -- sh -c '{what}'
-    [ "$(cut -d, -f6 sweep.csv | xargs)" = "status 3 timeout 137 0" ]
-    expect_text "3 runs failed" err
+    expect_status 0 "$SPECFORK" sweep --grid 'what=exit 3,kill -9 $$,true' --timeout 100 -- sh -c '{what}'
+    [ "$(cut -d, -f6 sweep.csv | xargs)" = "status 3 137 0" ]
+    expect_text "2 runs failed" err
+    expect_status 0 "$SPECFORK" sweep --output slow.csv --grid n=1,2 --timeout 0.2 -- sh -c 'sleep 100{n} & wait'
+    [ "$(cut -d, -f6 slow.csv | xargs)" = "status timeout timeout" ]
     expect_status 0 "$SPECFORK" sweep --output absent.csv -- ./absent '{quantum}'
     [ "$(grep -c ',127,' absent.csv)" = 4 ]
 }

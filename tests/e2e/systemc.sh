@@ -21,7 +21,7 @@ platform() {
     GUARDED="${GUARDS[*]}" wraps_exactly --watch 'top.*.irq' -- "$PLATFORM" "${SHORT[@]}" "$@"
     expect_same coupled <("$PLATFORM" "${SHORT[@]}" "$@" --quantum 0)
     for forecast in scout queue periodic run-on; do
-        expect_status 0 "$SPECFORK" run --mode checkpoint --forecast "$forecast" --watch irq -- "$PLATFORM" "${SHORT[@]}" "$@"
+        SPECFORK_PRIVATE_PATIENCE=1 expect_status 0 "$SPECFORK" run --mode checkpoint --forecast "$forecast" --watch irq -- "$PLATFORM" "${SHORT[@]}" "$@"
         expect_same coupled out
     done
 }

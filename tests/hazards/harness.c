@@ -1,7 +1,6 @@
 #include "harness.h"
 
-#include <specfork.h>
-#include <time.h>
+#include "support/unwrapped.h"
 
 enum {
     QUANTUM = 100,
@@ -72,40 +71,27 @@ void observe_bytes(const char *what, const void *bytes, long count)
 static void deliver_events_before(long end)
 {
     while (next_event() < end) {
-        specfork_event((uint64_t)next_event());
+        report_event((uint64_t)next_event());
         events_seen++;
         state ^= 0x5a5a5a5aU;
         printf("%ld: interrupt, state %08x\n", tick, state);
     }
 }
 
-/* Quanta this slow make a leader keep spare checkpoints between the events. */
-static void dawdle(void)
-{
-    struct timespec began;
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &began);
-    do
-        clock_gettime(CLOCK_MONOTONIC, &time);
-    while ((time.tv_sec - began.tv_sec) * 1000000000 + time.tv_nsec - began.tv_nsec < 1000000);
-}
-
 int main(int argc, char **argv)
 {
     offset = argc > 1 ? strtol(argv[1], NULL, 10) : 0;
     prepare();
-    if (specfork_start(NULL) != 0)
+    if (!start_run())
         return 99;
     while (tick < END) {
         const uint64_t wanted = (uint64_t)(QUANTUM - tick % QUANTUM);
-        const long until = tick + (long)specfork_quantum((uint64_t)tick, wanted);
+        const long until = tick + (long)next_quantum((uint64_t)tick, wanted);
         deliver_events_before(tick + 1);
         for (; tick < until; tick++) {
             state = state * 1664525 + 1013904223;
             if (tick % QUANTUM == QUANTUM / 4)
                 every_quantum();
-            if (tick % QUANTUM == 0 && argc > 2)
-                dawdle();
             const long since = tick - FIRST_ACT;
             if (since >= 0 && since % ACT_SPACING == 0 && since / ACT_SPACING < ROUNDS)
                 act((int)(since / ACT_SPACING));

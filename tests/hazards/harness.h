@@ -1,7 +1,6 @@
 /* A tiny simulator for one hazard. It runs 80 quanta of 100 ticks, and calls act() in the middle
  * of three of them. An event comes OFFSET ticks from each act, where OFFSET is the first argument;
- * two more come well before and after all acts, to show that speculation began and resumed.
- * A second argument makes the quanta slow. */
+ * two more come well before and after all acts, to show that speculation began and resumed. */
 #ifndef TESTS_HARNESS_H
 #define TESTS_HARNESS_H
 

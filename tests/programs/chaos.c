@@ -2,11 +2,11 @@
  * all that it has read. SIGINT makes it close its trace and exit with status 3. With the variable
  * STEER set, the processor's clock decides when events come. */
 #include "platform/mix.h"
+#include "support/unwrapped.h"
 
 #include <fcntl.h>
 #include <inttypes.h>
 #include <signal.h>
-#include <specfork.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -77,12 +77,13 @@ int main(int argc, char **argv)
     trace = fopen("trace", "w");
     disk = open("disk", O_RDWR | O_CREAT, 0644);
     sigaction(SIGINT, &(struct sigaction){.sa_handler = on_interrupt}, NULL);
-    if (gap == 0 || specfork_start(NULL) != 0)
+    if (gap == 0 || !start_run())
         return 2;
 
     uint64_t event = gap;
-    for (uint64_t now = 0; now < end && !interrupted;) {
-        const uint64_t until = now + specfork_quantum(now, QUANTUM - now % QUANTUM);
+    uint64_t now = 0;
+    while (now < end && !(interrupted && now % QUANTUM == 0)) {
+        const uint64_t until = now + next_quantum(now, QUANTUM - now % QUANTUM);
         for (; now < until; now++) {
             state = mix(state, 0);
             if (now == event + 1 && state % 8 == 0 && !steered)
@@ -91,12 +92,12 @@ int main(int argc, char **argv)
                 commit_hazard();
         }
         if (event < now) {
-            specfork_event(event);
+            report_event(event);
             state += event;
             event = now + gap / 2 + (steered ? __builtin_ia32_rdtsc() >> 6 : state) % gap;
         }
     }
-    fprintf(trace, "closed\n");
+    fprintf(trace, "closed after %" PRIu64 "\n", now / QUANTUM);
     fclose(trace);
     return interrupted ? 3 : 0;
 }

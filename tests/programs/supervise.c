@@ -2,13 +2,13 @@
  * process is left. Exits with the simulator's status as a shell shows it, or with 100.
  *
  *   watch        nothing
- *   kill-helpers kills its helper processes at random moments, 200 times at most
+ *   kill-helpers kills its helper processes at random moments, but spares some after each
  *   no-fork      makes the runtime's fork fail
  *   no-dispatch  makes the kernel refuse syscall user dispatch
  *   kill         SIGKILL once it has a helper
  *   terminate    SIGTERM once it has a helper
  *   interrupt    Ctrl-C once it has a helper
- *   suspend      Ctrl-Z and fg once it has a helper */
+ *   suspend      Ctrl-Z and fg once it has a helper, and Ctrl-C when it has written more */
 #include "platform/mix.h"
 
 #include <err.h>
@@ -24,14 +24,16 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
+#include <sys/stat.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 enum {
     FAILED = 100,
-    MAX_KILLS = 200,
-    MAX_POLLS = 100000,
+    SPARED_HELPERS = 4,
+    MORE_OUTPUT = 1024,
+    MAX_POLLS = 400000,
     POLL_US = 300
 };
 
@@ -106,15 +108,29 @@ static void await_helper(void)
     }
 }
 
+/* Kills in a row would make the run coupled for ever longer. Going by the clock, their share would
+ * depend on how fast the host forks, so they go by the count of helpers. */
 static void kill_helpers(void)
 {
     uint64_t seed = 1;
-    for (int kills = 0, polls = 0; kills < MAX_KILLS && polls < MAX_POLLS && !has_ended();
-         polls++) {
-        usleep((useconds_t)(next_random(&seed) % 10000));
+    pid_t seen[2] = {0, 0};
+    for (int helpers = 0, polls = 0; polls < MAX_POLLS && !has_ended(); polls++) {
+        usleep((useconds_t)(next_random(&seed) % 2000));
         const pid_t helper = find_helper(next_random(&seed));
-        kills += helper && kill(helper, SIGKILL) == 0;
+        /* One that has ended may still be there beside its successor. */
+        if (!helper || helper == seen[0] || helper == seen[1])
+            continue;
+        seen[helpers % 2] = helper;
+        if (helpers++ % (SPARED_HELPERS + 1) == SPARED_HELPERS)
+            kill(helper, SIGKILL);
     }
+}
+
+static off_t output_size(void)
+{
+    struct stat status = {0};
+    fstat(STDOUT_FILENO, &status);
+    return status.st_size;
 }
 
 static void suspend(void)
@@ -123,7 +139,14 @@ static void suspend(void)
     kill(-simulator, SIGTSTP);
     if (waitpid(simulator, &status, WUNTRACED) != simulator || !WIFSTOPPED(status))
         errx(FAILED, "it did not stop");
+    const off_t enough = output_size() + MORE_OUTPUT;
     kill(-simulator, SIGCONT);
+    for (int polls = 0; output_size() < enough; polls++) {
+        if (polls == MAX_POLLS || has_ended())
+            errx(FAILED, "it did not go on");
+        usleep(POLL_US);
+    }
+    kill(-simulator, SIGINT);
 }
 
 /* Orphans come to this process. A killed simulator's helpers may come, but must then end. */

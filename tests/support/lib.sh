@@ -1,10 +1,13 @@
 # shellcheck shell=bash
 # What the end-to-end tests share. A test is a function named test_*, run in an empty folder
-# under `set -e`; run_tests prints TAP. BUILD and SOURCE name the two trees.
+# under `set -e`; run_tests prints TAP. BUILD and SOURCE name the two trees, and SOAK
+# asks for the long form of each sweep.
 
 unset "${!SPECFORK_@}"
 # shellcheck disable=SC2034
 GUARDS=(lockstep naive checkpoint)
+# On a slow or busy host, the runtime would give up on helpers, which changes what tests count.
+export SPECFORK_PRIVATE_PATIENCE=100
 export SYSTEMC_DISABLE_COPYRIGHT_MESSAGE=1
 SKIP=77
 

@@ -1,6 +1,7 @@
 #include "support/suite.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -26,6 +27,7 @@ const char *captured(void)
 
 int main(void)
 {
+    setenv("SPECFORK_PRIVATE_PATIENCE", "100", 1); /* see lib.sh */
     Suite *const suite = suite_create("specfork");
     TCase *const tests = tcase_create("all");
     tcase_set_timeout(tests, 240);

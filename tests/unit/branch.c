@@ -80,11 +80,13 @@ END_TEST
 
 START_TEST(a_crash_an_exit_and_a_hang_are_reported)
 {
-    open_branches((struct specfork_branch_options){.timeout_ms = 1500});
+    open_branches((struct specfork_branch_options){0});
     if (specfork_branch(branches, 0) == 1)
         abort();
     if (specfork_branch(branches, 1) == 1)
         _exit(9);
+    specfork_branches_close(branches);
+    open_branches((struct specfork_branch_options){.timeout_ms = 100});
     if (specfork_branch(branches, 2) == 1)
         pause();
     specfork_branches_close(branches);

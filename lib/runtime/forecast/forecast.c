@@ -120,7 +120,7 @@ static uint64_t await_scout(uint64_t until)
         if (sf_scouting->frontier != frontier)
             waited = 0;
         frontier = sf_scouting->frontier;
-        if (waited > SCOUT_PATIENCE)
+        if (waited > sf_run_patience(SCOUT_PATIENCE))
             stalled_frontier = frontier;
         if (!sf_scouting->is_running || frontier == stalled_frontier)
             break;

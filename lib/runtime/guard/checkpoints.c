@@ -100,6 +100,8 @@ static bool is_spare_due(uint64_t granted)
         checkpoints.foreseen_end = sf_forecast->scout_ends_at;
         return granted > 1;
     }
+    if (SF_UNLIKELY(sf_run->options.spare_every))
+        return granted > 0 && sf_run->counters.quanta % sf_run->options.spare_every == 0;
     if (--checkpoints.calls_left > 0)
         return false;
     const uint64_t time = sf_clock_ns();

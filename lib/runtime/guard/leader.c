@@ -118,7 +118,7 @@ static bool is_unproven(struct sf_span window)
 static bool events_are_dense(void)
 {
     const uint64_t events = sf_max(1, sf_run->counters.events - leader.events_before);
-    return (sf_clock_ns() - leader.began) / events < DENSE_EVENT_GAP;
+    return (sf_clock_ns() - leader.began) / events < sf_run_patience(DENSE_EVENT_GAP);
 }
 
 void sf_leader_roll_back(struct sf_span window)

@@ -81,7 +81,8 @@ void sf_scout_disown(void)
 void sf_scout_run_on(void (*finish)(void))
 {
     const uint64_t time = sf_clock_ns();
-    run_on = (__typeof__(run_on)){finish, time + LONGEST_RUN_ON, time + QUIET_RUN_ON};
+    run_on = (__typeof__(run_on)){finish, time + sf_run_patience(LONGEST_RUN_ON),
+                                  time + sf_run_patience(QUIET_RUN_ON)};
     sf_run_take_role(SF_ROLE_SCOUT);
     sf_sandbox_stop_holding(refuse_call);
     sf_scouting_reset();
@@ -104,5 +105,5 @@ void sf_scout_event(uint64_t when)
     if (!sf_scouting_report(when, !run_on.finish))
         sf_scout_end();
     if (run_on.finish)
-        run_on.quiet_deadline = sf_clock_ns() + QUIET_RUN_ON;
+        run_on.quiet_deadline = sf_clock_ns() + sf_run_patience(QUIET_RUN_ON);
 }

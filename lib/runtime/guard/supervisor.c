@@ -45,7 +45,7 @@ void sf_supervisor_reset(void)
     supervisor->state = SF_NO_LEADER;
     supervisor->survey.layout_known = false;
     child.pid = 0;
-    watchdog = (__typeof__(watchdog)){.patience = FIRST_PATIENCE};
+    watchdog = (__typeof__(watchdog)){.patience = sf_run_patience(FIRST_PATIENCE)};
 }
 
 void sf_supervisor_end(enum sf_command_kind kind, enum sf_cause cause)
@@ -87,7 +87,7 @@ static void learn_patience(void)
     if (watchdog.repeat_began) {
         watchdog.longest_stretch =
             sf_max(watchdog.longest_stretch, sf_cpu_ns(0) - watchdog.repeat_began);
-        watchdog.patience = sf_max(LEAST_PATIENCE, 2 * watchdog.longest_stretch);
+        watchdog.patience = sf_max(sf_run_patience(LEAST_PATIENCE), 2 * watchdog.longest_stretch);
     }
     watchdog.repeat_began = 0;
 }
@@ -165,7 +165,8 @@ static uint64_t current_patience(void)
         return watchdog.patience;
     const uint64_t quantum_ns =
         (sf_clock_ns() - watchdog.started_at) / (sf_exchange->grants_proven + 1);
-    return sf_min(watchdog.patience, LEAST_PATIENCE + PATIENCE_IN_QUANTA * quantum_ns);
+    return sf_min(watchdog.patience,
+                  sf_run_patience(LEAST_PATIENCE) + PATIENCE_IN_QUANTA * quantum_ns);
 }
 
 static bool is_hanging(uint64_t napped)

@@ -94,7 +94,10 @@ int sf_options_read(struct sf_options *options, const struct specfork_options *g
     unsigned mode = SF_AUTO;
     unsigned forecast = SF_FORECAST_AUTO;
     unsigned strict = base.strict != 0;
-    const bool valid = read_choice("SPECFORK_MODE", base.mode, mode_names, &mode) &&
+    options->patience = 1;
+    const bool valid = read_ticks("SPECFORK_PRIVATE_PATIENCE", 0, &options->patience) &&
+                       read_ticks("SPECFORK_PRIVATE_SPARE_EVERY", 0, &options->spare_every) &&
+                       read_choice("SPECFORK_MODE", base.mode, mode_names, &mode) &&
                        read_choice("SPECFORK_STRICT", NULL, switch_names, &strict) &&
                        read_ticks("SPECFORK_TICKS_PER_SECOND", 0, &base.ticks_per_second) &&
                        read_ticks("SPECFORK_LEAD", base.ticks_per_second, &base.lead) &&

@@ -31,6 +31,9 @@ struct sf_options {
     uint64_t settle;
     uint64_t ticks_per_second; /* or 0 */
     bool strict;
+    /* For tests, so that what they count does not follow the host's clock. */
+    uint64_t patience;    /* a factor for each time after which a helper is given up */
+    uint64_t spare_every; /* not 0: a spare checkpoint is due after this many calls */
     /* Absolute, since the simulator may change directory; or empty. */
     char report[PATH_MAX];
     char hints[PATH_MAX];

@@ -80,6 +80,12 @@ void sf_run_count_fork(void);
 void sf_run_take_back_fork(void);
 struct specfork_counters sf_run_counters(void);
 
+/* The time after which to give up on a helper, or on hearing more from it. */
+static inline uint64_t sf_run_patience(uint64_t usual_ns)
+{
+    return usual_ns * sf_run->options.patience;
+}
+
 /* These two are inline because a coupled run calls them in every tick. */
 static inline void sf_run_begin_quantum(uint64_t now, uint64_t wanted)
 {
