@@ -7,7 +7,7 @@ FAIL_UNLESS_OK = $(AWK) '{ print } /^not ok/ { bad = 1 } /^1\.\./ { done = 1 } E
 AM_TESTS_ENVIRONMENT = export $(TEST_TREES);
 EXTRA_DIST += tests/e2e/command.sh tests/e2e/demo.sh tests/e2e/faults.sh tests/e2e/forecasts.sh \
 	tests/e2e/hazards.sh tests/e2e/layers.sh tests/e2e/patching.sh tests/e2e/project.sh tests/e2e/slurm.sh \
-	tests/e2e/sweep.sh tests/e2e/systemc.sh \
+	tests/e2e/released.sh tests/released tests/e2e/sweep.sh tests/e2e/systemc.sh \
 	tests/support/lib.sh tests/support/unwrapped.h tests/support/wrapping.sh tests/programs/own_firmware.c \
 	tests/wrapped/cxx.cpp tests/wrapped/driver.c tests/wrapped/model.c tests/wrapped/model.h \
 	tests/wrapped/prologues.S
@@ -108,7 +108,7 @@ check_PROGRAMS += tests/wrapped/designs
 tests_wrapped_designs_SOURCES = tests/wrapped/designs.cpp
 tests_wrapped_designs_LDADD = $(SYSTEMC_LIBS)
 endif
-TESTS += tests/e2e/command.sh tests/e2e/patching.sh tests/e2e/sweep.sh
+TESTS += tests/e2e/command.sh tests/e2e/patching.sh tests/e2e/released.sh tests/e2e/sweep.sh
 endif
 TESTS += tests/e2e/layers.sh tests/e2e/project.sh $(UNIT_TESTS)
 

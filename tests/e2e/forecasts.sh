@@ -41,14 +41,6 @@ test_saved_hints_need_no_rollback_and_no_fork() {
     expect_field coupled_ticks -lt $(($(field ticks) / 100))
 }
 
-test_hints_of_format_1_are_read() {
-    printf 'specfork hints 1\n123457 123458\n358024 358025\n592591 592592\n827158 827159\nend 4\n' >hints
-    SPECFORK_MODE=coupled "$BUILD/demo/examples/minimal" >expected
-    SPECFORK_MODE=off SPECFORK_HINTS=hints SPECFORK_SAVE_HINTS=again "$BUILD/demo/examples/minimal" >out
-    expect_same expected out
-    expect_same hints again
-}
-
 test_stale_hints_cost_time_or_are_reported() {
     SPECFORK_SAVE_HINTS=hints exact checkpoint --time 5ms --arrivals poisson
     export SPECFORK_HINTS=hints
