@@ -7,6 +7,8 @@ AM_CPPFLAGS = -D_GNU_SOURCE -I$(top_srcdir)/include -I$(top_srcdir)/lib -I$(top_
 # What is not installed runs from the build tree as it is, without a wrapper script.
 AM_LDFLAGS = -no-install
 AM_CFLAGS = -std=c11 $(WARNINGS) -Wstrict-prototypes -Wmissing-prototypes
+# Floating point would raise the simulator's exception flags, or its traps.
+INTEGER_CFLAGS = $(AM_CFLAGS) -mgeneral-regs-only
 AM_CXXFLAGS = -std=c++17 $(WARNINGS)
 
 bin_PROGRAMS =

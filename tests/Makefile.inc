@@ -47,7 +47,7 @@ clean-local:
 	rm -rf tests/staged tests/staged.log
 
 tests_libharness_la_SOURCES = tests/hazards/harness.c tests/hazards/harness.h
-tests_libharness_la_LIBADD = lib/libspecfork.la
+tests_libharness_la_LIBADD = lib/libspecfork.la -lm
 tests_hazards_iostream_SOURCES = tests/hazards/iostream.cpp
 HAZARDS = \
 	tests/hazards/buffered \
@@ -60,6 +60,7 @@ HAZARDS = \
 	tests/hazards/fault_handler \
 	tests/hazards/few_descriptors \
 	tests/hazards/file_names \
+	tests/hazards/float_traps \
 	tests/hazards/full_disk \
 	tests/hazards/heap \
 	tests/hazards/held_cap \
@@ -74,6 +75,7 @@ HAZARDS = \
 	tests/hazards/raw_writes \
 	tests/hazards/read_back \
 	tests/hazards/real_crash \
+	tests/hazards/registers \
 	tests/hazards/reopen_log \
 	tests/hazards/shared_memory \
 	tests/hazards/signals_blocked \

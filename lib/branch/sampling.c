@@ -1,4 +1,5 @@
 /* Systematic sampling: passes over the run, each denser than the last, until the target is met. */
+#include "base/float_state.h"
 #include "base/sized.h"
 #include "base/ticks.h"
 #include "branch/statistics.h"
@@ -29,9 +30,12 @@ struct specfork_sampler {
 
 uint64_t specfork_sampler_next(const struct specfork_sampler *sampler)
 {
-    return sampler->next < sampler->count
-               ? sf_sample_position(sampler->sampling, sampler->count, sampler->next)
-               : SF_NEVER;
+    if (sampler->next >= sampler->count)
+        return SF_NEVER;
+    const unsigned float_state = sf_float_enter();
+    const uint64_t position = sf_sample_position(sampler->sampling, sampler->count, sampler->next);
+    sf_float_leave(float_state);
+    return position;
 }
 
 int specfork_sampler_branch(struct specfork_sampler *sampler)
@@ -177,8 +181,10 @@ int specfork_sample(const struct specfork_sampling *options, struct specfork_est
         struct sf_sample *const samples = calloc(count, sizeof *samples);
         const long kept = samples ? run_pass(&sampling, count, samples) : -ENOMEM;
         for (size_t metric = 0; kept > 0 && metric < sampling.metrics; metric++) {
+            const unsigned float_state = sf_float_enter();
             struct specfork_estimate estimate =
                 sf_estimate(&sampling, samples, (size_t)kept, metric);
+            sf_float_leave(float_state);
             estimate.size = stride;
             estimate.failed = count - (uint64_t)kept;
             estimate.passes = pass;

@@ -1,11 +1,12 @@
 # A Linux process: forks, memory, traps and /proc. Each library that uses it has its own copy.
 noinst_LTLIBRARIES += lib/libhost.la
-lib_libhost_la_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden
+lib_libhost_la_CFLAGS = $(INTEGER_CFLAGS) -fvisibility=hidden
 lib_libhost_la_SOURCES = \
 	lib/host/cores.c lib/host/cores.h \
 	lib/host/huge_pages.c lib/host/huge_pages.h \
 	lib/host/linux.c lib/host/linux.h \
 	lib/host/local.h \
+	lib/host/park.c lib/host/park.h \
 	lib/host/proc.c lib/host/proc.h \
 	lib/host/shared_memory.c lib/host/shared_memory.h \
 	lib/host/spawn.c lib/host/spawn.h \

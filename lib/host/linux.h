@@ -15,11 +15,6 @@ long sf_gate_syscall(long number, long a, long b, long c, long d, long e, long f
 #define SF_SYSCALL_PADDED(number, a, b, c, d, e, f, ...)                                           \
     sf_gate_syscall(number, (long)(a), (long)(b), (long)(c), (long)(d), (long)(e), (long)(f))
 
-/* Saves the registers on the current stack, and the stack pointer in ordinary memory; calls
- * `work` on another stack; and returns to whatever is saved then. So if `work` replaces the
- * memory with that of another parked process, the call returns as that process's call would. */
-void sf_park(void (*work)(void), void *stack_top);
-
 /* The kernel's signal set, one bit a signal. */
 typedef uint64_t sf_signals;
 #define SF_SIGNAL(number) (UINT64_C(1) << ((number)-1))

@@ -113,13 +113,25 @@ long sf_trap_sigreturn(const struct sf_call *call)
     return 0;
 }
 
+/* The kernel describes the XSAVE area in the last bytes of its legacy part. */
+size_t sf_trap_float_state_size(const ucontext_t *context)
+{
+    const struct _fpx_sw_bytes *const note =
+        (const struct _fpx_sw_bytes *)(context->uc_mcontext.fpregs + 1) - 1;
+    return note->magic1 == FP_XSTATE_MAGIC1 ? note->extended_size
+                                            : sizeof *context->uc_mcontext.fpregs;
+}
+
 long sf_trap_clone_thread(const struct sf_call *call)
 {
     const uintptr_t stack = (uintptr_t)call->args[1];
-    ucontext_t *const start = (ucontext_t *)((stack - sizeof *start - 256) & ~(uintptr_t)15);
+    const size_t size = sf_trap_float_state_size(call->context);
+    const uintptr_t float_state = (stack - SF_RED_ZONE - size) & ~(uintptr_t)63;
+    ucontext_t *const start = (ucontext_t *)((float_state - sizeof *start) & ~(uintptr_t)15);
     memcpy(start, call->context, offsetof(ucontext_t, uc_sigmask) + sizeof(sf_signals));
     start->uc_stack = (stack_t){.ss_flags = SS_DISABLE};
-    start->uc_mcontext.fpregs = NULL;
+    start->uc_mcontext.fpregs =
+        memcpy((void *)float_state, call->context->uc_mcontext.fpregs, size);
     start->uc_mcontext.gregs[REG_RSP] = (greg_t)stack;
     start->uc_mcontext.gregs[REG_RAX] = 0;
     return sf_gate_clone_thread(call->args[0], start, call->args[2], call->args[3], call->args[4]);

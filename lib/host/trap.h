@@ -7,6 +7,9 @@
 #include <stdbool.h>
 #include <ucontext.h>
 
+/* Below the stack pointer, which a function may use without moving it. */
+#define SF_RED_ZONE 128
+
 struct sf_call {
     long number;
     long args[6];
@@ -31,6 +34,9 @@ long sf_trap_pass(const struct sf_call *call);
 long sf_trap_restart(const struct sf_call *call);
 long sf_trap_sigreturn(const struct sf_call *call);
 long sf_trap_clone_thread(const struct sf_call *call);
+
+/* Of the floating-point and vector registers in a signal's frame. */
+size_t sf_trap_float_state_size(const ucontext_t *context);
 
 /* The signal mask that the trapped code goes on with. */
 sf_signals sf_trap_mask(const struct sf_call *call);

@@ -46,23 +46,19 @@ FUNCTION(sf_gate_sigreturn)
 
 LABEL(sf_gate_end)
 
-FUNCTION(sf_park)
+FUNCTION(sf_switch_stack)
     push %rbp
     push %rbx
     push %r12
     push %r13
     push %r14
     push %r15
-    sub $8, %rsp
-    stmxcsr (%rsp)
-    fnstcw 4(%rsp)
+    pushfq
     mov %rsp, parked_stack(%rip)
     mov %rsi, %rsp
     call *%rdi
     mov parked_stack(%rip), %rsp
-    ldmxcsr (%rsp)
-    fldcw 4(%rsp)
-    add $8, %rsp
+    popfq
     pop %r15
     pop %r14
     pop %r13

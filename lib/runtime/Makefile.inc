@@ -5,7 +5,7 @@ EXTRA_DIST += lib/runtime/libspecfork.sym
 
 # The decision logic, which the unit tests link too.
 noinst_LTLIBRARIES += lib/liblogic.la
-lib_liblogic_la_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden
+lib_liblogic_la_CFLAGS = $(INTEGER_CFLAGS) -fvisibility=hidden
 lib_liblogic_la_SOURCES = \
 	lib/runtime/logic/echo.c lib/runtime/logic/echo.h \
 	lib/runtime/logic/governor.c lib/runtime/logic/governor.h \
@@ -15,7 +15,7 @@ lib_liblogic_la_SOURCES = \
 	lib/runtime/logic/timeline.c lib/runtime/logic/timeline.h \
 	lib/runtime/logic/tracker.c lib/runtime/logic/tracker.h
 
-lib_libspecfork_la_CFLAGS = $(AM_CFLAGS) -fno-semantic-interposition
+lib_libspecfork_la_CFLAGS = $(INTEGER_CFLAGS) -fno-semantic-interposition
 lib_libspecfork_la_LIBADD = lib/liblogic.la lib/libhost.la lib/libbase.la
 # Bound at load and never unloaded: the runtime runs in signal handlers and at exit.
 lib_libspecfork_la_LDFLAGS = -version-info 1:0:0 -no-undefined -Wl,-z,now -Wl,-z,nodelete \

@@ -39,7 +39,7 @@ exact() {
 }
 
 sweep() {
-    local offset
+    local offset mode
     # Only a time-out ends this one's wrong path.
     [[ $1 != */wrong_path_loop ]] || SPECFORK_PRIVATE_PATIENCE=4
     for offset in "${OFFSETS[@]}"; do
@@ -49,8 +49,10 @@ sweep() {
         SPECFORK_PRIVATE_SPARE_EVERY=2 exact "$1" checkpoint "$offset"
         [[ " ${NAIVE_OFFSETS[*]} " != *" $offset "* ]] || exact "$1" naive "$offset"
     done
-    run "$1" coupled "$offset"
-    expect_same unwrapped coupled
+    for mode in coupled auto; do
+        run "$1" "$mode" "$offset"
+        expect_same unwrapped "$mode"
+    done
     run "$1" off "$offset"
     expect_different unwrapped off
 }

@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <fenv.h>
 #include <pthread.h>
 #include <signal.h>
 #include <specfork-branch.h>
@@ -166,6 +167,29 @@ static void *idle(void *unused)
     return unused;
 }
 
+static void *read_rounding(void *unused)
+{
+    (void)unused;
+    return (void *)(fegetround() + ((long)__builtin_ia32_stmxcsr() << 16));
+}
+
+START_TEST(a_new_thread_inherits_the_floating_point_state)
+{
+    fesetround(FE_UPWARD);
+    open_branches((struct specfork_branch_options){0});
+    if (specfork_branch(branches, 0) == 1) {
+        pthread_t thread;
+        void *mode = NULL;
+        pthread_create(&thread, NULL, read_rounding, NULL);
+        pthread_join(thread, &mode);
+        give((long)mode);
+    }
+    specfork_branches_close(branches);
+    ck_assert_int_eq(values[0], (long)read_rounding(NULL));
+    ck_assert_int_eq(fegetround(), FE_UPWARD);
+}
+END_TEST
+
 START_TEST(a_trunk_with_threads_can_branch)
 {
     pthread_t thread;
@@ -225,6 +249,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_crash_an_exit_and_a_hang_are_reported);
     tcase_add_loop_test(tests, effects_are_dropped_or_go_to_the_folder, 0, 2);
     tcase_add_test(tests, memory_that_changes_between_branches_is_never_seen_wrong);
+    tcase_add_test(tests, a_new_thread_inherits_the_floating_point_state);
     tcase_add_test(tests, a_trunk_with_threads_can_branch);
     tcase_add_loop_test(tests, only_committed_state_is_branched, 0, 4);
     tcase_add_test(tests, misuse_is_refused);

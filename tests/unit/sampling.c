@@ -3,6 +3,7 @@
 #include "support/suite.h"
 
 #include <errno.h>
+#include <fenv.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -104,6 +105,32 @@ START_TEST(a_pass_that_falls_short_is_repeated_more_densely)
 }
 END_TEST
 
+static int pass_without_arithmetic(struct specfork_sampler *sampler, void *unused)
+{
+    static const double amounts[] = {1, 3, 7};
+    (void)unused;
+    for (size_t i = 0; specfork_sampler_next(sampler) != UINT64_MAX; i++) {
+        if (specfork_sampler_branch(sampler) == 1)
+            specfork_sampler_return(sampler, &amounts[i % 3], 1);
+    }
+    return fetestexcept(FE_ALL_EXCEPT);
+}
+
+START_TEST(sampling_raises_no_floating_point_exception)
+{
+    struct specfork_estimate estimate = {.size = sizeof estimate};
+    plan.pass = pass_without_arithmetic;
+    plan.samples = 30;
+    plan.target = 0.2;
+    feclearexcept(FE_ALL_EXCEPT);
+    feenableexcept(FE_ALL_EXCEPT);
+    const int result = specfork_sample(&plan, &estimate);
+    fedisableexcept(FE_ALL_EXCEPT);
+    ck_assert_int_eq(result, 0);
+    ck_assert_uint_gt(estimate.passes, 1);
+}
+END_TEST
+
 START_TEST(a_run_too_short_to_sample_is_refused)
 {
     struct specfork_estimate estimate = {.size = sizeof estimate};
@@ -121,5 +148,6 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, the_interval_is_students);
     tcase_add_test(tests, the_shortest_run_follows_the_variability);
     tcase_add_loop_test(tests, a_pass_that_falls_short_is_repeated_more_densely, 0, 2);
+    tcase_add_test(tests, sampling_raises_no_floating_point_exception);
     tcase_add_test(tests, a_run_too_short_to_sample_is_refused);
 }

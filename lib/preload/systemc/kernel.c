@@ -1,6 +1,7 @@
 #include "preload/systemc/kernel.h"
 
 #include "base/compiler.h"
+#include "base/float_state.h"
 #include "preload/patch/redirect.h"
 #include "preload/services/status.h"
 
@@ -188,7 +189,11 @@ void sc_kernel_begin(void)
 uint64_t sc_kernel_ticks_per_second(void)
 {
     const uint64_t tick = 1;
-    return (uint64_t)(1.0 / CALL(SC_TO_SECONDS, double, const uint64_t *)(&tick) + 0.5);
+    const unsigned float_state = sf_float_enter();
+    const volatile uint64_t ticks =
+        (uint64_t)(1.0 / CALL(SC_TO_SECONDS, double, const uint64_t *)(&tick) + 0.5);
+    sf_float_leave(float_state);
+    return ticks;
 }
 
 /* The public call counts a reference that only C++ can give back, so it is made until it has shown

@@ -1,5 +1,6 @@
 #include "runtime/guard/adopter.h"
 
+#include "host/park.h"
 #include "runtime/guard/schedule.h"
 #include "runtime/guard/scout.h"
 #include "runtime/guard/snapshot.h"

@@ -1,5 +1,6 @@
 #include "runtime/guard/checkpoints.h"
 
+#include "host/park.h"
 #include "runtime/forecast/forecast.h"
 #include "runtime/guard/exchange.h"
 #include "runtime/guard/schedule.h"

@@ -133,13 +133,14 @@ void sf_fallback_explain(uint64_t ticks_run)
     const uint64_t ticks = sf_fallback_ticks();
     if (ticks <= ticks_run / 10)
         return;
-    const double percent = 100.0 * (double)ticks / (double)ticks_run;
+    __extension__ const unsigned percent =
+        (unsigned)(((unsigned __int128)ticks * 100 + ticks_run / 2) / sf_max(1, ticks_run));
     const size_t account = main_account();
     if (account < SF_CAUSE_COUNT)
-        sf_say("%.0f%% of the run fell back to coupled, mostly because %s", percent,
+        sf_say("%u%% of the run fell back to coupled, mostly because %s", percent,
                causes[account].explanation);
     else
-        sf_say("%.0f%% of the run fell back to coupled, mostly because the system call %s cannot "
+        sf_say("%u%% of the run fell back to coupled, mostly because the system call %s cannot "
                "be undone; %s",
                percent, sf_fallback_main_cause(),
                remedy_for_call((long)(account - SF_CAUSE_COUNT)));

@@ -1,5 +1,6 @@
 #include "runtime/guard/snapshot.h"
 
+#include "host/park.h"
 #include "runtime/guard/exchange.h"
 
 #include <sys/mman.h>
@@ -28,7 +29,7 @@ static struct snapshot *slot_at(unsigned index)
 
 bool sf_snapshot_is_supported(void)
 {
-    return sf_slots && sf_written_can_be_found();
+    return sf_slots && sf_park_init() && sf_written_can_be_found();
 }
 
 static bool add_page(uint64_t address)

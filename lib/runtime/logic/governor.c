@@ -9,7 +9,7 @@
 #define RESTARTS_PER_EPOCH 6 /* more than it takes to learn a period */
 #define FORKS_PER_TRIAL 8
 #define FORKS_PER_EPOCH 40
-#define HYSTERESIS 1.1
+#define HYSTERESIS_PERCENT 110
 #define TRUST_FACTOR 40
 #define RARE_EVENT_GAP (200 * SF_MS)
 /* Shares of an epoch, as divisors: from here on, another plan, or even coupling, may be faster. */
@@ -76,6 +76,15 @@ static bool is_over(const struct sf_governor *governor, struct sf_progress epoch
     return epoch.wall_ns >= sf_max(LONGEST_EPOCH, FORKS_PER_EPOCH * epoch.restart_ns);
 }
 
+/* With each speed taken at so many percent. */
+static bool is_faster(struct sf_pace one, unsigned percent, struct sf_pace other,
+                      unsigned other_percent)
+{
+    __extension__ typedef unsigned __int128 wide;
+    return (wide)one.ticks * other.wall_ns * percent >
+           (wide)other.ticks * one.wall_ns * other_percent;
+}
+
 static bool is_trusted(const struct sf_governor *governor, enum sf_plan plan)
 {
     return governor->plans[plan].trusted_until > governor->epoch.wall_ns;
@@ -89,7 +98,7 @@ static uint64_t trust_in(const struct sf_governor *governor, struct sf_progress 
     bool did_badly = plan != SF_PLAN_COUPLED && (allowed >> SF_PLAN_SCOUT & 1) && is_heavy(epoch);
     for (enum sf_plan other = 0; plan == SF_PLAN_COUPLED && other < SF_PLAN_COUPLED; other++)
         did_badly |= is_trusted(governor, other) &&
-                     1.5 * governor->plans[other].pace < governor->plans[plan].pace;
+                     is_faster(governor->plans[other].pace, 100, governor->plans[plan].pace, 150);
     const uint64_t price =
         sf_min(epoch.wall_ns, sf_max(epoch.lost_ns, TRIAL_EPOCH)) + epoch.restart_ns;
     if (governor->changes == 0) /* the first plan paid for learning, which does not recur */
@@ -98,9 +107,11 @@ static uint64_t trust_in(const struct sf_governor *governor, struct sf_progress 
 }
 
 /* The host is noisy and a change is not free, so the current plan has a bonus. */
-static double merit(const struct sf_governor *governor, enum sf_plan plan)
+static bool is_better(const struct sf_governor *governor, enum sf_plan one, enum sf_plan other)
 {
-    return (plan == governor->plan ? HYSTERESIS : 1) / governor->plans[plan].pace;
+    return is_faster(governor->plans[one].pace, one == governor->plan ? HYSTERESIS_PERCENT : 100,
+                     governor->plans[other].pace,
+                     other == governor->plan ? HYSTERESIS_PERCENT : 100);
 }
 
 /* With `explores`, a plan of unknown pace comes before the fastest known one. */
@@ -112,8 +123,7 @@ static enum sf_plan choose(const struct sf_governor *governor, unsigned candidat
             continue;
         if (!is_trusted(governor, plan) && explores)
             return plan;
-        if (is_trusted(governor, plan) &&
-            (best == SF_PLANS || merit(governor, plan) > merit(governor, best)))
+        if (is_trusted(governor, plan) && (best == SF_PLANS || is_better(governor, plan, best)))
             best = plan;
     }
     return best == SF_PLANS ? SF_PLAN_COUPLED : best;
@@ -155,7 +165,7 @@ enum sf_plan sf_governor_review(struct sf_governor *governor, struct sf_progress
         epoch.lost_ns = sf_sub(epoch.lost_ns, epoch.restart_ns);
         epoch.wall_ns -= sf_min(epoch.wall_ns, epoch.restart_ns) / 2;
     }
-    governor->plans[plan].pace = (double)epoch.wall_ns / (double)sf_max(1, epoch.ticks);
+    governor->plans[plan].pace = (struct sf_pace){epoch.wall_ns, sf_max(1, epoch.ticks)};
     governor->plans[plan].trusted_until = now.wall_ns + trust_in(governor, epoch, allowed);
     governor->plan = is_allowed ? judge(governor, epoch, allowed) : choose(governor, allowed, true);
     governor->is_on_trial = governor->plan != plan;

@@ -29,11 +29,16 @@ struct sf_progress {
     uint64_t restart_ns; /* not a total: what the latest start of a leader cost */
 };
 
+struct sf_pace {
+    uint64_t wall_ns;
+    uint64_t ticks;
+};
+
 struct sf_governor {
     enum sf_plan plan;
     struct sf_progress epoch; /* the totals when it began */
     struct {
-        double pace; /* nanoseconds a tick */
+        struct sf_pace pace;
         uint64_t trusted_until;
         uint64_t wall_ns;
     } plans[SF_PLANS];

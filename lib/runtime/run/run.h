@@ -5,6 +5,7 @@
  *   - never allocates from the simulator's heap or maps memory,
  *   - makes its own system calls with sf_syscall(), which the sandbox lets pass and which leaves
  *     errno alone,
+ *   - uses no floating point,
  *   - keeps large buffers off the stack, which may be a small coroutine stack. */
 #ifndef SF_RUN_H
 #define SF_RUN_H
