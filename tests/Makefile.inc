@@ -50,6 +50,7 @@ tests_libharness_la_SOURCES = tests/hazards/harness.c tests/hazards/harness.h
 tests_libharness_la_LIBADD = lib/libspecfork.la -lm
 tests_hazards_iostream_SOURCES = tests/hazards/iostream.cpp
 HAZARDS = \
+	tests/hazards/bad_pointer \
 	tests/hazards/buffered \
 	tests/hazards/children \
 	tests/hazards/close_all \
@@ -57,6 +58,8 @@ HAZARDS = \
 	tests/hazards/coroutines \
 	tests/hazards/exec \
 	tests/hazards/failed_release \
+	tests/hazards/fault_context \
+	tests/hazards/fault_disarms \
 	tests/hazards/fault_handler \
 	tests/hazards/few_descriptors \
 	tests/hazards/file_names \

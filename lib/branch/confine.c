@@ -4,7 +4,7 @@
 #include "base/units.h"
 #include "branch/private_files.h"
 #include "host/shared_memory.h"
-#include "host/trap.h"
+#include "host/signal_view.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -81,23 +81,6 @@ static const long passed_calls[] = {
 
 static int result_fd;
 
-static long mask_signals(const struct sf_call *call)
-{
-    sf_signals mask = sf_trap_mask(call);
-    const long result = sf_trap_emulate_sigprocmask(call, &mask);
-    sf_trap_set_mask(call, mask & ~SF_SIGNAL(SIGSYS));
-    return result;
-}
-
-static long set_action(const struct sf_call *call)
-{
-    const int signal = (int)call->args[0];
-    const long result = signal == SIGSYS ? -EINVAL : sf_trap_pass(call);
-    if (result == 0)
-        sf_trap_admit_in_handlers(SF_SIGNAL(signal));
-    return result;
-}
-
 static bool is_harmless(const struct sf_call *call)
 {
     const int first = (int)call->args[0];
@@ -132,9 +115,10 @@ static long on_call(const struct sf_call *call)
     case SYS_openat:
         return sf_private_files_open((int)args[0], (const char *)args[1], (int)args[2],
                                      (int)args[3]);
-    case SYS_rt_sigprocmask: return mask_signals(call);
-    case SYS_rt_sigaction: return set_action(call);
-    case SYS_rt_sigreturn: return sf_trap_sigreturn(call);
+    case SYS_rt_sigprocmask: return sf_view_sigprocmask(call);
+    case SYS_rt_sigaction: return (int)args[0] == SIGSYS ? -EINVAL : sf_view_sigaction(call);
+    case SYS_rt_sigreturn: return sf_view_sigreturn(call);
+    case SYS_sigaltstack: return sf_view_sigaltstack(call);
     case SYS_clone3: return -ENOSYS;
     case SYS_clone:
         return (args[0] & CLONE_THREAD) && args[1] ? sf_trap_clone_thread(call) : -EPERM;
@@ -155,7 +139,7 @@ static bool limit_time(uint64_t nanoseconds)
 
 bool sf_confine(const struct sf_confinement *confinement)
 {
-    static char stack[STACK_SIZE];
+    static _Alignas(16) char stack[STACK_SIZE];
     result_fd = confinement->result_fd;
     const int maps_fd = sf_open_to_read("/proc/self/maps");
     const bool isolated = limit_time(confinement->timeout_ns) && sf_shared_memory_isolate(maps_fd);
@@ -167,10 +151,7 @@ bool sf_confine(const struct sf_confinement *confinement)
      * kernel, a limit of 1 means no piped dump either. */
     if (sf_syscall(SYS_setrlimit, RLIMIT_CORE, (&(struct rlimit){1, 1})) != 0)
         sf_syscall(SYS_setrlimit, RLIMIT_CORE, (&(struct rlimit){0, 0}));
-    sf_syscall(SYS_sigaltstack, (&(stack_t){.ss_sp = stack, .ss_size = sizeof stack}), NULL);
-    sf_trap_admit_in_handlers(confinement->handled);
-    if (!sf_trap_begin(on_call))
-        return false;
-    sf_mask_signals(SIG_SETMASK, confinement->mask & ~SF_SIGNAL(SIGSYS));
-    return true;
+    const struct sf_view_settings view = {confinement->mask, confinement->handled, .stack = stack,
+                                          .stack_size = sizeof stack};
+    return sf_view_begin(&view, on_call);
 }

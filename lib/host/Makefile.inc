@@ -9,6 +9,7 @@ lib_libhost_la_SOURCES = \
 	lib/host/park.c lib/host/park.h \
 	lib/host/proc.c lib/host/proc.h \
 	lib/host/shared_memory.c lib/host/shared_memory.h \
+	lib/host/signal_view.c lib/host/signal_view.h \
 	lib/host/spawn.c lib/host/spawn.h \
 	lib/host/survey.c lib/host/survey.h \
 	lib/host/trap.c lib/host/trap.h \

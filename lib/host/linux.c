@@ -26,6 +26,11 @@ sf_signals sf_pending_signals(void)
     return pending;
 }
 
+long sf_set_action(int signal, const struct sf_action *action, struct sf_action *old)
+{
+    return sf_syscall(SYS_rt_sigaction, signal, action, old, sizeof(sf_signals));
+}
+
 void *sf_reserve(size_t size, int sharing)
 {
     void *const memory =

@@ -24,6 +24,16 @@ typedef uint64_t sf_signals;
 sf_signals sf_mask_signals(int how, sf_signals signals);
 sf_signals sf_pending_signals(void);
 
+/* The kernel's struct sigaction. */
+struct sf_action {
+    void (*handler)(int, siginfo_t *, void *);
+    unsigned long flags;
+    void (*restorer)(void);
+    sf_signals mask;
+};
+
+long sf_set_action(int signal, const struct sf_action *action, struct sf_action *old);
+
 /* Anonymous memory that costs nothing until it is touched, or NULL. For use at the start only. */
 void *sf_reserve(size_t size, int sharing);
 

@@ -20,20 +20,8 @@ extern const char sf_gate_begin[], sf_gate_end[];
 void sf_gate_sigreturn(void);
 long sf_gate_clone_thread(long flags, void *stack, long parent_tid, long child_tid, long tls);
 
-struct kernel_action {
-    void (*handler)(int, siginfo_t *, void *);
-    unsigned long flags;
-    void (*restorer)(void);
-    sf_signals mask;
-};
-
 static SF_LOCAL sf_trap_handler current_handler;
-static SF_LOCAL struct kernel_action simulator_action;
-
-static long set_action(int signal, const struct kernel_action *action, struct kernel_action *old)
-{
-    return sf_syscall(SYS_rt_sigaction, signal, action, old, sizeof(sf_signals));
-}
+static SF_LOCAL struct sf_action simulator_action;
 
 static long dispatch_on(const char *selector)
 {
@@ -74,13 +62,13 @@ int sf_trap_probe(void)
 
 bool sf_trap_begin(sf_trap_handler handler)
 {
-    const struct kernel_action action = {
+    const struct sf_action action = {
         .handler = on_sigsys,
         .flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER | FLAG_RESTORER,
         .restorer = sf_gate_sigreturn,
     };
     current_handler = handler;
-    if (set_action(SIGSYS, &action, &simulator_action) != 0)
+    if (sf_set_action(SIGSYS, &action, &simulator_action) != 0)
         return false;
     if (dispatch_on(NULL) == 0)
         return true;
@@ -91,7 +79,7 @@ bool sf_trap_begin(sf_trap_handler handler)
 void sf_trap_end(void)
 {
     dispatch_off();
-    set_action(SIGSYS, &simulator_action, NULL);
+    sf_set_action(SIGSYS, &simulator_action, NULL);
 }
 
 long sf_trap_pass(const struct sf_call *call)
@@ -165,16 +153,4 @@ long sf_trap_emulate_sigprocmask(const struct sf_call *call, sf_signals *mask)
     if (old)
         *old = before;
     return 0;
-}
-
-void sf_trap_admit_in_handlers(sf_signals signals)
-{
-    for (; signals; signals &= signals - 1) {
-        const int signal = __builtin_ctzll(signals) + 1;
-        struct kernel_action action = {0};
-        if (set_action(signal, NULL, &action) == 0 && (action.mask & SF_SIGNAL(SIGSYS))) {
-            action.mask &= ~SF_SIGNAL(SIGSYS);
-            set_action(signal, &action, NULL);
-        }
-    }
 }

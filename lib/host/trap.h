@@ -45,7 +45,4 @@ void sf_trap_set_mask(const struct sf_call *call, sf_signals mask);
 /* Applies an rt_sigprocmask call to `mask` instead of the thread's real one. */
 long sf_trap_emulate_sigprocmask(const struct sf_call *call, sf_signals *mask);
 
-/* Keeps the simulator's handlers for these signals from blocking SIGSYS while they run. */
-void sf_trap_admit_in_handlers(sf_signals signals);
-
 #endif

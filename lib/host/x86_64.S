@@ -46,6 +46,12 @@ FUNCTION(sf_gate_sigreturn)
 
 LABEL(sf_gate_end)
 
+/* (signal, info, context, frame, handler): as the kernel enters a handler. */
+FUNCTION(sf_enter_handler)
+    mov %rcx, %rsp
+    xor %eax, %eax
+    jmp *%r8
+
 FUNCTION(sf_switch_stack)
     push %rbp
     push %rbx

@@ -53,5 +53,6 @@ lib_libspecfork_la_SOURCES = \
 	lib/runtime/sandbox/release.c lib/runtime/sandbox/release.h \
 	lib/runtime/sandbox/sandbox.c lib/runtime/sandbox/sandbox.h \
 	lib/runtime/sandbox/shortcut.c lib/runtime/sandbox/shortcut.h \
+	lib/runtime/sandbox/skipping.c lib/runtime/sandbox/skipping.h \
 	lib/runtime/sandbox/state.c lib/runtime/sandbox/state.h \
 	lib/runtime/sandbox/transfer.c lib/runtime/sandbox/transfer.h

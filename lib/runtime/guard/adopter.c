@@ -1,6 +1,7 @@
 #include "runtime/guard/adopter.h"
 
 #include "host/park.h"
+#include "host/signal_view.h"
 #include "runtime/guard/schedule.h"
 #include "runtime/guard/scout.h"
 #include "runtime/guard/snapshot.h"
@@ -8,7 +9,7 @@
 #include "runtime/guard/supervisor.h"
 #include "runtime/run/costs.h"
 #include "runtime/sandbox/release.h"
-#include "runtime/sandbox/sandbox.h"
+#include "runtime/sandbox/skipping.h"
 
 #include <linux/futex.h>
 #include <unistd.h>
@@ -33,7 +34,7 @@ uint64_t sf_adopter_checkpoints(void)
  * default: ending or stopping here is as if they had come at the last checkpoint. */
 static sf_signals urgent_signals(void)
 {
-    return sf_supervisor->survey.handled & ~adopter.mask & ~SF_FAULT_SIGNALS;
+    return sf_supervisor->survey.handled & ~adopter.mask;
 }
 
 static void put_off_handlers(sf_signals also)
@@ -69,7 +70,7 @@ static void adopt(const struct sf_checkpoint *checkpoint)
     if (!sf_release_memory_calls(checkpoint->held_size))
         give_up();
     sf_snapshot_adopt(checkpoint->slot);
-    adopter.mask = sf_sandbox_mask();
+    adopter.mask = sf_view_mask();
     adopter.checkpoints++;
     const uint64_t cost = sf_clock_ns() - began;
     sf_schedule_note_snapshot(checkpoint->cost_ns);
@@ -138,7 +139,7 @@ bool sf_adopter_wake(void)
         sf_schedule_note_repeat();
     else if (sf_supervisor->verdict.kind != SF_EXIT)
         sf_schedule_note_failure();
-    if (!sf_release_skip_begin(adopter.mask, sf_supervisor->survey.handled))
+    if (!sf_skipping_begin(adopter.mask, sf_supervisor->survey.handled))
         sf_mask_signals(SIG_SETMASK, adopter.mask);
     return true;
 }

@@ -15,7 +15,7 @@
 #include "runtime/logic/retry.h"
 #include "runtime/run/costs.h"
 #include "runtime/run/run.h"
-#include "runtime/sandbox/release.h"
+#include "runtime/sandbox/skipping.h"
 #include "runtime/sandbox/transfer.h"
 
 #include <errno.h>
@@ -210,7 +210,7 @@ static void apply_verdict(uint64_t now, uint64_t wanted)
     const uint64_t reach = sf_exchange->reach > now ? sf_exchange->reach : sf_add(now, wanted);
     sf_supervisor_clear_verdict();
     backup.calls_proven = 0;
-    sf_release_skip_end();
+    sf_skipping_end();
     if (backup.woke_at)
         sf_costs_book_repeat(sf_clock_ns() - backup.woke_at);
     backup.woke_at = 0;
@@ -283,7 +283,7 @@ void sf_backup_finish(void)
     sf_supervisor_end(SF_EXIT, SF_CAUSE_EXIT);
     sf_scout_stop();
     sf_spawn_reap_all();
-    sf_release_skip_end();
+    sf_skipping_end();
     sf_run_take_role(SF_ROLE_COUPLED);
 }
 

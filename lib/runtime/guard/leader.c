@@ -48,6 +48,8 @@ void sf_leader_stop(enum sf_cause cause)
 
 static void refuse_call(long number)
 {
+    if (number == SF_NO_CALL)
+        sf_leader_stop(SF_CAUSE_DEATH);
     const enum sf_cause cause = number == SYS_exit_group ? SF_CAUSE_EXIT : SF_CAUSE_SYSTEM_CALL;
     end_with((struct sf_command){.kind = SF_FALLBACK, .cause = cause, .call = number});
 }

@@ -49,6 +49,7 @@ long sf_file_write(const struct sf_call *call)
         return SF_REFUSED;
     if (transfer.length == 0)
         return file->kind == SF_SOCKET ? SF_REFUSED : 0; /* an empty datagram is something */
+    sf_transfer_touch(&transfer);
     if (file->kind == SF_REGULAR)
         return write_regular(file, &transfer);
     sf_held_add_output(&transfer, file->kind);

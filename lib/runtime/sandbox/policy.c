@@ -4,7 +4,6 @@
 #include "runtime/sandbox/files.h"
 #include "runtime/sandbox/mappings.h"
 #include "runtime/sandbox/process.h"
-#include "runtime/sandbox/state.h"
 
 #include <stdatomic.h>
 
@@ -50,7 +49,8 @@ static const struct sf_rule rules[] = {
     RULE(prlimit64, sf_process_read_limit, 0),
     RULE(rt_sigprocmask, sf_process_mask_signals, 0),
     RULE(rt_sigaction, sf_process_read_action, 0),
-    RULE(rt_sigreturn, sf_trap_sigreturn, 0),
+    RULE(rt_sigreturn, sf_process_leave_handler, 0),
+    RULE(sigaltstack, sf_process_read_stack, 0),
     RULE(clock_gettime, sf_process_read_clock, 0),
     RULE(getrusage, sf_process_read_clock, 0),
     RULE(times, sf_process_read_clock, 0),
@@ -109,7 +109,6 @@ static const struct sf_rule rules[] = {
     REFUSE(alarm),
     REFUSE(setitimer),
     REFUSE(timer_settime),
-    REFUSE(sigaltstack),
     REFUSE(rt_sigpending),
     REFUSE(pipe),
     REFUSE(pipe2),
@@ -180,6 +179,12 @@ const struct sf_rule *sf_policy_rule(long number)
 }
 
 static atomic_bool tables_locked;
+static SF_THREAD volatile long in_progress = SF_NO_CALL;
+
+long sf_policy_call_in_progress(void)
+{
+    return in_progress;
+}
 
 static long apply(const struct sf_rule *rule, const struct sf_call *call)
 {
@@ -195,7 +200,9 @@ static long apply(const struct sf_rule *rule, const struct sf_call *call)
 long sf_policy_apply(const struct sf_call *call)
 {
     const struct sf_rule *const rule = sf_policy_rule(call->number);
+    in_progress = call->number;
     const long result = rule->handle ? apply(rule, call) : SF_REFUSED;
+    in_progress = SF_NO_CALL;
     if (result != SF_REFUSED)
         return result;
     /* A rebuilt helper thread that waits for input is idle, as far as this copy can tell. */

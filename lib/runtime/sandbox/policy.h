@@ -4,6 +4,7 @@
 
 #include "base/compiler.h"
 #include "host/trap.h"
+#include "runtime/sandbox/state.h"
 
 enum {
     SF_USES_TABLES = 1,  /* needs the lock when there are threads, and never blocks */
@@ -21,5 +22,8 @@ const struct sf_rule *sf_policy_rule(long number);
 
 /* Returns the result of the call, or does not return if it is refused. */
 long sf_policy_apply(const struct sf_call *call);
+
+/* The call whose rule this thread is in, or SF_NO_CALL. */
+long sf_policy_call_in_progress(void);
 
 #endif

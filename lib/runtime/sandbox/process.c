@@ -1,5 +1,6 @@
 #include "runtime/sandbox/process.h"
 
+#include "host/signal_view.h"
 #include "runtime/sandbox/state.h"
 
 #include <errno.h>
@@ -26,20 +27,39 @@ long sf_process_read_limit(const struct sf_call *call)
     return call->args[2] ? SF_REFUSED : sf_trap_pass(call);
 }
 
+/* In the original, a handler would run now. */
+static bool has_let_in_pending(sf_signals mask_before)
+{
+    return mask_before & ~sf_view_mask() & sf_sandbox->settings.pending;
+}
+
 long sf_process_mask_signals(const struct sf_call *call)
 {
-    sf_signals mask = sf_sandbox_mask();
-    const long result = sf_trap_emulate_sigprocmask(call, &mask);
-    if (sf_sandbox_mask() & ~mask & sf_sandbox->settings.pending)
-        return SF_REFUSED; /* in the original, a handler runs here */
-    sf_sandbox_set_mask(mask);
-    sf_trap_set_mask(call, sf_sandbox_real_mask(mask));
-    return result;
+    const sf_signals mask = sf_view_mask();
+    const long result = sf_view_sigprocmask(call);
+    return has_let_in_pending(mask) ? SF_REFUSED : result;
+}
+
+/* The frame gives the mask and the alternate stack, and the handler may have changed either. */
+long sf_process_leave_handler(const struct sf_call *call)
+{
+    const sf_signals mask = sf_view_mask();
+    const stack_t before = sf_view_stack();
+    const long result = sf_view_sigreturn(call);
+    const stack_t after = sf_view_stack();
+    const bool keeps_stack = before.ss_sp == after.ss_sp && before.ss_size == after.ss_size &&
+                             before.ss_flags == after.ss_flags;
+    return keeps_stack && !has_let_in_pending(mask) ? result : SF_REFUSED;
 }
 
 long sf_process_read_action(const struct sf_call *call)
 {
-    return call->args[1] || (int)call->args[0] == SIGSYS ? SF_REFUSED : sf_trap_pass(call);
+    return call->args[1] || (int)call->args[0] == SIGSYS ? SF_REFUSED : sf_view_sigaction(call);
+}
+
+long sf_process_read_stack(const struct sf_call *call)
+{
+    return call->args[0] ? SF_REFUSED : sf_view_sigaltstack(call);
 }
 
 /* Processor time differs between processes. Were a reading from here adopted, the simulator would

@@ -8,6 +8,8 @@ long sf_process_id(const struct sf_call *call);
 long sf_process_read_limit(const struct sf_call *call);
 long sf_process_mask_signals(const struct sf_call *call);
 long sf_process_read_action(const struct sf_call *call);
+long sf_process_read_stack(const struct sf_call *call);
+long sf_process_leave_handler(const struct sf_call *call);
 long sf_process_read_clock(const struct sf_call *call);
 long sf_process_sleep(const struct sf_call *call);
 long sf_process_random(const struct sf_call *call);

@@ -1,9 +1,9 @@
 #include "runtime/sandbox/release.h"
 
+#include "base/ticks.h"
 #include "host/local.h"
-#include "runtime/sandbox/descriptors.h"
 #include "runtime/sandbox/held.h"
-#include "runtime/sandbox/state.h"
+#include "runtime/sandbox/skipping.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -14,38 +14,9 @@
 
 #define SIGNAL_CHECK_INTERVAL (5 * SF_MS)
 
-static SF_LOCAL struct {
-    uint64_t bytes;
-    sf_signals mask;
-    int failed_fd;
-    size_t stream_count;
-    struct stream {
-        int fd;
-        uint64_t bytes;
-    } streams[SF_MAX_FILES];
-} skipping;
-
 static const struct sf_effect *effect_at(size_t position)
 {
     return (const void *)(sf_held_log + position);
-}
-
-/* Each descriptor has its own count: a line of statistics may come out longer the second time. */
-static struct stream *find_stream(int fd)
-{
-    for (size_t i = 0; i < skipping.stream_count; i++) {
-        if (skipping.streams[i].fd == fd)
-            return &skipping.streams[i];
-    }
-    return NULL;
-}
-
-static void count_written(int fd, uint64_t bytes)
-{
-    if (!find_stream(fd))
-        skipping.streams[skipping.stream_count++] = (struct stream){fd, 0};
-    find_stream(fd)->bytes += bytes;
-    skipping.bytes += bytes;
 }
 
 static bool await_room(int fd, sf_signals urgent)
@@ -102,23 +73,23 @@ static void rewind_offsets(size_t end)
 
 bool sf_release_output(size_t size, sf_signals urgent)
 {
-    skipping.stream_count = 0;
+    sf_skipping_reset();
     for (size_t at = 0; at < size; at += sf_effect_size(effect_at(at))) {
         const struct sf_effect *const effect = effect_at(at);
         if (effect->number == SYS_lseek)
             sf_syscall(SYS_lseek, effect->args[0], effect->args[1], SEEK_CUR);
         const uint64_t done = write_out(effect, urgent);
         if (done > 0)
-            count_written((int)effect->args[0], done);
+            sf_skipping_count((int)effect->args[0], done);
         if (done < effect->length) {
             if (effect->number == SYS_write)
                 sf_syscall(SYS_lseek, effect->args[0], -(long)done, SEEK_CUR);
             rewind_offsets(at);
-            skipping.failed_fd = (int)effect->args[0];
+            sf_skipping_note_failure((int)effect->args[0]);
             return false;
         }
     }
-    skipping.bytes = 0;
+    sf_skipping_reset();
     return true;
 }
 
@@ -144,72 +115,4 @@ bool sf_release_memory_calls(size_t size)
             return false;
     }
     return true;
-}
-
-static void stop_skipping_in_trap(const struct sf_call *call)
-{
-    skipping.bytes = 0;
-    sf_trap_end();
-    sf_trap_set_mask(call, skipping.mask);
-}
-
-static long on_call_while_skipping(const struct sf_call *call)
-{
-    struct sf_transfer transfer;
-    switch (call->number) {
-    case SYS_rt_sigprocmask: return sf_trap_emulate_sigprocmask(call, &skipping.mask);
-    case SYS_rt_sigreturn: return sf_trap_sigreturn(call);
-    case SYS_clone:
-    case SYS_clone3:
-    case SYS_fork:
-    case SYS_vfork:
-    case SYS_execve:
-    case SYS_rt_sigaction:
-        /* The simulator took another path than its copy, and these cannot be passed on. */
-        if (call->number == SYS_rt_sigaction && !call->args[1])
-            break;
-        stop_skipping_in_trap(call);
-        return sf_trap_restart(call);
-    default: break;
-    }
-    if (!sf_transfer_is_output(call->number) || !sf_transfer_decode(call, &transfer))
-        return sf_trap_pass(call);
-
-    struct stream *const stream = find_stream(transfer.fd);
-    if (!stream || stream->bytes == 0) {
-        if (transfer.fd != skipping.failed_fd)
-            return sf_trap_pass(call);
-        stop_skipping_in_trap(call);
-        return sf_trap_restart(call);
-    }
-    /* A call that was released in part returns a short count, as it would from the kernel. */
-    const uint64_t skipped = sf_min(transfer.length, stream->bytes);
-    if (!transfer.positioned)
-        sf_syscall(SYS_lseek, transfer.fd, skipped, SEEK_CUR);
-    stream->bytes -= skipped;
-    skipping.bytes -= skipped;
-    if (skipping.bytes == 0)
-        stop_skipping_in_trap(call);
-    return (long)skipped;
-}
-
-bool sf_release_skip_begin(sf_signals mask, sf_signals handled)
-{
-    if (skipping.bytes == 0 || !sf_trap_begin(on_call_while_skipping)) {
-        skipping.bytes = 0;
-        return false;
-    }
-    skipping.mask = mask;
-    sf_trap_admit_in_handlers(handled & SF_FAULT_SIGNALS);
-    sf_mask_signals(SIG_SETMASK, (mask | (handled & ~SF_FAULT_SIGNALS)) & ~SF_SIGNAL(SIGSYS));
-    return true;
-}
-
-void sf_release_skip_end(void)
-{
-    if (skipping.bytes == 0)
-        return;
-    skipping.bytes = 0;
-    sf_trap_end();
-    sf_mask_signals(SIG_SETMASK, skipping.mask);
 }

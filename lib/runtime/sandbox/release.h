@@ -15,11 +15,4 @@ bool sf_release_output(size_t size, sf_signals urgent);
 /* Makes the same changes to the address space. Returns false if the kernel refused one. */
 bool sf_release_memory_calls(size_t size);
 
-/* Lets the simulator run on, with the output of a failed release counted as done, so
- * that it meets the error or signal itself, at the very call where the release stopped. Its
- * `handled` signals are put off until then, and `mask` is restored afterwards. Returns false,
- * and does nothing, if there is nothing to skip. */
-bool sf_release_skip_begin(sf_signals mask, sf_signals handled);
-void sf_release_skip_end(void);
-
 #endif

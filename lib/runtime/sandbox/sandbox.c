@@ -1,11 +1,34 @@
 #include "runtime/sandbox/sandbox.h"
 
+#include "host/signal_view.h"
 #include "runtime/sandbox/descriptors.h"
 #include "runtime/sandbox/held.h"
 #include "runtime/sandbox/policy.h"
 #include "runtime/sandbox/shortcut.h"
 
 #include <sys/prctl.h>
+
+#define STOP_SIGNALS (SF_SIGNAL(SIGTSTP) | SF_SIGNAL(SIGTTIN) | SF_SIGNAL(SIGTTOU))
+
+/* Handlers run in the original only. Ctrl-Z stops this process too, unless the SIGCHLD that its
+ * stop causes would be noticed. */
+static sf_signals kept_out(sf_signals mask)
+{
+    const sf_signals handled = sf_sandbox->settings.handled;
+    const bool may_stop = !((handled | mask) & SF_SIGNAL(SIGCHLD));
+    return ~(SF_FAULT_SIGNALS | (may_stop ? STOP_SIGNALS & ~handled : 0));
+}
+
+/* The simulator's handler is for faults that the original would have too. In a rule, the kernel
+ * would have answered EFAULT; and shared memory is only a copy, or out of reach. */
+static void check_fault(const siginfo_t *info, bool disarms)
+{
+    const uintptr_t address = (uintptr_t)info->si_addr;
+    const bool is_access = info->si_signo == SIGSEGV || info->si_signo == SIGBUS;
+    if (sf_policy_call_in_progress() != SF_NO_CALL || disarms || info->si_code <= 0 ||
+        (is_access && sf_shared_memory_overlaps((struct sf_span){address, address + 1})))
+        sf_sandbox->settings.refuse(sf_policy_call_in_progress());
+}
 
 static long on_trap(const struct sf_call *call)
 {
@@ -27,12 +50,14 @@ bool sf_sandbox_enter(const struct sf_sandbox_settings *settings)
     if (settings->threaded)
         sf_descriptors_let_go_of_streams();
 
-    sf_trap_admit_in_handlers(settings->handled & SF_FAULT_SIGNALS);
-    const stack_t stack = {.ss_sp = settings->stack, .ss_size = SF_SANDBOX_STACK_SIZE};
-    sf_syscall(SYS_sigaltstack, &stack, NULL);
     sf_syscall(SYS_prctl, PR_SET_DUMPABLE, 0); /* a crash on a wrong path leaves no core file */
-    if (!sf_trap_begin(on_trap))
-        return false;
-    sf_mask_signals(SIG_SETMASK, sf_sandbox_real_mask(settings->mask));
-    return true;
+    const struct sf_view_settings view = {
+        .mask = settings->mask,
+        .handled = settings->handled & SF_FAULT_SIGNALS,
+        .also_blocked = kept_out,
+        .stack = settings->stack,
+        .stack_size = SF_SANDBOX_STACK_SIZE,
+        .before_handler = check_fault,
+    };
+    return sf_view_begin(&view, on_trap);
 }

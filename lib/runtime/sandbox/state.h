@@ -10,6 +10,9 @@
 /* From a rule: the call cannot be made speculatively. */
 #define SF_REFUSED LONG_MIN
 
+/* In place of the number of a system call. */
+#define SF_NO_CALL (-2)
+
 /* Faults go to the simulator's own handlers, if it has any; a JIT may depend on that. */
 #define SF_FAULT_SIGNALS                                                                           \
     (SF_SIGNAL(SIGSEGV) | SF_SIGNAL(SIGBUS) | SF_SIGNAL(SIGFPE) | SF_SIGNAL(SIGILL) |              \
@@ -29,7 +32,7 @@ struct sf_sandbox_settings {
     sf_signals pending; /* signals that wait in the original */
     void *stack;        /* SF_SANDBOX_STACK_SIZE bytes for the trap handler */
     int own_fds[3];     /* the runtime's descriptors, of which the first is /proc/self/maps */
-    void (*refuse)(long number); /* ends the process at a call that cannot be undone */
+    void (*refuse)(long number); /* ends the process at a call or fault that it cannot take */
 };
 
 struct sf_sandbox {
@@ -47,11 +50,5 @@ void sf_sandbox_demand_repeat(void);
 void sf_sandbox_stop_holding(void (*refuse)(long number));
 
 bool sf_sandbox_is_main_thread(void);
-
-/* The calling thread's signal mask, as the simulator believes it to be. */
-sf_signals sf_sandbox_mask(void);
-void sf_sandbox_set_mask(sf_signals mask);
-/* The mask that this process really has meanwhile. */
-sf_signals sf_sandbox_real_mask(sf_signals mask);
 
 #endif

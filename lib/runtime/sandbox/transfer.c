@@ -14,6 +14,16 @@ bool sf_transfer_is_output(long number)
            number == SYS_pwritev || number == SYS_sendto;
 }
 
+void sf_transfer_touch(const struct sf_transfer *transfer)
+{
+    for (size_t i = 0; i < transfer->piece_count; i++) {
+        const uintptr_t from = (uintptr_t)transfer->pieces[i].iov_base;
+        const uintptr_t until = sf_add(from, transfer->pieces[i].iov_len);
+        for (uintptr_t at = from; at < until; at = (at | (SF_PAGE - 1)) + 1)
+            (void)*(const volatile char *)at;
+    }
+}
+
 bool sf_transfer_decode(const struct sf_call *call, struct sf_transfer *transfer)
 {
     const long number = call->number;

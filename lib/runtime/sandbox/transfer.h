@@ -31,6 +31,9 @@ struct sf_transfer {
 /* False if the call is not one of them, or is one that the kernel would shorten or refuse. */
 bool sf_transfer_decode(const struct sf_call *call, struct sf_transfer *transfer);
 
+/* Faults where the kernel would have answered EFAULT, also for output that is only dropped. */
+void sf_transfer_touch(const struct sf_transfer *transfer);
+
 bool sf_transfer_is_output(long number);
 
 #endif
