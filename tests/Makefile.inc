@@ -17,7 +17,7 @@ check_LTLIBRARIES = tests/libsuite.la tests/libharness.la
 
 tests_libsuite_la_SOURCES = tests/support/suite.c tests/support/suite.h
 tests_libsuite_la_LIBADD = lib/libspecfork.la lib/liblogic.la lib/libbase.la $(CHECK_LIBS)
-UNIT_TESTS = tests/unit/branch tests/unit/models tests/unit/sampling \
+UNIT_TESTS = tests/unit/branch tests/unit/branch_state tests/unit/models tests/unit/sampling \
 	tests/unit/calls tests/unit/duration tests/unit/forecast tests/unit/governor \
 	tests/unit/property tests/unit/timeline tests/unit/written
 tests_unit_calls_LDADD = tests/libsuite.la
@@ -27,6 +27,7 @@ tests_unit_forecast_CFLAGS = $(AM_CFLAGS)
 tests_unit_forecast_LDADD = tests/libsuite.la
 tests_unit_governor_LDADD = tests/libsuite.la lib/libhost.la
 tests_unit_branch_LDADD = tests/libsuite.la lib/libspecfork-branch.la
+tests_unit_branch_state_LDADD = tests/libsuite.la lib/libspecfork-branch.la
 tests_unit_models_LDADD = tests/libsuite.la lib/libanalysis.la
 tests_unit_sampling_SOURCES = tests/unit/sampling.c lib/branch/statistics.c
 tests_unit_sampling_CFLAGS = $(AM_CFLAGS)
@@ -65,13 +66,17 @@ HAZARDS = \
 	tests/hazards/file_names \
 	tests/hazards/float_traps \
 	tests/hazards/full_disk \
+	tests/hazards/guard_region \
 	tests/hazards/heap \
 	tests/hazards/held_cap \
+	tests/hazards/huge_page_split \
 	tests/hazards/identity \
 	tests/hazards/idle_thread \
 	tests/hazards/iostream \
 	tests/hazards/jit \
 	tests/hazards/late_thread \
+	tests/hazards/locked_memory \
+	tests/hazards/mapped_view \
 	tests/hazards/own_handlers \
 	tests/hazards/patch_header \
 	tests/hazards/piped_input \

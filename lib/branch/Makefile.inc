@@ -10,6 +10,10 @@ EXTRA_lib_libspecfork_branch_la_DEPENDENCIES = lib/branch/libspecfork-branch.sym
 lib_libspecfork_branch_la_SOURCES = \
 	lib/branch/branches.c \
 	lib/branch/confine.c lib/branch/confine.h \
+	lib/branch/copies.c lib/branch/copies.h \
+	lib/branch/descriptor_list.c lib/branch/descriptor_list.h \
+	lib/branch/file_calls.c lib/branch/file_calls.h \
 	lib/branch/private_files.c lib/branch/private_files.h \
+	lib/branch/remap.c lib/branch/remap.h \
 	lib/branch/sampling.c \
 	lib/branch/statistics.c lib/branch/statistics.h

@@ -149,7 +149,7 @@ static void reduce_to(struct specfork_branches *branches, size_t most)
 static bool is_layout_as_assumed(void)
 {
     static struct sf_survey own;
-    return sf_survey_update(&own) == 0 && own.advised_count == 0 &&
+    return sf_survey_update(&own) == 0 && own.advised_count == 0 && !own.uses_userfaultfd &&
            (trunk_waits || !own.may_share_memory);
 }
 
@@ -166,7 +166,7 @@ static void become_branch(void)
         sf_syscall(SYS_write, confinement.result_fd, "", 1);
 }
 
-/* Until the branch has its own offsets, files and shared memory, the trunk must not change them. */
+/* Until the branch has its own files and shared memory, the trunk must not change them. */
 static void await_confinement(int fd)
 {
     char byte;
@@ -195,7 +195,7 @@ static int make_folder(const struct specfork_branches *branches, uint64_t id)
 static int survey_trunk(struct sf_survey *survey)
 {
     const uint64_t mapped_before = survey->mapped_bytes;
-    layout_is_assumed = survey->layout_known;
+    layout_is_assumed = sf_survey_trusts_layout(survey);
     const int error = sf_survey_update(survey);
     if (error || !layout_is_assumed || survey->mapped_bytes == mapped_before)
         return error;
@@ -205,15 +205,19 @@ static int survey_trunk(struct sf_survey *survey)
 
 static int spawn(struct specfork_branches *branches, int result_fd)
 {
-    const int error = survey_trunk(&branches->survey);
+    int error = survey_trunk(&branches->survey);
+    if (!error)
+        error = branches->survey.uses_userfaultfd ? -ENOTSUP
+                                                  : sf_list_descriptors(&confinement.descriptors);
     if (error)
         return error;
     trunk_waits = branches->survey.may_share_memory || branches->survey.threads > 1 ||
-                  sf_private_files_inherit(confinement.folder);
+                  sf_private_files_are_copied(&confinement.descriptors, confinement.folder);
     confinement.result_fd = result_fd;
     confinement.timeout_ns = timeout_ns(branches);
-    confinement.handled = branches->survey.handled;
+    confinement.survey = &branches->survey;
     confinement.mask = sf_mask_signals(SIG_SETMASK, SF_ALL_SIGNALS);
+    confinement.pending = sf_pending_signals();
     const int pid = sf_spawn(&branches->survey, confinement.mask, become_branch);
     if (pid != 0)
         sf_mask_signals(SIG_SETMASK, confinement.mask);
@@ -238,8 +242,10 @@ int specfork_branch(struct specfork_branches *branches, uint64_t id)
     if (pid < 0) {
         (void)close(ends[0]);
         sf_say(
-            "cannot start a branch: %s; lower max_live, or raise the limit on processes or memory",
-            strerror(-pid));
+            "cannot start a branch: %s; %s", strerror(-pid),
+            pid == -ENOTSUP
+                ? "a fork loses the memory that is registered with userfaultfd, so map it otherwise"
+                : "lower max_live, or raise the limit on processes or memory");
         return pid;
     }
     if (trunk_waits)

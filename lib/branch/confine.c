@@ -2,8 +2,9 @@
 
 #include "base/compiler.h"
 #include "base/units.h"
+#include "branch/copies.h"
+#include "branch/file_calls.h"
 #include "branch/private_files.h"
-#include "host/shared_memory.h"
 #include "host/signal_view.h"
 
 #include <errno.h>
@@ -21,11 +22,7 @@ static const long passed_calls[] = {
     SYS_readv,
     SYS_writev,
     SYS_pread64,
-    SYS_pwrite64,
     SYS_preadv,
-    SYS_pwritev,
-    SYS_lseek,
-    SYS_ftruncate,
     SYS_fsync,
     SYS_fdatasync,
     SYS_dup,
@@ -35,13 +32,7 @@ static const long passed_calls[] = {
     SYS_ppoll,
     SYS_select,
     SYS_pselect6,
-    SYS_stat,
-    SYS_lstat,
     SYS_fstat,
-    SYS_newfstatat,
-    SYS_statx,
-    SYS_access,
-    SYS_faccessat,
     SYS_readlink,
     SYS_getcwd,
     SYS_getdents64,
@@ -53,6 +44,18 @@ static const long passed_calls[] = {
     SYS_madvise,
     SYS_msync,
     SYS_memfd_create,
+    SYS_mlock,
+    SYS_mlock2,
+    SYS_munlock,
+    SYS_mlockall,
+    SYS_munlockall,
+    SYS_alarm,
+    SYS_getitimer,
+    SYS_setitimer,
+    SYS_timer_create,
+    SYS_rt_sigpending,
+    SYS_rt_sigtimedwait,
+    SYS_fstatfs,
     SYS_futex,
     SYS_set_robust_list,
     SYS_rseq,
@@ -80,15 +83,25 @@ static const long passed_calls[] = {
 };
 
 static int result_fd;
+static int limit_timer;
+
+static bool is_simulators(int fd)
+{
+    return fd != result_fd && !sf_copies_own_descriptor(fd);
+}
 
 static bool is_harmless(const struct sf_call *call)
 {
     const int first = (int)call->args[0];
     const int second = (int)call->args[1];
     switch (call->number) {
-    case SYS_close: return first != result_fd;
+    case SYS_close: return is_simulators(first);
     case SYS_dup2:
-    case SYS_dup3: return second != result_fd;
+    case SYS_dup3: return is_simulators(second);
+    case SYS_timer_settime:
+    case SYS_timer_gettime:
+    case SYS_timer_getoverrun:
+    case SYS_timer_delete: return first != limit_timer;
     case SYS_kill:
     case SYS_tgkill: return first == sf_syscall(SYS_getpid);
     case SYS_fcntl: return second <= F_SETFL || second == F_DUPFD_CLOEXEC;
@@ -106,15 +119,10 @@ static bool is_harmless(const struct sf_call *call)
 static long on_call(const struct sf_call *call)
 {
     const long *const args = call->args;
+    long result;
+    if (sf_file_call(call, &result))
+        return result;
     switch (call->number) {
-    case SYS_creat:
-        return sf_private_files_open(AT_FDCWD, (const char *)args[0], O_WRONLY | O_CREAT | O_TRUNC,
-                                     (int)args[1]);
-    case SYS_open:
-        return sf_private_files_open(AT_FDCWD, (const char *)args[0], (int)args[1], (int)args[2]);
-    case SYS_openat:
-        return sf_private_files_open((int)args[0], (const char *)args[1], (int)args[2],
-                                     (int)args[3]);
     case SYS_rt_sigprocmask: return sf_view_sigprocmask(call);
     case SYS_rt_sigaction: return (int)args[0] == SIGSYS ? -EINVAL : sf_view_sigaction(call);
     case SYS_rt_sigreturn: return sf_view_sigreturn(call);
@@ -132,26 +140,29 @@ static bool limit_time(uint64_t nanoseconds)
     struct sigevent event = {.sigev_notify = SIGEV_SIGNAL, .sigev_signo = SIGKILL};
     const struct itimerspec limit = {
         .it_value = {(time_t)(nanoseconds / SF_SECOND), (long)(nanoseconds % SF_SECOND)}};
-    int timer = 0;
-    return sf_syscall(SYS_timer_create, CLOCK_MONOTONIC, &event, &timer) == 0 &&
-           sf_syscall(SYS_timer_settime, timer, 0, &limit) == 0;
+    return sf_syscall(SYS_timer_create, CLOCK_MONOTONIC, &event, &limit_timer) == 0 &&
+           sf_syscall(SYS_timer_settime, limit_timer, 0, &limit) == 0;
 }
 
 bool sf_confine(const struct sf_confinement *confinement)
 {
     static _Alignas(16) char stack[STACK_SIZE];
     result_fd = confinement->result_fd;
-    const int maps_fd = sf_open_to_read("/proc/self/maps");
-    const bool isolated = limit_time(confinement->timeout_ns) && sf_shared_memory_isolate(maps_fd);
-    sf_close(maps_fd);
-    if (!isolated || !sf_private_files_begin(confinement->folder, result_fd))
+    const struct sf_survey *const survey = confinement->survey;
+    if (!sf_timers_renew(&survey->timers) || !limit_time(confinement->timeout_ns) ||
+        !sf_private_files_begin(&confinement->descriptors, confinement->folder, result_fd))
         return false;
+    (void)sf_locks_renew(&survey->locks);
+    for (int signal = 1; signal < NSIG; signal++) {
+        if (confinement->pending & confinement->mask & SF_SIGNAL(signal))
+            sf_syscall(SYS_kill, sf_syscall(SYS_getpid), signal);
+    }
 
     /* No core file. Not PR_SET_DUMPABLE, which would close /proc/self/fd to all but root. To the
      * kernel, a limit of 1 means no piped dump either. */
     if (sf_syscall(SYS_setrlimit, RLIMIT_CORE, (&(struct rlimit){1, 1})) != 0)
         sf_syscall(SYS_setrlimit, RLIMIT_CORE, (&(struct rlimit){0, 0}));
-    const struct sf_view_settings view = {confinement->mask, confinement->handled, .stack = stack,
+    const struct sf_view_settings view = {confinement->mask, survey->handled, .stack = stack,
                                           .stack_size = sizeof stack};
     return sf_view_begin(&view, on_call);
 }

@@ -3,7 +3,8 @@
 #ifndef SF_BRANCH_CONFINE_H
 #define SF_BRANCH_CONFINE_H
 
-#include "host/linux.h"
+#include "branch/descriptor_list.h"
+#include "host/survey.h"
 
 #include <stdbool.h>
 
@@ -11,8 +12,11 @@ struct sf_confinement {
     const char *folder; /* or NULL */
     int result_fd;
     uint64_t timeout_ns;
+    /* The trunk's, at the fork. */
+    const struct sf_survey *survey;
+    struct sf_descriptor_list descriptors;
     sf_signals mask;
-    sf_signals handled;
+    sf_signals pending;
 };
 
 bool sf_confine(const struct sf_confinement *confinement);

@@ -1,207 +1,259 @@
 #include "branch/private_files.h"
 
-#include "base/units.h"
+#include "branch/copies.h"
+#include "branch/remap.h"
 #include "host/linux.h"
-#include "host/proc.h"
+#include "host/shared_memory.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <limits.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
-#define MAX_IN_MEMORY 64
-#define LARGEST_TRANSFER (1024 * SF_MIB)
-#define OPEN_ONLY (O_CREAT | O_EXCL | O_TRUNC | O_NOFOLLOW)
+#define MAX_NAMED_MAPPINGS 256
 
-struct path {
-    char text[PATH_MAX + NAME_MAX];
+struct target {
+    long error; /* of stat() */
+    struct stat status;
+    char place[2 * PATH_MAX]; /* empty if its folder is missing */
+    struct sf_copy *copy;
 };
 
-static const char *own_folder;
-static struct path home; /* the current directory, with a slash */
-static struct {
-    char name[NAME_MAX + 1];
-    int fd;
-} in_memory[MAX_IN_MEMORY];
-static size_t in_memory_count;
-
-static long open_path(const char *path, int flags)
+static bool read_path_of(int fd, char path[PATH_MAX])
 {
-    return sf_syscall(SYS_openat, AT_FDCWD, path, flags, 0666);
+    const long length = sf_syscall(SYS_readlink, sf_alias_of(fd).text, path, PATH_MAX - 1);
+    path[length > 0 ? length : 0] = '\0';
+    return length > 0;
 }
 
-static const char *alias_of(int fd, struct path *alias)
+/* Valid until the next call. */
+static const struct target *resolve(int directory, const char *path, int at_flags)
 {
-    (void)snprintf(alias->text, sizeof alias->text, "/proc/self/fd/%d", fd);
-    return alias->text;
+    static struct target target;
+    target = (struct target){0};
+    target.error = sf_syscall(SYS_newfstatat, directory, path, &target.status, at_flags);
+    if (target.error ? target.error != -ENOENT : !S_ISREG(target.status.st_mode))
+        return &target;
+    const char *const name = basename(path);
+    (void)snprintf(target.place, PATH_MAX, "%.*s.", (int)(name - path), path);
+    const long folder = sf_syscall(SYS_openat, directory, target.place, O_PATH);
+    if (read_path_of((int)folder, target.place) && *name)
+        (void)snprintf(target.place + strlen(target.place), PATH_MAX, "%s%s",
+                       target.place[1] ? "/" : "", name);
+    else
+        target.place[0] = '\0';
+    sf_close((int)folder);
+    target.copy =
+        sf_copies_find(*target.place ? target.place : NULL, target.error ? NULL : &target.status);
+    return &target;
 }
 
-/* The path from the current directory, with % for each slash. Of a long one, the end. */
-static void flatten(const char *path, char name[NAME_MAX + 1])
+static bool is_written(const struct sf_open_file *file)
 {
-    const char *rest = sf_proc_after(path, home.text);
-    rest = rest ? rest : path;
-    while (sf_proc_after(rest, "./"))
-        rest += 2;
-    rest += sf_sub(strlen(rest), NAME_MAX);
-    for (; *rest; rest++)
-        *name++ = (char)(*rest == '/' ? '%' : *rest);
-    *name = '\0';
+    return S_ISREG(file->status.st_mode) && !sf_is_standard_output(file->fd) &&
+           (file->flags & O_ACCMODE) != O_RDONLY;
 }
 
-/* Returns whether the copy exists. If not, `copy` says where it belongs, or is empty. */
-static bool locate(const char *name, struct path *copy)
+/* Dropped output seldom needs what the trunk has written before. */
+static bool is_only_appended_to(const struct sf_descriptor_list *list, const struct stat *status)
 {
-    copy->text[0] = '\0';
-    if (own_folder) {
-        (void)snprintf(copy->text, sizeof copy->text, "%s/%s", own_folder, name);
-        return sf_syscall(SYS_access, copy->text, F_OK) == 0;
+    for (const struct sf_open_file *file = list->files; file < list->files + list->count; file++) {
+        if (sf_is_same_file(&file->status, status) && !sf_is_standard_output(file->fd) &&
+            ((file->flags & O_ACCMODE) != O_WRONLY ||
+             (file->offset < status->st_size && !(file->flags & O_APPEND))))
+            return false;
     }
-    for (size_t i = 0; i < in_memory_count; i++) {
-        if (strcmp(in_memory[i].name, name) == 0)
-            return alias_of(in_memory[i].fd, copy);
+    return true;
+}
+
+bool sf_private_files_are_copied(const struct sf_descriptor_list *list, const char *folder)
+{
+    for (const struct sf_open_file *file = list->files; file < list->files + list->count; file++) {
+        if (is_written(file) && (folder || !is_only_appended_to(list, &file->status)))
+            return true;
     }
     return false;
 }
 
-/* `original` is NULL for an empty file. */
-static long make_copy(const char *name, const char *original, struct path *copy)
+/* Copies the file that is open as `fd`, and moves its mappings there. */
+static long copy_open_file(int fd, struct sf_original original, struct sf_copy **copy)
 {
-    if (!own_folder && in_memory_count == MAX_IN_MEMORY)
-        return -ENFILE;
-    const long fd = own_folder
-                        ? open_path(copy->text, O_WRONLY | O_CREAT | O_TRUNC)
-                        : sf_move_high((int)sf_syscall(SYS_memfd_create, "branch", MFD_CLOEXEC));
-    if (fd < 0)
-        return fd;
-    const long source = original ? open_path(original, O_RDONLY) : -1;
-    long sent = source >= 0;
-    while (sent > 0)
-        sent = sf_syscall(SYS_sendfile, fd, source, NULL, LARGEST_TRANSFER);
-    sf_close((int)source);
-    if (own_folder) {
-        sf_close((int)fd);
-    } else {
-        memcpy(in_memory[in_memory_count].name, name, strlen(name) + 1);
-        in_memory[in_memory_count++].fd = (int)fd;
-        (void)alias_of((int)fd, copy);
+    const long error = sf_copies_make(&original, copy);
+    return error || original.may_wait || sf_remap(fd, original.status, sf_copies_path(*copy))
+               ? error
+               : -ENOMEM;
+}
+
+static bool copy_inherited(const struct sf_descriptor_list *list, const struct sf_open_file *file,
+                           const char *folder)
+{
+    static char path[PATH_MAX];
+    if (!is_written(file) || sf_copies_find(NULL, &file->status))
+        return true;
+    const struct sf_alias alias = sf_alias_of(file->fd);
+    const bool may_wait = !folder && is_only_appended_to(list, &file->status) &&
+                          !sf_is_mapped(file->fd, &file->status);
+    struct sf_copy *copy;
+    /* Many deleted files have the same name, which leads to none of them. */
+    return read_path_of(file->fd, path) &&
+           copy_open_file(file->fd,
+                          (struct sf_original){path, file->status.st_nlink ? path : "",
+                                               &file->status, alias.text, may_wait},
+                          &copy) == 0;
+}
+
+static bool needs_copy(const struct sf_mapping *mapping)
+{
+    return sf_mapping_may_write(mapping) && !sf_copies_own_name(mapping->name);
+}
+
+struct named_mappings {
+    size_t count;
+    int fds[MAX_NAMED_MAPPINGS];
+};
+
+static void open_if_named(const char *line, void *context)
+{
+    struct named_mappings *const named = context;
+    struct sf_mapping mapping;
+    if (!sf_proc_parse_mapping(line, &mapping) || mapping.name[0] != '/' ||
+        sf_mapping_is_device(&mapping) || named->count == MAX_NAMED_MAPPINGS ||
+        !needs_copy(&mapping))
+        return;
+    named->fds[named->count] = (int)sf_syscall(SYS_open, mapping.name, O_PATH);
+    named->count += named->fds[named->count] >= 0;
+}
+
+/* A mapping outlasts its descriptor. One whose file cannot be copied is copied as memory. */
+static bool copy_mapped(void)
+{
+    static struct named_mappings named;
+    static char path[PATH_MAX];
+    const bool is_listed = sf_proc_read("/proc/self/maps", open_if_named, &named) == 0;
+    for (size_t i = 0; i < named.count; i++) {
+        const int fd = named.fds[i];
+        const struct sf_alias alias = sf_alias_of(fd);
+        struct stat status = {0};
+        struct sf_copy *copy;
+        if (sf_syscall(SYS_fstat, fd, &status) == 0 && S_ISREG(status.st_mode) &&
+            !sf_copies_find(NULL, &status) && read_path_of(fd, path))
+            (void)copy_open_file(fd, (struct sf_original){path, path, &status, alias.text, false},
+                                 &copy);
+        sf_close(fd);
     }
-    return sent;
+    const int maps_fd = sf_open_to_read("/proc/self/maps");
+    const bool isolated = is_listed && sf_shared_memory_isolate(maps_fd, needs_copy);
+    sf_close(maps_fd);
+    return isolated;
+}
+
+static bool replace_output(const struct sf_open_file *file)
+{
+    const struct sf_original stream = {file->fd == STDOUT_FILENO ? "stdout" : "stderr",
+                                       .place = ""};
+    struct sf_copy *copy;
+    return sf_copies_make(&stream, &copy) == 0 &&
+           sf_replace(file, sf_syscall(SYS_open, sf_copies_path(copy), O_WRONLY));
+}
+
+static bool replace(const struct sf_open_file *file)
+{
+    const mode_t mode = file->status.st_mode;
+    const struct sf_copy *const copy = S_ISREG(mode) ? sf_copies_find(NULL, &file->status) : NULL;
+    if (file->flags & O_PATH)
+        return true;
+    if (sf_is_standard_output(file->fd) || (!S_ISREG(mode) && !S_ISDIR(mode)))
+        return sf_replace(file, sf_syscall(SYS_open, "/dev/null", O_RDWR));
+    return sf_reopen(file, copy ? sf_copies_path(copy) : sf_alias_of(file->fd).text);
+}
+
+bool sf_private_files_begin(const struct sf_descriptor_list *list, const char *folder, int kept_fd)
+{
+    const struct sf_open_file *const end = list->files + list->count;
+    bool is_private = true;
+    sf_copies_begin(folder);
+    for (const struct sf_open_file *file = list->files; folder && file < end; file++)
+        is_private &= !sf_is_standard_output(file->fd) || replace_output(file);
+    for (const struct sf_open_file *file = list->files; file < end; file++)
+        is_private = is_private && copy_inherited(list, file, folder);
+    is_private = is_private && copy_mapped();
+    for (const struct sf_open_file *file = list->files; file < end; file++) {
+        if (file->fd != kept_fd && !(folder && sf_is_standard_output(file->fd)))
+            is_private = is_private && replace(file);
+    }
+    return is_private;
+}
+
+/* The descriptors through which the branch has been reading the original go over to the copy. */
+static long copy_existing(int directory, const char *path, const struct sf_original *original,
+                          struct sf_copy **copy)
+{
+    const long fd = sf_syscall(SYS_openat, directory, path, O_PATH);
+    const struct sf_alias alias = sf_alias_of((int)fd);
+    struct sf_original whole = *original;
+    whole.contents = original->contents ? alias.text : NULL;
+    long error = sf_syscall(SYS_access, alias.text, W_OK);
+    if (!error)
+        error = copy_open_file((int)fd, whole, copy);
+    sf_close((int)fd);
+
+    struct sf_descriptor_list list = {NULL, 0};
+    if (!error)
+        error = sf_list_descriptors(&list);
+    for (size_t i = 0; i < list.count && !error; i++) {
+        if (sf_is_same_file(&list.files[i].status, original->status) &&
+            !sf_reopen(&list.files[i], sf_copies_path(*copy)))
+            error = -EMFILE;
+    }
+    return error;
 }
 
 long sf_private_files_open(int directory, const char *path, int flags, int mode)
 {
-    char name[NAME_MAX + 1];
-    struct path copy;
-    struct stat status = {0};
-    const bool writes = (flags & O_ACCMODE) != O_RDONLY || (flags & (O_CREAT | O_TRUNC));
     if ((flags & O_TMPFILE) == O_TMPFILE)
         return sf_syscall(SYS_memfd_create, "branch", 0);
-    flatten(path, name);
-    const long missing = sf_syscall(SYS_newfstatat, directory, path, &status, 0);
-    const bool is_copied = (missing || S_ISREG(status.st_mode)) && locate(name, &copy);
-    if ((is_copied || !missing) && (flags & O_CREAT) && (flags & O_EXCL))
+    const struct target *const target =
+        resolve(directory, path, flags & O_NOFOLLOW ? AT_SYMLINK_NOFOLLOW : 0);
+    const mode_t type = target->status.st_mode;
+    const bool writes = (flags & O_ACCMODE) != O_RDONLY || (flags & O_TRUNC);
+    struct sf_copy *copy = target->copy;
+    if ((copy || !target->error) && (flags & O_CREAT) && (flags & O_EXCL))
         return -EEXIST;
-    if (is_copied)
-        return open_path(copy.text, flags & ~(O_EXCL | O_NOFOLLOW));
-    if (missing && !(flags & O_CREAT))
-        return missing;
-    if (!missing && !S_ISREG(status.st_mode) && !S_ISDIR(status.st_mode))
-        return open_path(S_ISCHR(status.st_mode) && !writes ? path : "/dev/null",
-                         flags & O_ACCMODE);
-    if (!writes || S_ISDIR(status.st_mode))
-        return sf_syscall(SYS_openat, directory, path, flags, mode);
-    if (directory != AT_FDCWD && path[0] != '/')
-        return -EROFS;
-    const long error = make_copy(name, missing || (flags & O_TRUNC) ? NULL : path, &copy);
-    return error ? error : open_path(copy.text, flags & ~OPEN_ONLY);
+    if (!copy && target->error && !((flags & O_CREAT) && *target->place))
+        return target->error;
+    if (!copy && !target->error &&
+        (S_ISDIR(type) || S_ISLNK(type) || (!writes && (S_ISREG(type) || S_ISCHR(type)))))
+        return sf_syscall(SYS_openat, directory, path, flags & ~O_CREAT, mode);
+    if (!copy && !target->error && !S_ISREG(type))
+        return sf_syscall(SYS_open, "/dev/null", flags & (O_ACCMODE | O_CLOEXEC));
+
+    const char *const name = directory == AT_FDCWD ? path : target->place;
+    long error = copy ? sf_copies_complete(copy) : 0;
+    if (!copy && target->error)
+        error = sf_copies_make(&(struct sf_original){name, .place = target->place}, &copy);
+    else if (!copy)
+        error = copy_existing(directory, path,
+                              &(struct sf_original){name, target->place, &target->status,
+                                                    flags & O_TRUNC ? NULL : path, false},
+                              &copy);
+    return error ? error
+                 : sf_syscall(SYS_open, sf_copies_path(copy),
+                              flags & ~(O_CREAT | O_EXCL | O_NOFOLLOW));
 }
 
-/* Dropped output needs no copy of what the trunk has written before. */
-static long reopen_regular(int fd, int flags)
+const char *sf_private_files_locate(int directory, const char *path, int at_flags)
 {
-    static struct path alias, target, copy;
-    if ((flags & O_ACCMODE) == O_RDONLY)
-        return open_path(alias_of(fd, &alias), flags);
-    if ((flags & O_ACCMODE) == O_WRONLY && !own_folder)
-        return open_path("/dev/null", O_WRONLY);
-    const long length = sf_syscall(SYS_readlink, alias_of(fd, &alias), target.text, PATH_MAX);
-    if (length < 0)
-        return length;
-    target.text[length] = '\0';
-    char name[NAME_MAX + 1];
-    flatten(target.text, name);
-    const long error = locate(name, &copy) ? 0 : make_copy(name, alias.text, &copy);
-    return error ? error : open_path(copy.text, flags);
+    const struct sf_copy *const copy =
+        sf_copies_exist() ? resolve(directory, path, at_flags)->copy : NULL;
+    return copy ? sf_copies_path(copy) : NULL;
 }
 
-static bool replace(int fd)
-{
-    static struct path stream;
-    struct stat status = {0};
-    if (sf_syscall(SYS_fstat, fd, &status) != 0 || S_ISDIR(status.st_mode))
-        return true;
-    const int flags = (int)sf_syscall(SYS_fcntl, fd, F_GETFL) & ~OPEN_ONLY;
-    const bool is_output = fd == STDOUT_FILENO || fd == STDERR_FILENO;
-    long own;
-    if (is_output && own_folder) {
-        (void)locate(fd == STDOUT_FILENO ? "stdout" : "stderr", &stream);
-        own = open_path(stream.text, O_WRONLY | O_CREAT | O_TRUNC);
-    } else if (S_ISREG(status.st_mode) && !is_output) {
-        own = reopen_regular(fd, flags);
-        sf_syscall(SYS_lseek, own, sf_syscall(SYS_lseek, fd, 0, SEEK_CUR), SEEK_SET);
-    } else {
-        own = open_path("/dev/null", O_RDWR);
-    }
-    const bool replaced = own >= 0 && sf_syscall(SYS_dup2, own, fd) == fd;
-    sf_close((int)own);
-    return replaced;
-}
-
-/* Listed before any is visited, so that the visitor's own descriptors are not among them. */
-static bool holds_for_each(bool (*visit)(int fd), int kept_fd)
-{
-    static _Alignas(struct dirent64) char entries[SF_MIB];
-    const int listing = sf_open_to_read("/proc/self/fd");
-    const long size = sf_syscall(SYS_getdents64, listing, entries, sizeof entries);
-    bool holds = size > 0 && (size_t)size < sizeof entries - sizeof(struct dirent64);
-    for (long at = 0; at < size && holds;) {
-        const struct dirent64 *const entry = (const void *)(entries + at);
-        const char *digits = entry->d_name;
-        const int fd = (int)sf_proc_number(&digits, 10);
-        if (entry->d_name[0] != '.' && fd != kept_fd && fd != listing)
-            holds = visit(fd);
-        at += entry->d_reclen;
-    }
-    sf_close(listing);
-    return holds;
-}
-
-bool sf_private_files_begin(const char *folder, int kept_fd)
-{
-    own_folder = folder;
-    const long home_length = sf_syscall(SYS_getcwd, home.text, PATH_MAX);
-    memcpy(home.text + (home_length > 2 ? home_length - 1 : 0), "/", 2);
-    return holds_for_each(replace, kept_fd);
-}
-
-static bool is_replaced_blindly(int fd)
+long sf_private_files_complete(int fd)
 {
     struct stat status = {0};
-    if (fd == STDOUT_FILENO || fd == STDERR_FILENO)
-        return true;
-    return sf_syscall(SYS_fstat, fd, &status) == 0 &&
-           (!S_ISREG(status.st_mode) ||
-            (!own_folder && (sf_syscall(SYS_fcntl, fd, F_GETFL) & O_ACCMODE) == O_WRONLY));
-}
-
-bool sf_private_files_inherit(const char *folder)
-{
-    own_folder = folder;
-    return !holds_for_each(is_replaced_blindly, -1);
+    struct sf_copy *const copy = sf_copies_exist() && sf_syscall(SYS_fstat, fd, &status) == 0
+                                     ? sf_copies_find(NULL, &status)
+                                     : NULL;
+    return copy ? sf_copies_complete(copy) : 0;
 }

@@ -60,7 +60,7 @@ static void keep_sample(const struct specfork_branch_result *result, void *conte
                       (off_t)(result->id * result->data_size));
 }
 
-/* A file that could be read would be copied for each branch. */
+/* A file that could be read or overwritten would be copied for each branch. */
 static void make_write_only(int fd)
 {
     char alias[32];
@@ -68,6 +68,7 @@ static void make_write_only(int fd)
     const int reopened = open(alias, O_WRONLY | O_CLOEXEC);
     if (reopened < 0)
         return;
+    (void)lseek(reopened, MOST_SAMPLES * sizeof(struct sf_sample), SEEK_SET);
     (void)dup3(reopened, fd, O_CLOEXEC);
     (void)close(reopened);
 }

@@ -6,12 +6,16 @@ lib_libhost_la_SOURCES = \
 	lib/host/huge_pages.c lib/host/huge_pages.h \
 	lib/host/linux.c lib/host/linux.h \
 	lib/host/local.h \
+	lib/host/locks.c lib/host/locks.h \
+	lib/host/mapped_files.c lib/host/mapped_files.h \
+	lib/host/pagemap.c lib/host/pagemap.h \
 	lib/host/park.c lib/host/park.h \
 	lib/host/proc.c lib/host/proc.h \
 	lib/host/shared_memory.c lib/host/shared_memory.h \
 	lib/host/signal_view.c lib/host/signal_view.h \
 	lib/host/spawn.c lib/host/spawn.h \
 	lib/host/survey.c lib/host/survey.h \
+	lib/host/timers.c lib/host/timers.h \
 	lib/host/trap.c lib/host/trap.h \
 	lib/host/written.c lib/host/written.h \
 	lib/host/x86_64.S

@@ -3,6 +3,7 @@
 #include "base/ticks.h"
 #include "base/units.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
 #include <sys/mman.h>
@@ -31,15 +32,43 @@ long sf_set_action(int signal, const struct sf_action *action, struct sf_action 
     return sf_syscall(SYS_rt_sigaction, signal, action, old, sizeof(sf_signals));
 }
 
+/* Under mlockall(MCL_FUTURE), the kernel would fill a new mapping and charge it to the simulator's
+ * limit. It does neither for an unlocked one that grows. A shared one needs a file to grow into. */
+static long map_unlocked(size_t size, int sharing)
+{
+    const int flags = sharing | MAP_NORESERVE;
+    const long whole = sf_syscall(SYS_mmap, NULL, size, PROT_NONE, flags | MAP_ANONYMOUS, -1, 0);
+    if (whole > 0)
+        sf_syscall(SYS_munlock, whole, size);
+    struct rlimit limit = {0, 0};
+    if (whole != -EAGAIN || sf_syscall(SYS_getrlimit, RLIMIT_FSIZE, &limit) != 0 ||
+        limit.rlim_cur < size)
+        return whole;
+
+    const long fd = sharing == MAP_SHARED ? sf_syscall(SYS_memfd_create, "specfork", 0) : -1;
+    const bool has_file = sf_syscall(SYS_ftruncate, fd, size) == 0;
+    const long page =
+        sf_syscall(SYS_mmap, NULL, SF_PAGE, PROT_NONE,
+                   flags | (sharing == MAP_SHARED ? 0 : MAP_ANONYMOUS), has_file ? fd : -1, 0);
+    sf_close((int)fd);
+    if (page < 0)
+        return page;
+    sf_syscall(SYS_munlock, page, SF_PAGE);
+    return sf_syscall(SYS_mremap, page, SF_PAGE, size, MREMAP_MAYMOVE);
+}
+
 void *sf_reserve(size_t size, int sharing)
 {
-    void *const memory =
-        mmap(NULL, size, PROT_READ | PROT_WRITE, sharing | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-    if (memory == MAP_FAILED)
+    const long memory = map_unlocked(size, sharing);
+    if (memory < 0)
         return NULL;
-    (void)madvise(memory, size, MADV_NOHUGEPAGE);
-    (void)madvise(memory, size, MADV_DONTDUMP);
-    return memory;
+    if (sf_syscall(SYS_mprotect, memory, size, PROT_READ | PROT_WRITE) != 0) {
+        sf_syscall(SYS_munmap, memory, size);
+        return NULL;
+    }
+    sf_syscall(SYS_madvise, memory, size, MADV_NOHUGEPAGE);
+    sf_syscall(SYS_madvise, memory, size, MADV_DONTDUMP);
+    return (void *)memory;
 }
 
 static uint64_t to_ns(struct timespec time)

@@ -79,3 +79,11 @@ bool sf_proc_parse_mapping(const char *line, struct sf_mapping *mapping)
     mapping->name = line + strspn(line, " ");
     return true;
 }
+
+uint64_t sf_proc_digest(const char *name)
+{
+    uint64_t digest = 0;
+    for (; *name; name++)
+        digest = (digest ^ (unsigned char)*name) * UINT64_C(0x100000001b3);
+    return digest;
+}

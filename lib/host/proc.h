@@ -29,4 +29,7 @@ uint64_t sf_proc_number(const char **text, unsigned base);
 /* What follows `prefix` in the line, or NULL. */
 const char *sf_proc_after(const char *line, const char *prefix);
 
+/* To know a path again without keeping it. */
+uint64_t sf_proc_digest(const char *name);
+
 #endif

@@ -1,45 +1,31 @@
 #include "host/shared_memory.h"
 
 #include "base/units.h"
-#include "host/proc.h"
 #include "host/survey.h"
 
+#include <string.h>
 #include <sys/mman.h>
 
 /* Larger mappings would cost more to copy at each fork than speculation gains. */
 #define MAX_COPIED_BYTES (256 * SF_MIB)
 #define MAX_SHARED 256
-#define MAX_FILES 2048
 
-struct shared_mapping {
+static struct shared_mapping {
     struct sf_mapping mapping;
     size_t file;
     bool is_device;
+} shared_mappings[MAX_SHARED];
+static size_t shared_count;
+static bool is_written_through[SF_MAX_MAPPED_FILES];
+
+struct scan {
+    bool (*needs_copy)(const struct sf_mapping *mapping);
+    bool fits;
 };
 
-static struct {
-    struct shared_mapping shared[MAX_SHARED];
-    struct {
-        uint64_t device;
-        uint64_t inode;
-        bool written_through;
-    } files[MAX_FILES];
-} table;
-static size_t shared_count;
-static size_t file_count;
-
-static size_t find_file(uint64_t device, uint64_t inode)
+bool sf_mapping_is_device(const struct sf_mapping *mapping)
 {
-    for (size_t i = file_count; i-- > 0;) {
-        if (table.files[i].inode == inode && table.files[i].device == device)
-            return i;
-    }
-    return file_count;
-}
-
-/* Reading a device's memory may have an effect of its own. */
-static bool is_device(const char *name)
-{
+    const char *const name = mapping->name;
     if (sf_proc_after(name, "/dev/"))
         return !sf_proc_after(name, "/dev/zero") && !sf_proc_after(name, "/dev/shm/") &&
                !sf_proc_after(name, "/dev/hugepages/");
@@ -47,99 +33,99 @@ static bool is_device(const char *name)
            sf_proc_after(name, "socket:");
 }
 
-static void note_mapping(const char *line, void *fits)
+static void note_mapping(const char *line, void *context)
 {
+    struct scan *const scan = context;
     struct sf_mapping mapping;
     if (!sf_proc_parse_mapping(line, &mapping) || (!mapping.inode && !mapping.shared) ||
         sf_overlap(mapping.range, sf_own_shared_memory))
         return;
-    const size_t file = find_file(mapping.device, mapping.inode);
-    if (file == MAX_FILES || (mapping.shared && shared_count == MAX_SHARED)) {
-        *(bool *)fits = false;
+    const size_t file = sf_mapped_files_add(&mapping);
+    scan->fits &= file != SF_NO_FILE && !(mapping.shared && shared_count == MAX_SHARED);
+    if (!scan->fits || !mapping.shared)
         return;
-    }
-    if (file == file_count) {
-        table.files[file].device = mapping.device;
-        table.files[file].inode = mapping.inode;
-        table.files[file].written_through = false;
-        file_count++;
-    }
-    if (!mapping.shared)
-        return;
-    table.shared[shared_count++] = (struct shared_mapping){mapping, file, is_device(mapping.name)};
-    if (mapping.protection & PROT_WRITE)
-        table.files[file].written_through = true;
+    shared_mappings[shared_count++] =
+        (struct shared_mapping){mapping, file, sf_mapping_is_device(&mapping)};
+    is_written_through[file] |= scan->needs_copy(&mapping);
+}
+
+static bool map_over(const struct sf_mapping *mapping, long fd, uint64_t offset)
+{
+    return sf_syscall(SYS_mmap, mapping->range.from, mapping->range.until - mapping->range.from,
+                      mapping->protection, MAP_SHARED | MAP_FIXED, fd, offset) > 0;
 }
 
 static bool replace_with_copy(const struct sf_mapping *mapping, long copy)
 {
     const uint64_t size = mapping->range.until - mapping->range.from;
+    if (!(mapping->protection & PROT_READ))
+        sf_syscall(SYS_mprotect, mapping->range.from, size, PROT_READ);
     /* The kernel copies, so a page beyond the file's end is a short count and not a SIGBUS. */
-    if (mapping->protection != PROT_NONE &&
-        sf_syscall(SYS_pwrite64, copy, mapping->range.from, size, mapping->offset) < 0)
-        return false;
-    return sf_syscall(SYS_mmap, mapping->range.from, size, mapping->protection,
-                      MAP_SHARED | MAP_FIXED, copy, mapping->offset) > 0;
+    return sf_syscall(SYS_pwrite64, copy, mapping->range.from, size, mapping->offset) >= 0 &&
+           map_over(mapping, copy, mapping->offset);
 }
 
-/* All mappings of one file get the same copy, so that aliases (a JIT's, a ring's) stay aliases.
- * What cannot be copied becomes inaccessible: touching it ends the speculation. */
+/* Unlike PROT_NONE, an empty file stays out of reach after an mprotect(). */
+static bool withhold(const struct sf_mapping *mapping)
+{
+    const long empty = sf_syscall(SYS_memfd_create, "specfork", MFD_CLOEXEC);
+    const bool is_withheld = map_over(mapping, empty, 0);
+    sf_close((int)empty);
+    return is_withheld;
+}
+
+/* All mappings of one file get the same copy, so that aliases (a JIT's, a ring's) stay aliases. */
 static bool isolate_file(size_t file, uint64_t *budget)
 {
     const long copy = sf_syscall(SYS_memfd_create, "specfork", MFD_CLOEXEC);
     bool isolated = true;
     for (size_t i = 0; i < shared_count && isolated; i++) {
-        const struct shared_mapping *const shared = &table.shared[i];
-        const struct sf_span range = shared->mapping.range;
-        const uint64_t size = range.until - range.from;
+        const struct shared_mapping *const shared = &shared_mappings[i];
+        const uint64_t size = shared->mapping.range.until - shared->mapping.range.from;
         if (shared->file != file)
             continue;
         if (copy >= 0 && !shared->is_device && size <= *budget &&
             replace_with_copy(&shared->mapping, copy))
             *budget -= size;
         else
-            isolated = sf_syscall(SYS_mprotect, range.from, size, PROT_NONE) == 0;
+            isolated = withhold(&shared->mapping);
     }
     sf_close((int)copy);
     return isolated;
 }
 
-bool sf_shared_memory_isolate(int maps_fd)
+bool sf_shared_memory_isolate(int maps_fd, bool (*needs_copy)(const struct sf_mapping *mapping))
 {
-    bool isolated = true;
+    struct scan scan = {needs_copy, true};
     shared_count = 0;
-    file_count = 0;
-    if (sf_proc_read_fd(maps_fd, note_mapping, &isolated) != 0)
-        return false;
+    memset(is_written_through, 0, sizeof is_written_through);
+    sf_mapped_files_reset();
+    bool isolated = sf_proc_read_fd(maps_fd, note_mapping, &scan) == 0 && scan.fits;
     uint64_t budget = MAX_COPIED_BYTES;
-    for (size_t file = 0; file < file_count && isolated; file++) {
-        if (table.files[file].written_through)
+    for (size_t file = 0; file < SF_MAX_MAPPED_FILES && isolated; file++) {
+        if (is_written_through[file])
             isolated = isolate_file(file, &budget);
     }
     return isolated;
 }
 
-enum sf_mapped sf_shared_memory_find_file(uint64_t device, uint64_t inode)
+enum sf_mapped sf_shared_memory_find_file(int fd, const struct stat *status)
 {
-    const size_t file = find_file(device, inode);
-    if (file == file_count)
+    const size_t file = sf_mapped_files_find(fd, status);
+    if (file == SF_NO_FILE)
         return SF_NOT_MAPPED;
-    return table.files[file].written_through ? SF_MAPPED_AND_COPIED : SF_MAPPED;
+    return is_written_through[file] ? SF_MAPPED_AND_COPIED : SF_MAPPED;
 }
 
 bool sf_shared_memory_is_written(void)
 {
-    for (size_t file = 0; file < file_count; file++) {
-        if (table.files[file].written_through)
-            return true;
-    }
-    return false;
+    return memchr(is_written_through, true, sizeof is_written_through);
 }
 
 bool sf_shared_memory_overlaps(struct sf_span range)
 {
     for (size_t i = 0; i < shared_count; i++) {
-        if (sf_overlap(range, table.shared[i].mapping.range))
+        if (sf_overlap(range, shared_mappings[i].mapping.range))
             return true;
     }
     return sf_overlap(range, sf_own_shared_memory);

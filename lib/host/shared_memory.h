@@ -2,10 +2,15 @@
 #ifndef SF_SHARED_MEMORY_H
 #define SF_SHARED_MEMORY_H
 
-#include "base/span.h"
+#include "host/mapped_files.h"
 
-/* `maps_fd` is /proc/self/maps. Returns false if some memory could not be put out of reach. */
-bool sf_shared_memory_isolate(int maps_fd);
+/* Copies the files of the shared mappings for which `needs_copy` holds. What cannot be copied is
+ * put out of reach: touching it gives SIGBUS. `maps_fd` is /proc/self/maps. Returns false if
+ * neither could be done. */
+bool sf_shared_memory_isolate(int maps_fd, bool (*needs_copy)(const struct sf_mapping *mapping));
+
+/* Reading a device's memory may have an effect of its own. */
+bool sf_mapping_is_device(const struct sf_mapping *mapping);
 
 /* The rest is about the mappings as they were found then. */
 bool sf_shared_memory_is_written(void);
@@ -16,6 +21,6 @@ enum sf_mapped {
     SF_MAPPED,
     SF_MAPPED_AND_COPIED
 };
-enum sf_mapped sf_shared_memory_find_file(uint64_t device, uint64_t inode);
+enum sf_mapped sf_shared_memory_find_file(int fd, const struct stat *status);
 
 #endif

@@ -35,10 +35,9 @@ static long clone_hidden(void)
     const long parent = sf_syscall(SYS_getpid);
     advise(request.survey, true);
     const long pid = sf_syscall(SYS_clone, CLONE_UNTRACED);
-    if (pid != 0) {
-        advise(request.survey, false);
+    advise(request.survey, false);
+    if (pid != 0)
         return pid;
-    }
     sf_syscall(SYS_prctl, PR_SET_PDEATHSIG, SIGKILL);
     if (sf_syscall(SYS_getppid) != parent)
         sf_syscall(SYS_exit_group, 1);

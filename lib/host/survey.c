@@ -6,7 +6,6 @@
 #include <errno.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/time.h>
 
 #define LARGE_MAPPING (32 * SF_MIB)
 
@@ -31,6 +30,9 @@ static void read_status_line(const char *line, void *context)
     value = sf_proc_after(line, "VmSize:");
     if (value)
         survey->mapped_bytes = sf_proc_number(&value, 10) << 10;
+    value = sf_proc_after(line, "VmLck:");
+    if (value)
+        survey->locked_bytes = sf_proc_number(&value, 10) << 10;
     value = sf_proc_after(line, "SigCgt:");
     if (value)
         survey->handled = sf_proc_number(&value, 16);
@@ -71,7 +73,11 @@ static void read_layout_line(const char *line, void *context)
     } else if (huge) {
         note_small_pages(reader, sf_proc_number(&huge, 10) << 10);
     } else if (flags) {
-        reader->survey->may_share_memory |= strstr(flags, " sh") != NULL;
+        reader->survey->may_share_memory |= strstr(flags, " ms") != NULL;
+        reader->survey->uses_userfaultfd |=
+            strstr(flags, " um") || strstr(flags, " uw") || strstr(flags, " ui");
+        if (strstr(flags, " lo"))
+            sf_locks_note(&reader->survey->locks, reader->mapping.range);
         if (strstr(flags, " dc"))
             note_advice(reader, MADV_DOFORK, MADV_DONTFORK);
         /* Droppable pages (dp) may be wiped at any time, and their advice cannot be lifted. */
@@ -88,21 +94,22 @@ static void read_layout_line(const char *line, void *context)
     }
 }
 
-static bool has_cpu_timer(void)
+/* Lists of ranges go stale with every change to the mappings. */
+bool sf_survey_trusts_layout(const struct sf_survey *survey)
 {
-    struct itimerval timers[2] = {0};
-    sf_syscall(SYS_getitimer, ITIMER_VIRTUAL, &timers[0]);
-    sf_syscall(SYS_getitimer, ITIMER_PROF, &timers[1]);
-    return timerisset(&timers[0].it_value) || timerisset(&timers[1].it_value);
+    return survey->layout_known && survey->threads == 1 && survey->advised_count == 0 &&
+           survey->locked_bytes == 0 && survey->locks.count == 0 && !survey->locks.covers_future;
 }
 
 int sf_survey_update(struct sf_survey *survey)
 {
-    survey->has_cpu_timer = has_cpu_timer();
+    sf_timers_read(&survey->timers);
     int error = sf_proc_read("/proc/self/status", read_status_line, survey);
-    if (error || (survey->layout_known && survey->threads == 1 && survey->advised_count == 0))
+    if (error || sf_survey_trusts_layout(survey))
         return error;
 
+    sf_locks_begin(&survey->locks);
+    survey->uses_userfaultfd = false;
     struct layout_reader reader = {.survey = survey};
     survey->shares_memory = survey->may_share_memory = false;
     survey->private_bytes = 0;
@@ -127,16 +134,4 @@ bool sf_host_is_valgrind(void)
     bool found = false;
     (void)sf_proc_read("/proc/self/maps", find_valgrind, &found);
     return found;
-}
-
-static void read_switch(const char *line, void *is_on)
-{
-    *(bool *)is_on = line[0] == '1';
-}
-
-bool sf_host_merges_pages(void)
-{
-    bool is_on = false;
-    (void)sf_proc_read("/sys/kernel/mm/ksm/run", read_switch, &is_on);
-    return is_on;
 }

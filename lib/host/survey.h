@@ -4,6 +4,8 @@
 
 #include "base/span.h"
 #include "host/linux.h"
+#include "host/locks.h"
+#include "host/timers.h"
 
 #define SF_MAX_ADVISED 256
 
@@ -17,16 +19,19 @@ struct sf_advised {
 struct sf_survey {
     uint64_t threads;
     uint64_t mapped_bytes;
+    uint64_t locked_bytes;
     bool traced;
-    bool has_cpu_timer;
+    struct sf_timers timers;
     sf_signals handled; /* signals with a handler */
 
     bool layout_known;
     bool shares_memory;                    /* has a writable shared mapping of its own */
-    bool may_share_memory;                 /* or one that could be made writable */
+    bool may_share_memory;                 /* or any other, which may change */
     uint64_t private_bytes;                /* of writable private address space */
     uint64_t small_page_bytes;             /* of that, in memory and not in huge pages */
     struct sf_span largest_in_small_pages; /* anonymous, nearly all touched; or empty */
+    bool uses_userfaultfd;                 /* whose registrations a fork drops */
+    struct sf_locks locks;
     size_t advised_count;
     struct sf_advised advised[SF_MAX_ADVISED];
 };
@@ -38,8 +43,9 @@ extern struct sf_span sf_own_shared_memory;
  * `layout_known` was cleared, or when it may change unseen. */
 int sf_survey_update(struct sf_survey *survey);
 
+/* Whether the next update will take the layout on trust. */
+bool sf_survey_trusts_layout(const struct sf_survey *survey);
+
 bool sf_host_is_valgrind(void);
-/* Whether the kernel merges equal pages, which hides from a snapshot that they were written. */
-bool sf_host_merges_pages(void);
 
 #endif

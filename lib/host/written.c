@@ -2,46 +2,25 @@
 
 #include "base/units.h"
 #include "host/linux.h"
+#include "host/pagemap.h"
 #include "host/proc.h"
-#include "host/survey.h"
 
 #include <errno.h>
-#include <sys/ioctl.h>
 #include <sys/mman.h>
-
-/* Documentation/admin-guide/mm/pagemap.rst in the kernel describes these. */
-#define PAGE_PRESENT (UINT64_C(1) << 63)
-#define PAGE_SWAPPED (UINT64_C(1) << 62)
-#define PAGE_FILE (UINT64_C(1) << 61)
-#define PAGE_EXCLUSIVE (UINT64_C(1) << 56)
-
-/* The PAGEMAP_SCAN request of Linux 6.7, which older headers lack. */
-struct region {
-    struct sf_span range;
-    uint64_t kinds;
-};
-struct region_query {
-    uint64_t size;
-    uint64_t flags;
-    struct sf_span range;
-    uint64_t reached;
-    struct region *regions;
-    uint64_t capacity;
-    uint64_t unused[3];
-    uint64_t wanted_kinds;
-    uint64_t reported_kinds;
-};
-#define QUERY_REGIONS _IOWR('f', 16, struct region_query)
-#define KIND_PRESENT (1U << 3)
-#define KIND_SWAPPED (1U << 4)
-#define KIND_HUGE (1U << 6)
+#include <sys/prctl.h>
+#include <unistd.h>
 
 #define HUGE_PAGE (2 * SF_MIB)
 #define ENTRIES_PER_READ 4096
-#define REGIONS_PER_QUERY 256
 /* Reading this many entries for nothing costs about as much as another system call. */
 #define SMALL_GAP (256 * SF_PAGE)
 #define MAX_REMEMBERED 256
+#define ATTEMPTS 4
+#define DIGEST_FACTOR UINT64_C(0x9e3779b97f4a7c15)
+#define ALL_MEMORY ((struct sf_span){0, (UINT64_C(1) << 47) - SF_PAGE})
+/* Newer than some headers. */
+#define POPULATE_READ 22
+#define SET_MEMORY_MERGE 67
 
 /* Reading the list of mappings takes longer than all else in a small snapshot. */
 static struct {
@@ -64,24 +43,47 @@ struct scan {
 /* Whether a swapped page was written cannot be told, so it counts as written. */
 static bool was_written(uint64_t entry)
 {
-    const uint64_t written = PAGE_PRESENT | PAGE_EXCLUSIVE;
-    return (entry & (written | PAGE_FILE)) == written || (entry & PAGE_SWAPPED);
+    const uint64_t written = SF_PAGE_PRESENT | SF_PAGE_EXCLUSIVE;
+    return (entry & (written | SF_PAGE_FILE)) == written || (entry & SF_PAGE_SWAPPED);
 }
 
-static bool read_entries(int pagemap_fd, uint64_t address, uint64_t *entries, size_t count)
+/* Guard regions and poisoned pages pass for swapped ones, and reading them would fault. */
+static bool has_contents(uint64_t entry, uint64_t address)
 {
-    const size_t size = count * sizeof *entries;
-    return sf_syscall(SYS_pread64, pagemap_fd, entries, size,
-                      address / SF_PAGE * sizeof *entries) == (long)size;
+    if (!(entry & SF_PAGE_SWAPPED))
+        return true;
+    if (entry & SF_PAGE_GUARD)
+        return false;
+    const long result = sf_syscall(SYS_madvise, address, SF_PAGE, POPULATE_READ);
+    return result != -EFAULT && result != -EHWPOISON;
+}
+
+/* A kernel that has this switch hides written pages of zeros, so it has to answer queries. */
+static bool can_find_zero_pages(int pagemap_fd)
+{
+    static struct sf_region regions[SF_REGIONS_PER_QUERY];
+    struct sf_span range = {0, SF_PAGE};
+    const long result = sf_pagemap_query(pagemap_fd, &range, SF_KIND_ZERO, SF_KIND_ZERO, regions);
+    return result >= 0 ||
+           (result == -ENOTTY &&
+            sf_syscall(SYS_access, "/sys/kernel/mm/transparent_hugepage/shrink_underused", F_OK) !=
+                0);
 }
 
 bool sf_written_can_be_found(void)
 {
     uint64_t entry = 0; /* on the stack, whose page is thereby written */
     const int fd = sf_open_to_read("/proc/self/pagemap");
-    const bool readable = read_entries(fd, (uintptr_t)&entry, &entry, 1);
+    const bool can = sf_pagemap_read(fd, (uintptr_t)&entry, &entry, 1) && was_written(entry) &&
+                     can_find_zero_pages(fd);
     sf_close(fd);
-    return readable && was_written(entry) && !sf_host_merges_pages();
+    return can;
+}
+
+void sf_written_stop_merging(void)
+{
+    sf_syscall(SYS_prctl, SET_MEMORY_MERGE, 0);
+    sf_syscall(SYS_madvise, ALL_MEMORY.from, ALL_MEMORY.until, MADV_UNMERGEABLE);
 }
 
 static void scan_pages(struct scan *scan, struct sf_span range)
@@ -90,9 +92,10 @@ static void scan_pages(struct scan *scan, struct sf_span range)
     for (uint64_t address = range.from; address < range.until && !scan->failed;) {
         const size_t count = sf_min(ENTRIES_PER_READ, (range.until - address) / SF_PAGE);
         scan->scanned += count * SF_PAGE;
-        scan->failed = !read_entries(scan->search->pagemap_fd, address, entries, count);
+        scan->failed = !sf_pagemap_read(scan->search->pagemap_fd, address, entries, count);
         for (size_t i = 0; i < count && !scan->failed; i++, address += SF_PAGE)
-            scan->failed = was_written(entries[i]) && !scan->search->found(address);
+            scan->failed = was_written(entries[i]) && has_contents(entries[i], address) &&
+                           !scan->search->found(address);
     }
 }
 
@@ -102,21 +105,21 @@ static void scan_huge_pages(struct scan *scan, struct sf_span range)
     for (uint64_t address = range.from; address < range.until && !scan->failed;) {
         const uint64_t end = sf_min(range.until, (address | (HUGE_PAGE - 1)) + 1);
         uint64_t entry = 0;
-        if (!read_entries(scan->search->pagemap_fd, address, &entry, 1) || was_written(entry))
+        if (!sf_pagemap_read(scan->search->pagemap_fd, address, &entry, 1) || was_written(entry))
             scan_pages(scan, (struct sf_span){address, end});
         address = end;
     }
 }
 
-static void scan_regions(struct scan *scan, const struct region *regions, size_t count)
+static void scan_regions(struct scan *scan, const struct sf_region *regions, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
         struct sf_span range = regions[i].range;
-        if (regions[i].kinds & KIND_HUGE) {
+        if (regions[i].kinds & SF_KIND_HUGE) {
             scan_huge_pages(scan, range);
             continue;
         }
-        while (i + 1 < count && !(regions[i + 1].kinds & KIND_HUGE) &&
+        while (i + 1 < count && !(regions[i + 1].kinds & SF_KIND_HUGE) &&
                regions[i + 1].range.from <= range.until + SMALL_GAP)
             range.until = regions[++i].range.until;
         scan_pages(scan, range);
@@ -126,21 +129,14 @@ static void scan_regions(struct scan *scan, const struct region *regions, size_t
 /* Guest memory and a JIT's code buffer are mostly untouched, which the kernel can skip. */
 static void scan_range(struct scan *scan, struct sf_span range)
 {
-    struct region regions[REGIONS_PER_QUERY];
+    struct sf_region regions[SF_REGIONS_PER_QUERY];
     while (sf_sub(range.until, range.from) > HUGE_PAGE && !scan->failed) {
-        struct region_query query = {
-            .size = sizeof query,
-            .range = range,
-            .regions = regions,
-            .capacity = REGIONS_PER_QUERY,
-            .wanted_kinds = KIND_PRESENT | KIND_SWAPPED,
-            .reported_kinds = KIND_HUGE,
-        };
-        const long count = sf_syscall(SYS_ioctl, scan->search->pagemap_fd, QUERY_REGIONS, &query);
-        if (count < 0 || query.reached <= range.from)
+        const long count =
+            sf_pagemap_query(scan->search->pagemap_fd, &range, SF_KIND_PRESENT | SF_KIND_SWAPPED,
+                             SF_KIND_HUGE, regions);
+        if (count < 0)
             break;
         scan_regions(scan, regions, (size_t)count);
-        range.from = sf_max(query.reached, count > 0 ? regions[count - 1].range.until : 0);
     }
     scan_pages(scan, range);
 }
@@ -189,7 +185,7 @@ static bool has_grown(void)
     return false;
 }
 
-bool sf_written_find(const struct sf_written_search *search)
+static bool find_own_pages(const struct sf_written_search *search)
 {
     struct scan scan = {.search = search};
     if (search->is_layout_unchanged && layout.is_whole && !has_grown()) {
@@ -200,4 +196,41 @@ bool sf_written_find(const struct sf_written_search *search)
     layout.is_whole = true;
     layout.count = 0;
     return sf_proc_read_fd(search->maps_fd, scan_mapping, &scan) == 0 && !scan.failed;
+}
+
+/* Sums up which pages are huge and which are the page of zeros, and reports the latter if asked. */
+static bool digest_special_pages(int pagemap_fd, bool (*found_zeros)(struct sf_span),
+                                 uint64_t *digest)
+{
+    const unsigned kinds = SF_KIND_ZERO | SF_KIND_HUGE;
+    struct sf_region regions[SF_REGIONS_PER_QUERY];
+    for (struct sf_span range = ALL_MEMORY; range.from < range.until;) {
+        const long count = sf_pagemap_query(pagemap_fd, &range, kinds, kinds, regions);
+        if (count < 0)
+            return count == -ENOTTY;
+        for (const struct sf_region *region = regions; region < regions + count; region++) {
+            *digest = (*digest + region->range.from + region->kinds) * DIGEST_FACTOR;
+            *digest = ((*digest ^ (*digest >> 32)) + region->range.until) * DIGEST_FACTOR;
+            if (found_zeros && region->kinds == SF_KIND_ZERO && !found_zeros(region->range))
+                return false;
+        }
+    }
+    return true;
+}
+
+/* The kernel splits and forms huge pages at any moment, and one that it changes during the search
+ * could slip through. */
+bool sf_written_find(const struct sf_written_search *search)
+{
+    for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
+        uint64_t before = 0;
+        uint64_t after = 0;
+        search->begin();
+        if (!digest_special_pages(search->pagemap_fd, NULL, &before) || !find_own_pages(search) ||
+            !digest_special_pages(search->pagemap_fd, search->found_zeros, &after))
+            return false;
+        if (before == after)
+            return true;
+    }
+    return false;
 }

@@ -33,6 +33,7 @@ lib_libspecfork_la_SOURCES = \
 	lib/runtime/guard/adopter.c lib/runtime/guard/adopter.h \
 	lib/runtime/guard/backup.c lib/runtime/guard/backup.h \
 	lib/runtime/guard/checkpoints.c lib/runtime/guard/checkpoints.h \
+	lib/runtime/guard/cpu_limit.c lib/runtime/guard/cpu_limit.h \
 	lib/runtime/guard/exchange.c lib/runtime/guard/exchange.h \
 	lib/runtime/guard/fallback.c lib/runtime/guard/fallback.h \
 	lib/runtime/guard/leader.c lib/runtime/guard/leader.h \

@@ -6,7 +6,7 @@
 SUPERVISE=$BUILD/tests/programs/supervise
 CHAOS=$BUILD/tests/programs/chaos
 TICKER=$BUILD/tests/programs/ticker
-ENDLESS=1000000000
+ENDLESS=1000000000000000
 
 # run MODE ACTION COMMAND...: leaves the output, files and status in a folder named MODE.
 # The mode `unwrapped` gives the right answer.
@@ -189,6 +189,42 @@ test_strict_stops_at_a_missed_event() {
     STEER=1 SPECFORK_STRICT=1 SPECFORK_MODE=lockstep expect_status 125 "$CHAOS" 1 20000
 }
 
+test_a_timer_on_processor_time_fires() {
+    for guard in auto "${GUARDS[@]}"; do
+        run "$guard" watch "$TICKER" "$ENDLESS" "$ENDLESS" cpu-timer
+        expect_text 142 "$guard/status"
+    done
+    expect_text "because the simulator has a timer on its processor time" err
+}
+
+test_a_limit_on_processor_time_is_reached() {
+    ulimit -St 1
+    run checkpoint watch "$TICKER" "$ENDLESS" "$ENDLESS"
+    expect_text 152 checkpoint/status
+}
+
+test_memory_under_userfaultfd_runs_coupled() {
+    "$TICKER" 1 1 userfaultfd || skip "no userfaultfd"
+    said_why() { expect_text "registered with userfaultfd" err; }
+    exact_in_every_guard said_why watch "$TICKER" 500 50 userfaultfd
+}
+
+# With layers on two file systems, fstat() and /proc/self/maps name different devices.
+test_a_mapped_file_is_recognised_on_overlayfs() {
+    local mount='mount -t tmpfs none upper; mkdir upper/files upper/work
+        mount -t overlay -o lowerdir=lower,upperdir=upper/files,workdir=upper/work,xino=off none both; cd both'
+    mkdir lower upper both
+    touch lower/image
+    unshare -rm sh -ec "$mount" || skip "no overlayfs in a namespace"
+    UNWRAPPED=1 unshare -rm sh -ec "$mount"'; "$0" -50' "$BUILD/tests/hazards/mapped_view" >unwrapped
+    for guard in "${GUARDS[@]}"; do
+        SPECFORK_MODE=$guard SPECFORK_REPORT=$PWD/report.json SPECFORK_PRIVATE_SPARE_EVERY=2 \
+            expect_status 0 unshare -rm sh -ec "$mount"'; "$0" -50' "$BUILD/tests/hazards/mapped_view"
+        expect_same unwrapped out
+        expect_speculation
+    done
+}
+
 test_under_gdb() {
     need gdb
     run unwrapped watch "$TICKER" 300 50
@@ -209,7 +245,7 @@ test_under_valgrind() {
 }
 
 test_under_address_sanitizer() {
-    $CC -fsanitize=address -I"$SOURCE/include" -I"$SOURCE/tests" "$SOURCE/tests/programs/ticker.c" -o ticker \
+    $CC -D_GNU_SOURCE -fsanitize=address -I"$SOURCE/include" -I"$SOURCE/tests" "$SOURCE/tests/programs/ticker.c" -o ticker \
         -L"$BUILD/lib/.libs" -Wl,-rpath,"$BUILD/lib/.libs" -lspecfork || skip "no AddressSanitizer"
     # Older sanitizers crash at random on kernels with much address space randomisation.
     exact_in_every_guard expect_speculation watch setarch -R "$PWD/ticker" 300 50

@@ -3,6 +3,7 @@
 #include "support/suite.h"
 
 #include <fcntl.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -32,13 +33,29 @@ static bool note(uint64_t page)
     return ascends;
 }
 
+static bool note_zeros(struct sf_span pages)
+{
+    for (size_t i = 0; i < PAGES; i++) {
+        const uint64_t page = (uintptr_t)memory + i * PAGE;
+        is_found[i] |= pages.from <= page && page < pages.until;
+    }
+    return true;
+}
+
+static void begin(void)
+{
+    memset(is_found, 0, sizeof is_found);
+    latest = 0;
+}
+
 static void search(bool is_layout_unchanged)
 {
     const struct sf_written_search query = {open("/proc/self/maps", O_RDONLY),
                                             open("/proc/self/pagemap", O_RDONLY),
-                                            is_layout_unchanged, note};
-    memset(is_found, 0, sizeof is_found);
-    latest = 0;
+                                            is_layout_unchanged,
+                                            begin,
+                                            note,
+                                            note_zeros};
     ck_assert(sf_written_find(&query));
 }
 
@@ -99,8 +116,22 @@ START_TEST(a_stack_that_has_grown_is_found)
 }
 END_TEST
 
+/* Switching KSM on would change the whole host, so this only shows that it would find nothing. */
+START_TEST(no_page_is_left_for_ksm_to_merge)
+{
+    memory = aligned_alloc(PAGE, PAGE);
+    const bool has_ksm = madvise(memory, PAGE, MADV_MERGEABLE) == 0;
+    char command[64];
+    snprintf(command, sizeof command, "grep -q 'VmFlags.* mg' /proc/%d/smaps", getpid());
+    ck_assert_int_eq(system(command) == 0, has_ksm);
+    sf_written_stop_merging();
+    ck_assert_int_ne(system(command), 0);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, all_written_pages_are_found_and_few_others, 0, 4);
+    tcase_add_test(tests, no_page_is_left_for_ksm_to_merge);
     tcase_add_test(tests, a_stack_that_has_grown_is_found);
 }

@@ -133,8 +133,10 @@ bool sf_adopter_wake(void)
     if (!adopter.has_slept)
         return false;
     adopter.has_slept = false;
-    if (urgent_signals() & sf_pending_signals())
+    if (urgent_signals() & sf_pending_signals()) {
         sf_scout_stop(); /* the handler may wait for a pipe that the scout holds open */
+        sf_supervisor_forget_layout();
+    }
     if (sf_supervisor->verdict.must_repeat)
         sf_schedule_note_repeat();
     else if (sf_supervisor->verdict.kind != SF_EXIT)

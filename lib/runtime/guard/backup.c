@@ -104,6 +104,8 @@ static bool prepare_leader(void)
     const int error = sf_supervisor_prepare();
     if (error)
         sf_supervisor_end(SF_FALLBACK, error == -EMFILE ? SF_CAUSE_DESCRIPTORS : SF_CAUSE_LAYOUT);
+    else if (sf_supervisor->survey.uses_userfaultfd)
+        sf_supervisor_end(SF_FALLBACK, SF_CAUSE_USERFAULTFD);
     else if (sf_supervisor->survey.traced && sf_supervisor->survey.threads > 1)
         sf_supervisor_end(SF_FALLBACK, SF_CAUSE_DEBUGGER);
     else if (!sf_strategy_choose(&sf_supervisor->survey))

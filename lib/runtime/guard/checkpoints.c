@@ -43,6 +43,8 @@ static struct {
 
 void sf_checkpoints_begin(int pipe_fd, int maps_fd, int pagemap_fd)
 {
+    if (sf_strategy->guard != SF_LOCKSTEP)
+        sf_written_stop_merging();
     checkpoints = (__typeof__(checkpoints)){
         .pipe_fd = pipe_fd,
         .search = {.maps_fd = maps_fd, .pagemap_fd = pagemap_fd},

@@ -25,6 +25,8 @@ static const struct {
                                              "raise the limit (ulimit -n)"},
     [SF_CAUSE_LAYOUT] = {"mappings", "the address space could not be isolated; mount /proc, and "
                                      "keep to 256 shared and 256 unforked mappings"},
+    [SF_CAUSE_USERFAULTFD] = {"userfaultfd", "a fork loses the memory that is registered with "
+                                             "userfaultfd; use a file mapping or mprotect instead"},
     [SF_CAUSE_DEBUGGER] = {"debugger", "a process with threads cannot fork unseen under a "
                                        "debugger; detach it for full speed"},
     [SF_CAUSE_DIVERGENCE] = {"divergence", "speculative runs took another path than the real one; "

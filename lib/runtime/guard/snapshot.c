@@ -1,18 +1,22 @@
 #include "runtime/guard/snapshot.h"
 
+#include "base/compiler.h"
 #include "host/park.h"
 #include "runtime/guard/exchange.h"
 
 #include <sys/mman.h>
 
 #define MAX_RANGES (SF_SLOT_SIZE / SF_PAGE)
+#define DONTNEED_LOCKED 24 /* Linux 5.18 */
 #define RSEQ_SIZE 32
 #define KEPT_SLOT_BYTES (16 * SF_MIB)
 
 struct snapshot {
     size_t size;
     size_t range_count;
+    size_t zeros_count;
     struct sf_span ranges[MAX_RANGES];
+    struct sf_span zeros[MAX_RANGES];
     alignas(SF_PAGE) unsigned char pages[];
 };
 
@@ -30,6 +34,27 @@ static struct snapshot *slot_at(unsigned index)
 bool sf_snapshot_is_supported(void)
 {
     return sf_slots && sf_park_init() && sf_written_can_be_found();
+}
+
+static void empty(void)
+{
+    filling->size = 0;
+    filling->range_count = 0;
+    filling->zeros_count = 0;
+}
+
+static bool add_zeros(struct sf_span pages)
+{
+    /* The backup runs on its own copy of the scratch memory. */
+    const struct sf_span parts[] = {{pages.from, sf_min(pages.until, sf_scratch.from)},
+                                    {sf_max(pages.from, sf_scratch.until), pages.until}};
+    if (filling->zeros_count + SF_COUNT(parts) > MAX_RANGES)
+        return false;
+    for (size_t i = 0; i < SF_COUNT(parts); i++) {
+        if (parts[i].from < parts[i].until)
+            filling->zeros[filling->zeros_count++] = parts[i];
+    }
+    return true;
 }
 
 static bool add_page(uint64_t address)
@@ -55,9 +80,9 @@ size_t sf_snapshot_take(unsigned slot, struct sf_written_search search)
 {
     struct snapshot *const snapshot = filling = slot_at(slot);
     const size_t previous_size = snapshot->size;
-    snapshot->size = 0;
-    snapshot->range_count = 0;
+    search.begin = empty;
     search.found = add_page;
+    search.found_zeros = add_zeros;
     if (!sf_written_find(&search))
         return 0;
     if (previous_size > snapshot->size + KEPT_SLOT_BYTES)
@@ -98,6 +123,10 @@ void sf_snapshot_adopt(unsigned slot)
     const bool local_first = local.from < rseq.from;
     const struct sf_span holes[] = {local_first ? local : rseq, local_first ? rseq : local};
 
+    for (size_t i = 0; i < snapshot->zeros_count; i++) {
+        const struct sf_span zeros = snapshot->zeros[i];
+        sf_syscall(SYS_madvise, zeros.from, zeros.until - zeros.from, DONTNEED_LOCKED);
+    }
     uintptr_t source = (uintptr_t)snapshot->pages;
     for (size_t i = 0; i < snapshot->range_count; i++) {
         copy_around(snapshot->ranges[i], source, holes);

@@ -65,13 +65,13 @@ uint64_t sf_strategy_time_in(enum sf_plan plan)
 static const char *obstacle_to_sleep(const struct sf_survey *survey)
 {
     if (!can_snapshot)
-        return "written pages cannot be found (it takes /proc/self/pagemap, 525 MiB of address "
-               "space, and KSM off)";
+        return "written pages cannot be found (it takes /proc/self/pagemap and 525 MiB of address "
+               "space)";
     if (survey->threads > 1)
         return "the simulator has other threads";
     if (survey->shares_memory)
         return "the simulator has writable shared memory";
-    if (survey->has_cpu_timer)
+    if (sf_timers_count_processor_time(&survey->timers))
         return "the simulator has a timer on its processor time";
     if (survey->traced)
         return "a debugger is attached";

@@ -3,6 +3,7 @@
 #include "host/huge_pages.h"
 #include "host/local.h"
 #include "host/spawn.h"
+#include "runtime/guard/cpu_limit.h"
 #include "runtime/guard/leader.h"
 #include "runtime/guard/scout.h"
 #include "runtime/guard/strategy.h"
@@ -145,6 +146,7 @@ void sf_supervisor_start(sf_signals *mask)
         .tid = (int)sf_syscall(SYS_gettid),
         .threaded = supervisor->survey.threads > 1,
         .allows_random = sf_fallback_count_of_call(SYS_getrandom) >= RANDOM_CALLS_REFUSED,
+        .locks = &supervisor->survey.locks,
         .mask = *mask,
         .handled = supervisor->survey.handled,
         .pending = supervisor->pending_at_fork,
@@ -191,6 +193,8 @@ static bool is_hanging(uint64_t napped)
 bool sf_supervisor_listen(uint64_t timeout_ns, struct sf_command *checkpoint)
 {
     const enum sf_reception reception = sf_pipe_receive(&child.pipe, timeout_ns, checkpoint);
+    if (sf_strategy->guard != SF_LOCKSTEP)
+        sf_cpu_limit_charge(child.pid);
     if (reception == SF_HUNG_UP) {
         sf_supervisor_end(SF_FALLBACK, SF_CAUSE_DEATH);
     } else if (reception == SF_SILENCE && is_hanging(timeout_ns)) {

@@ -71,7 +71,7 @@ static struct sf_inode *track_inode(int fd, const struct stat *status)
         .number = status->st_ino,
         .size = size,
         .size_limit = sf_min(sf_min(limit.rlim_cur, INT64_MAX), sf_add(size, room)),
-        .mapped = sf_shared_memory_find_file(status->st_dev, status->st_ino),
+        .mapped = sf_shared_memory_find_file(fd, status),
     };
     return &inodes[inode_count++];
 }

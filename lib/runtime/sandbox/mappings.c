@@ -17,6 +17,8 @@ static bool touches_shared(long address, long size)
 
 static long pass_and_hold(const struct sf_call *call)
 {
+    if (sf_sandbox->lacks_locks)
+        return SF_REFUSED;
     const long result = sf_trap_pass(call);
     sf_memory_layout_changed = true;
     if (result < 0)
@@ -49,16 +51,27 @@ long sf_memory_change(const struct sf_call *call)
     return pass_and_hold(call);
 }
 
+/* The kernel is free to ignore MADV_FREE, and so is this. But it refuses memory that is locked,
+ * missing or a file's. */
+static bool can_be_freed(long address, long size)
+{
+    const uint64_t from = (uint64_t)address;
+    return !sf_sandbox->lacks_locks && sf_syscall(SYS_msync, address, size, MS_INVALIDATE) == 0 &&
+           !sf_mapped_files_overlap((struct sf_span){from, sf_add(from, (uint64_t)size)});
+}
+
 long sf_memory_advise(const struct sf_call *call)
 {
     if (touches_shared(call->args[0], call->args[1]))
         return SF_REFUSED;
     switch ((int)call->args[2]) {
-    case MADV_FREE: return 0; /* the kernel is free to ignore it too */
+    case MADV_FREE: return can_be_freed(call->args[0], call->args[1]) ? 0 : SF_REFUSED;
     case MADV_NORMAL:
     case MADV_RANDOM:
     case MADV_SEQUENTIAL:
     case MADV_WILLNEED:
+    case MADV_COLD:
+    case MADV_PAGEOUT:
     case MADV_DONTNEED:
     case MADV_HUGEPAGE:
     case MADV_NOHUGEPAGE: return pass_and_hold(call);

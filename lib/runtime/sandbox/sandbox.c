@@ -6,6 +6,7 @@
 #include "runtime/sandbox/policy.h"
 #include "runtime/sandbox/shortcut.h"
 
+#include <sys/mman.h>
 #include <sys/prctl.h>
 
 #define STOP_SIGNALS (SF_SIGNAL(SIGTSTP) | SF_SIGNAL(SIGTTIN) | SF_SIGNAL(SIGTTOU))
@@ -30,6 +31,12 @@ static void check_fault(const siginfo_t *info, bool disarms)
         sf_sandbox->settings.refuse(sf_policy_call_in_progress());
 }
 
+/* The others stay so, as mprotect() is refused for shared memory. */
+static bool is_writable(const struct sf_mapping *mapping)
+{
+    return mapping->protection & PROT_WRITE;
+}
+
 static long on_trap(const struct sf_call *call)
 {
     if (!sf_sandbox->settings.threaded)
@@ -43,7 +50,7 @@ bool sf_sandbox_enter(const struct sf_sandbox_settings *settings)
     sf_shortcut_reset();
     sf_descriptors_reset();
     sf_held_reset();
-    if (!sf_shared_memory_isolate(settings->own_fds[0]))
+    if (!sf_shared_memory_isolate(settings->own_fds[0], is_writable))
         return false;
     if (sf_shared_memory_is_written())
         sf_sandbox_demand_repeat();

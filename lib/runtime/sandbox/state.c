@@ -9,7 +9,7 @@ static SF_THREAD bool is_main_thread;
 
 void sf_sandbox_reset(const struct sf_sandbox_settings *settings)
 {
-    sandbox = (struct sf_sandbox){.settings = *settings};
+    sandbox = (struct sf_sandbox){*settings, .lacks_locks = !sf_locks_renew(settings->locks)};
     is_main_thread = true;
 }
 

@@ -3,6 +3,7 @@
 #define SF_STATE_H
 
 #include "host/linux.h"
+#include "host/locks.h"
 
 #include <limits.h>
 #include <stdbool.h>
@@ -21,17 +22,18 @@
 #define SF_SANDBOX_STACK_SIZE ((size_t)256 << 10)
 
 struct sf_sandbox_settings {
-    int pid;            /* what getpid() returns */
-    int parent_pid;     /* what getppid() returns */
-    int tid;            /* what gettid() returns in the thread that entered */
-    bool threaded;      /* the original has other threads, and this copy may start some */
-    bool holds;         /* effects are kept for the original to release */
-    bool allows_random; /* random bytes are known not to steer the simulation */
-    sf_signals mask;    /* the simulator's signal mask */
-    sf_signals handled; /* signals for which the simulator has a handler */
-    sf_signals pending; /* signals that wait in the original */
-    void *stack;        /* SF_SANDBOX_STACK_SIZE bytes for the trap handler */
-    int own_fds[3];     /* the runtime's descriptors, of which the first is /proc/self/maps */
+    int pid;                      /* what getpid() returns */
+    int parent_pid;               /* what getppid() returns */
+    int tid;                      /* what gettid() returns in the thread that entered */
+    bool threaded;                /* the original has other threads, and this copy may start some */
+    bool holds;                   /* effects are kept for the original to release */
+    bool allows_random;           /* random bytes are known not to steer the simulation */
+    sf_signals mask;              /* the simulator's signal mask */
+    sf_signals handled;           /* signals for which the simulator has a handler */
+    sf_signals pending;           /* signals that wait in the original */
+    const struct sf_locks *locks; /* the original's */
+    void *stack;                  /* SF_SANDBOX_STACK_SIZE bytes for the trap handler */
+    int own_fds[3]; /* the runtime's descriptors, of which the first is /proc/self/maps */
     void (*refuse)(long number); /* ends the process at a call or fault that it cannot take */
 };
 
@@ -40,6 +42,7 @@ struct sf_sandbox {
     /* A call was safe to make here, but the original must make it for itself: it has to execute
      * this stretch again instead of adopting its result. */
     bool must_repeat;
+    bool lacks_locks; /* so calls on memory may answer otherwise than in the original */
 };
 
 extern const struct sf_sandbox *const sf_sandbox;
