@@ -97,7 +97,8 @@ HAZARDS = \
 	tests/hazards/wrong_path_loop
 
 check_PROGRAMS += $(UNIT_TESTS) $(HAZARDS) tests/programs/chaos tests/programs/supervise \
-	tests/programs/piper tests/programs/ticker
+	tests/programs/idler tests/programs/piper tests/programs/ticker
+tests_programs_idler_LDADD = lib/libspecfork.la
 tests_programs_piper_LDADD = lib/libspecfork.la
 tests_programs_chaos_LDADD = lib/libspecfork.la
 tests_programs_supervise_LDADD =

@@ -42,6 +42,31 @@ mixed_hazards_with_killed_helpers() {
     exact_in_every_guard expect_speculation kill-helpers "$CHAOS" "$1" 800
 }
 
+# What it prints does not depend on the quantum, so a short one gives the right answer.
+huge_quantum() {
+    local mode idler=$BUILD/tests/programs/idler
+    local guards=(lockstep checkpoint ${SOAK:+naive})
+    if [ "$1" = hang ]; then SPECFORK_PRIVATE_PATIENCE=1 guards=(checkpoint); fi
+    run unwrapped watch "$idler" 1000 "$1"
+    for mode in "${guards[@]}"; do
+        SPECFORK_SAVE_HINTS=$PWD/hints run "$mode" watch "$idler" 3600000000000 "$1"
+        expect_same unwrapped "$mode"
+        expect_field missed -eq 0
+        expect_field coupled_ticks -lt 2000000
+        [ ! -s err ]
+    done
+    SPECFORK_HINTS=$PWD/hints run off watch "$idler" 3600000000000 "$1"
+    expect_same unwrapped off
+    run auto watch "$idler" 3600000000000 "$1"
+    expect_same unwrapped auto
+}
+
+test_a_short_run_blames_no_call_of_the_c_library() {
+    run lockstep watch "$BUILD/tests/programs/idler" 1000 none
+    expect_field fallbacks -eq 0
+    [ ! -s err ]
+}
+
 test_a_failing_fork_runs_coupled() {
     said_why() { expect_text "because fork failed; raise the limit" err; }
     exact_in_every_guard said_why no-fork "$CHAOS" 1 800
@@ -251,6 +276,9 @@ test_under_address_sanitizer() {
     exact_in_every_guard expect_speculation watch setarch -R "$PWD/ticker" 300 50
 }
 
+for mishap in none call exit event crash hang; do
+    run_test "a huge quantum is not run coupled: $mishap" huge_quantum "$mishap"
+done
 for seed in $(seq "$((${SOAK:-0} ? 334 : 3))"); do
     run_test "mixed hazards with killed helpers, seed $seed" mixed_hazards_with_killed_helpers "$seed"
 done

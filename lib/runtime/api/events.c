@@ -56,7 +56,7 @@ static void make_exact(uint64_t when)
     const bool is_late = sf_timeline_conflicts(
         line, sf_run->is_plain ? sf_timeline_window(line, when, 0, 0) : window);
     if (is_late && sf_process->role == SF_ROLE_LEADER)
-        sf_leader_roll_back(window);
+        sf_leader_roll_back(window, when == SF_NEVER);
     if (sf_process->role == SF_ROLE_SCOUT) {
         if (!is_announced(tick))
             sf_scout_event(when);

@@ -1,5 +1,6 @@
 /* The start and the end of a run, and what becomes of it in the simulator's own children. */
 #include "base/message.h"
+#include "host/linux.h"
 #include "runtime/api/calls.h"
 #include "runtime/api/events.h"
 #include "runtime/api/inbox.h"
@@ -51,6 +52,14 @@ __attribute__((destructor(101))) static void finish(void)
     sf_report_close();
 }
 
+/* The C library draws random bytes at its first malloc(), which would end a leader. The block is
+ * too large for its caches, so it leaves no trace in the heap. */
+static void wake_allocator(void)
+{
+    void *const volatile block = malloc(SF_PAGE);
+    free(block);
+}
+
 static enum sf_role first_role(void)
 {
     if (sf_run->options.mode == SF_OFF)
@@ -82,6 +91,7 @@ static int start(const struct specfork_options *options)
     sf_run_take_role(first_role());
     sf_run_couple_calls_until(sf_process->role == SF_ROLE_COUPLED ? SF_NEVER : 0);
     if (sf_process->role == SF_ROLE_BACKUP) {
+        wake_allocator();
         /* Both only save work: a child's PID gives it away, and the sandbox stops an exit. */
         (void)pthread_atfork(NULL, NULL, leave_run_in_child);
         (void)atexit(stop_helper_at_exit);

@@ -29,6 +29,7 @@ struct windows {
 static struct windows loaded;
 static size_t cursor;
 static struct windows recorded;
+static struct sf_span last_stretch;
 static bool overflowed;
 
 static bool read_number(const char **text, uint64_t *number)
@@ -130,6 +131,7 @@ int sf_hints_open(void)
     const struct sf_options *const options = &sf_run->options;
     loaded = recorded = (struct windows){NULL, 0};
     cursor = 0;
+    last_stretch = (struct sf_span){0, 0};
     const int error = *options->hints ? load(options->hints) : 0;
     return error || !*options->save_hints ? error : prepare_saving(options->save_hints);
 }
@@ -160,6 +162,23 @@ void sf_hints_record(struct sf_span window)
         overflowed = true;
 }
 
+void sf_hints_outlive_end(void)
+{
+    sf_hints_record(
+        (struct sf_span){last_stretch.from, sf_min(last_stretch.until, sf_run->timeline.now)});
+    last_stretch = (struct sf_span){0, 0};
+}
+
+void sf_hints_expect_end(struct sf_span stretch)
+{
+    last_stretch = stretch;
+}
+
+static void write_window(FILE *file, struct sf_span window)
+{
+    (void)fprintf(file, "%" PRIu64 " %" PRIu64 "\n", window.from, window.until);
+}
+
 static int by_start(const void *a, const void *b)
 {
     const uint64_t first = ((const struct sf_span *)a)->from;
@@ -174,10 +193,15 @@ static bool write_windows(const char *path)
         return false;
     qsort(recorded.items, recorded.count, sizeof *recorded.items, by_start);
     (void)fprintf(file, HEADER " %d\n", FORMAT_VERSION);
-    for (size_t i = 0; i < recorded.count; i++)
-        (void)fprintf(file, "%" PRIu64 " %" PRIu64 "\n", recorded.items[i].from,
-                      recorded.items[i].until);
-    (void)fprintf(file, TRAILER " %zu\n", recorded.count);
+    const bool has_last = last_stretch.from < last_stretch.until;
+    size_t i = 0;
+    for (; i < recorded.count && recorded.items[i].from < last_stretch.from; i++)
+        write_window(file, recorded.items[i]);
+    if (has_last)
+        write_window(file, last_stretch);
+    for (; i < recorded.count; i++)
+        write_window(file, recorded.items[i]);
+    (void)fprintf(file, TRAILER " %zu\n", recorded.count + has_last);
     const bool written = fflush(file) == 0 && !ferror(file) && fsync(fileno(file)) == 0;
     return fclose(file) == 0 && written;
 }

@@ -12,6 +12,10 @@ struct sf_span sf_hints_next(uint64_t now);
 
 void sf_hints_record(struct sf_span window);
 
+/* The run may end anywhere in this stretch. If it does not, only the part so far is recorded. */
+void sf_hints_expect_end(struct sf_span stretch);
+void sf_hints_outlive_end(void);
+
 /* Replaces the file atomically, if one was asked for. */
 void sf_hints_save(void);
 

@@ -101,6 +101,8 @@ static bool prepare_leader(void)
 {
     backup.calls_proven = sf_run->counters.quanta;
     backup.grants_proven = 0;
+    sf_fallback_prolong(0);
+    sf_hints_outlive_end();
     const int error = sf_supervisor_prepare();
     if (error)
         sf_supervisor_end(SF_FALLBACK, error == -EMFILE ? SF_CAUSE_DESCRIPTORS : SF_CAUSE_LAYOUT);
@@ -157,16 +159,20 @@ static bool await_proof(void)
     }
 }
 
-static void couple_until(uint64_t until, enum sf_cause cause, long call)
+static void couple_until(uint64_t until, uint64_t calls, enum sf_cause cause, long call)
 {
-    sf_run_couple((struct sf_span){sf_run->timeline.now, until});
+    sf_run_doubt((struct sf_span){sf_run->timeline.now, until}, calls);
     sf_fallback_note(cause, call, until);
 }
 
 static void roll_back(const struct sf_command *verdict, uint64_t now, uint64_t reach)
 {
     sf_run_count_rollback(verdict->ran_on);
-    sf_run_couple(verdict->hint);
+    const uint64_t calls = sf_retry_coupled_calls(&backup.retry, sf_supervisor->grants_taken);
+    if (verdict->is_vague)
+        sf_run_doubt(verdict->hint, calls);
+    else
+        sf_run_couple(verdict->hint);
     if (verdict->was_scouted)
         sf_forecast_note_surprise();
     sf_scout_stop();
@@ -174,7 +180,7 @@ static void roll_back(const struct sf_command *verdict, uint64_t now, uint64_t r
     sf_costs_book_repeat(verdict->cost_ns);
     const uint64_t until = sf_retry_after_rollback(&backup.retry, now, reach);
     if (until)
-        couple_until(until, SF_CAUSE_ROLLBACKS, 0);
+        couple_until(until, calls, SF_CAUSE_ROLLBACKS, 0);
 }
 
 /* The process may end in the stretch that follows, and without its exit handlers. */
@@ -184,7 +190,7 @@ static void save_in_case(const struct sf_command *verdict, struct sf_span stretc
     const bool may_die = verdict->cause == SF_CAUSE_EXIT || verdict->cause == SF_CAUSE_DEATH ||
                          call == SYS_execve || call == SYS_tgkill || call == SYS_kill;
     if (may_die) {
-        sf_hints_record(stretch);
+        sf_hints_expect_end(stretch);
         sf_hints_save();
     }
     if (may_die || sf_transfer_is_output(call))
@@ -193,16 +199,16 @@ static void save_in_case(const struct sf_command *verdict, struct sf_span stretc
 
 static void fall_back(const struct sf_command *verdict, struct sf_span unproven, uint64_t wanted)
 {
-    couple_until(
-        sf_retry_after_fallback(&backup.retry, unproven, wanted, sf_supervisor->grants_taken),
-        verdict->cause, verdict->call);
+    const uint64_t proven = sf_supervisor->grants_taken;
+    couple_until(sf_retry_after_fallback(&backup.retry, unproven, wanted, proven),
+                 sf_retry_coupled_calls(&backup.retry, proven), verdict->cause, verdict->call);
     /* The simulator may be about to exec, or to count its children. */
     sf_scout_stop();
     sf_forecast_hear_scout(false);
     sf_spawn_reap_all();
     save_in_case(verdict, unproven);
     if (verdict->cause == SF_CAUSE_HANG)
-        sf_supervisor_time_repeat();
+        sf_supervisor_time_repeat(unproven);
 }
 
 /* The backup has caught up with all that its leader proved. */

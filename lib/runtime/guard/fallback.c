@@ -133,11 +133,14 @@ static const char *remedy_for_call(long call)
 void sf_fallback_explain(uint64_t ticks_run)
 {
     const uint64_t ticks = sf_fallback_ticks();
-    if (ticks <= ticks_run / 10)
+    const size_t account = main_account();
+    /* One call, such as the opening of a file for the results, weighs only in a very short run. */
+    const bool is_one_call =
+        account >= SF_CAUSE_COUNT && accounts[account].count == 1 && ticks / 2 <= sf_run->quantum;
+    if (ticks <= ticks_run / 10 || is_one_call)
         return;
     __extension__ const unsigned percent =
         (unsigned)(((unsigned __int128)ticks * 100 + ticks_run / 2) / sf_max(1, ticks_run));
-    const size_t account = main_account();
     if (account < SF_CAUSE_COUNT)
         sf_say("%u%% of the run fell back to coupled, mostly because %s", percent,
                causes[account].explanation);

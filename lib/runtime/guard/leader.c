@@ -123,13 +123,14 @@ static bool events_are_dense(void)
     return (sf_clock_ns() - leader.began) / events < sf_run_patience(DENSE_EVENT_GAP);
 }
 
-void sf_leader_roll_back(struct sf_span window)
+void sf_leader_roll_back(struct sf_span window, bool is_vague)
 {
     if (!is_unproven(window))
         return;
     leader.rollback = (struct sf_command){
         .kind = SF_ROLLBACK,
         .hint = window,
+        .is_vague = is_vague,
         .was_scouted = sf_forecast_has_scouted(window.until),
         .ran_on = sf_strategy->runs_on && events_are_dense(),
     };

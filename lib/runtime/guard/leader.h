@@ -16,7 +16,7 @@ uint64_t sf_leader_grant(uint64_t now, uint64_t wanted);
 
 /* Ends the leader if cutting at the window would help, or turns it into a scout that will end
  * later. Otherwise it is too late for that. */
-void sf_leader_roll_back(struct sf_span window);
+void sf_leader_roll_back(struct sf_span window, bool is_vague);
 
 _Noreturn void sf_leader_stop(enum sf_cause cause);
 

@@ -34,6 +34,7 @@ static SF_LOCAL struct {
 static SF_LOCAL struct {
     uint64_t patience;
     uint64_t repeat_began; /* in processor time, or 0 */
+    struct sf_span repeated;
     uint64_t longest_stretch;
     uint64_t started_at;
     uint64_t heartbeat;
@@ -78,18 +79,26 @@ static void become_leader(void)
     sf_leader_begin(child.leader_fd, &child.sandbox);
 }
 
-void sf_supervisor_time_repeat(void)
+void sf_supervisor_time_repeat(struct sf_span stretch)
 {
+    if (sf_overlap(stretch, watchdog.repeated))
+        return; /* even a piece of it hangs, so it was not just slow */
+    watchdog.repeated = stretch;
     watchdog.repeat_began = sf_cpu_ns(0);
 }
 
+/* A stretch that was cut short may be endless, so it at most doubles the patience. */
 static void learn_patience(void)
 {
-    if (watchdog.repeat_began) {
-        watchdog.longest_stretch =
-            sf_max(watchdog.longest_stretch, sf_cpu_ns(0) - watchdog.repeat_began);
-        watchdog.patience = sf_max(sf_run_patience(LEAST_PATIENCE), 2 * watchdog.longest_stretch);
-    }
+    if (!watchdog.repeat_began)
+        return;
+    const struct sf_span stretch = watchdog.repeated;
+    const uint64_t taken = sf_cpu_ns(0) - watchdog.repeat_began;
+    const uint64_t share =
+        (stretch.until - stretch.from) / sf_max(1, sf_run->timeline.now - stretch.from);
+    const uint64_t whole = sf_max(taken, sf_min(sf_mul(taken, share), watchdog.silence));
+    watchdog.longest_stretch = sf_max(watchdog.longest_stretch, whole);
+    watchdog.patience = sf_max(sf_run_patience(LEAST_PATIENCE), 2 * watchdog.longest_stretch);
     watchdog.repeat_began = 0;
 }
 

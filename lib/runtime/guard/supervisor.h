@@ -41,7 +41,7 @@ bool sf_supervisor_listen(uint64_t timeout_ns, struct sf_command *checkpoint);
 
 /* The coupled repeat of a stretch that seemed to hang shows how long a quantum may really take.
  * Call this before that repeat. */
-void sf_supervisor_time_repeat(void);
+void sf_supervisor_time_repeat(struct sf_span stretch);
 
 /* Kills the leader, if it still runs, and sets the verdict. */
 void sf_supervisor_end(enum sf_command_kind kind, enum sf_cause cause);

@@ -1,5 +1,9 @@
 #include "runtime/logic/timeline.h"
 
+#define PIECES 256
+/* Less than this many times what the calls have covered is not worth another fork. */
+#define WORTH_CUTTING 4
+
 static bool covers(struct sf_span outer, struct sf_span inner)
 {
     return outer.from <= inner.from && inner.until <= outer.until;
@@ -42,6 +46,38 @@ void sf_timeline_init(struct sf_timeline *line, struct sf_span *storage, size_t 
     };
 }
 
+/* As far as the next cut, so that cuts do not pile up. The last tick gets a piece of its own, since
+ * a main loop does most things between two quanta. */
+static void cut_into_pieces(struct sf_timeline *line, uint64_t until, uint64_t shortest)
+{
+    const uint64_t end = sf_min(until, line->next_cut);
+    const uint64_t piece = sf_max((end - line->now) / PIECES, shortest);
+    for (uint64_t cut = sf_add(line->now, piece); cut < end; cut = sf_add(cut, piece))
+        sf_timeline_couple(line, (struct sf_span){cut, cut + 1});
+    sf_timeline_couple(line, (struct sf_span){end - 1, end});
+}
+
+static void follow_doubt(struct sf_timeline *line)
+{
+    struct sf_doubt *const doubt = &line->doubt;
+    if (line->now < doubt->ticks.from) {
+        line->next_cut = sf_min(line->next_cut, doubt->ticks.from);
+        return;
+    }
+    if (doubt->calls > 0) {
+        doubt->calls--;
+        line->coupled_until = sf_max(line->coupled_until, line->now + 1);
+        line->next_cut = line->now; /* to come here in the next call too */
+        return;
+    }
+    const uint64_t covered = sf_max(line->now - doubt->ticks.from, sf_add(doubt->margin, 1));
+    if ((doubt->ticks.until - line->now) / WORTH_CUTTING > covered)
+        cut_into_pieces(line, doubt->ticks.until, covered);
+    else
+        line->coupled_until = sf_max(line->coupled_until, doubt->ticks.until);
+    *doubt = (struct sf_doubt){0};
+}
+
 void sf_timeline_open_windows(struct sf_timeline *line)
 {
     while (line->window_count > 0 && line->windows[0].from <= line->now)
@@ -54,6 +90,15 @@ void sf_timeline_open_windows(struct sf_timeline *line)
     } else {
         line->next_cut = sf_min(line->next_cut, line->overflow.from);
     }
+    if (line->now < line->doubt.ticks.until)
+        follow_doubt(line);
+}
+
+void sf_timeline_doubt(struct sf_timeline *line, struct sf_doubt doubt)
+{
+    doubt.ticks.from = sf_max(doubt.ticks.from, line->now);
+    line->doubt = doubt;
+    sf_timeline_open_windows(line);
 }
 
 void sf_timeline_couple(struct sf_timeline *line, struct sf_span window)
@@ -80,6 +125,7 @@ void sf_timeline_widen(struct sf_timeline *line, uint64_t ticks)
     for (size_t i = 0; i < line->window_count; i++)
         line->windows[i].from = sf_sub(line->windows[i].from, ticks);
     line->overflow.from = sf_sub(line->overflow.from, ticks);
+    line->doubt.ticks.from = sf_sub(line->doubt.ticks.from, ticks);
     sf_timeline_open_windows(line);
 }
 

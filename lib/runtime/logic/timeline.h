@@ -8,6 +8,14 @@
 
 #define SF_HISTORY 64
 
+/* Ticks that run coupled because something somewhere in them ended a leader. Once the calls are
+ * used up, the rest is cut into pieces instead, and the next leader shows in which one it is. */
+struct sf_doubt {
+    struct sf_span ticks;
+    uint64_t calls;
+    uint64_t margin; /* pieces that are not much longer would not narrow it down */
+};
+
 struct sf_timeline {
     uint64_t now;
     uint64_t reach;         /* end of the furthest grant */
@@ -20,6 +28,8 @@ struct sf_timeline {
     struct sf_span newest_window;
     struct sf_span overflow; /* covers the windows that the heap had no room for */
 
+    struct sf_doubt doubt;
+
     struct sf_span run;                 /* the latest unbroken run of long grants */
     struct sf_span history[SF_HISTORY]; /* the runs before it */
     uint64_t runs;
@@ -30,6 +40,9 @@ void sf_timeline_init(struct sf_timeline *line, struct sf_span *storage, size_t 
 
 /* Makes every tick of the window a quantum of its own, as far as it is not granted yet. */
 void sf_timeline_couple(struct sf_timeline *line, struct sf_span window);
+
+/* Replaces an earlier one. */
+void sf_timeline_doubt(struct sf_timeline *line, struct sf_doubt doubt);
 
 /* Makes every window that has not begun begin this much earlier. */
 void sf_timeline_widen(struct sf_timeline *line, uint64_t ticks);

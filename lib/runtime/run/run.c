@@ -72,6 +72,12 @@ void sf_run_couple(struct sf_span window)
     sf_timeline_couple(&run->timeline, window);
 }
 
+void sf_run_doubt(struct sf_span ticks, uint64_t calls)
+{
+    const uint64_t margin = sf_add(run->options.lead, run->options.settle);
+    sf_timeline_doubt(&run->timeline, (struct sf_doubt){ticks, calls, margin});
+}
+
 void sf_run_widen_lead(uint64_t lead)
 {
     if (lead <= run->options.lead)

@@ -68,6 +68,8 @@ void sf_run_stop_being_strict(void);
 /* The ticks that have to run coupled for an event. `when` is SF_NEVER if its time is unknown. */
 struct sf_span sf_run_window_of(uint64_t when);
 void sf_run_couple(struct sf_span window);
+/* See struct sf_doubt. */
+void sf_run_doubt(struct sf_span ticks, uint64_t calls);
 void sf_run_widen_lead(uint64_t lead);
 void sf_run_digest(uint64_t when);
 
