@@ -93,12 +93,15 @@ HAZARDS = \
 	tests/hazards/terminal \
 	tests/hazards/thread_pool \
 	tests/hazards/unforked_memory \
+	tests/hazards/unread_pipe \
 	tests/hazards/wrong_path_crash \
 	tests/hazards/wrong_path_loop
 
 check_PROGRAMS += $(UNIT_TESTS) $(HAZARDS) tests/programs/chaos tests/programs/supervise \
-	tests/programs/idler tests/programs/piper tests/programs/ticker
+	tests/programs/idler tests/programs/piper tests/programs/talker \
+	tests/programs/ticker
 tests_programs_idler_LDADD = lib/libspecfork.la
+tests_programs_talker_LDADD = lib/libspecfork.la
 tests_programs_piper_LDADD = lib/libspecfork.la
 tests_programs_chaos_LDADD = lib/libspecfork.la
 tests_programs_supervise_LDADD =

@@ -6,4 +6,5 @@ lib_libcontract_la_SOURCES = \
 	lib/contract/denylist_format.h \
 	lib/contract/findings.h \
 	lib/contract/private.h \
+	lib/contract/roster.h \
 	lib/contract/specification.c lib/contract/specification.h

@@ -51,6 +51,7 @@ lib_libspecfork_la_SOURCES = \
 	lib/runtime/sandbox/mappings.c lib/runtime/sandbox/mappings.h \
 	lib/runtime/sandbox/policy.c lib/runtime/sandbox/policy.h \
 	lib/runtime/sandbox/process.c lib/runtime/sandbox/process.h \
+	lib/runtime/sandbox/readers.c lib/runtime/sandbox/readers.h \
 	lib/runtime/sandbox/release.c lib/runtime/sandbox/release.h \
 	lib/runtime/sandbox/sandbox.c lib/runtime/sandbox/sandbox.h \
 	lib/runtime/sandbox/shortcut.c lib/runtime/sandbox/shortcut.h \

@@ -163,6 +163,18 @@ test_ctrl_c_runs_the_handler_once() {
     done
 }
 
+test_a_run_that_a_signal_ends_leaves_its_counts() {
+    for mode in off coupled auto "${GUARDS[@]}"; do
+        rm -f report.json
+        SPECFORK_MODE=$mode SPECFORK_REPORT=report.json timeout 100 "$TICKER" "$ENDLESS" 100000 >/dev/null &
+        until [[ $(field events 2>/dev/null) =~ ^[1-9] ]]; do kill -0 $!; done
+        kill $!
+        wait $! || [ $? = 143 ]
+        expect_field complete = false
+        expect_field events -gt 0
+    done
+}
+
 test_sigkill_ends_everything() {
     for guard in "${GUARDS[@]}"; do
         run "$guard" kill "$TICKER" "$ENDLESS" "$ENDLESS"
@@ -176,6 +188,13 @@ test_a_reader_that_leaves_gives_sigpipe() {
         [ "${PIPESTATUS[0]}" = 141 ]
         [ -s first ]
     done
+}
+
+test_a_burst_of_held_output_waits_for_its_reader() {
+    SPECFORK_PRIVATE_SPARE_EVERY=50 run checkpoint watch "$BUILD/tests/programs/talker"
+    expect_text 0 checkpoint/status
+    expect_same checkpoint/stdout <(seq 20000)
+    expect_field checkpoints -gt 0
 }
 
 test_a_disk_that_fills_up() {
@@ -226,6 +245,7 @@ test_a_limit_on_processor_time_is_reached() {
     ulimit -St 1
     run checkpoint watch "$TICKER" "$ENDLESS" "$ENDLESS"
     expect_text 152 checkpoint/status
+    expect_field guard = checkpoint
 }
 
 test_memory_under_userfaultfd_runs_coupled() {

@@ -40,8 +40,10 @@ exact() {
 
 sweep() {
     local offset mode
-    # Only a time-out ends this one's wrong path.
-    [[ $1 != */wrong_path_loop ]] || SPECFORK_PRIVATE_PATIENCE=4
+    case $1 in # these wait for a time-out
+    */wrong_path_loop) SPECFORK_PRIVATE_PATIENCE=4 ;;
+    */unread_pipe) OFFSETS=("${NAIVE_OFFSETS[@]}") ;;
+    esac
     for offset in "${OFFSETS[@]}"; do
         run "$1" unwrapped "$offset"
         exact "$1" lockstep "$offset"

@@ -5,6 +5,7 @@
 #include "host/local.h"
 #include "runtime/api/events.h"
 #include "runtime/api/inbox.h"
+#include "runtime/api/report.h"
 #include "runtime/forecast/forecast.h"
 #include "runtime/guard/backup.h"
 #include "runtime/guard/leader.h"
@@ -15,6 +16,7 @@
 #include <inttypes.h>
 #include <string.h>
 
+#define QUANTA_PER_REFRESH 1024
 #define FIRST_RELEASED_SIZE SF_SIZE_THROUGH(struct specfork_counters, forks)
 
 /* Only the first thread that asks for a quantum touches the run, and never twice at once. */
@@ -103,6 +105,8 @@ uint64_t specfork_quantum(uint64_t now, uint64_t wanted)
     sf_run_begin_quantum(now, wanted);
     const uint64_t length = grant(now, SF_UNLIKELY(contested) ? 1 : wanted);
     sf_run_grant(length, wanted);
+    if (SF_UNLIKELY(sf_run->counters.quanta % QUANTA_PER_REFRESH == 0))
+        sf_report_refresh();
     caller = OWNER;
     return length;
 }

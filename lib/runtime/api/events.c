@@ -78,6 +78,7 @@ void sf_event_handle(uint64_t when)
 {
     sf_run_count_event();
     make_exact(when);
+    sf_report_refresh();
 }
 
 void specfork_private_mark(uint64_t when)

@@ -64,7 +64,8 @@ static enum sf_role first_role(void)
 {
     if (sf_run->options.mode == SF_OFF)
         return SF_ROLE_UNGUARDED;
-    if (sf_run->options.mode == SF_COUPLED || !sf_backup_init(sf_report_save_interim))
+    if (sf_run->options.mode == SF_COUPLED ||
+        !sf_backup_init((struct sf_report_calls){sf_report_save_interim, sf_report_refresh}))
         return SF_ROLE_COUPLED;
     return SF_ROLE_BACKUP;
 }

@@ -1,7 +1,10 @@
 #include "runtime/api/report.h"
 
 #include "base/message.h"
+#include "contract/roster.h"
 #include "host/linux.h"
+#include "host/local.h"
+#include "host/proc.h"
 #include "runtime/forecast/forecast.h"
 #include "runtime/guard/adopter.h"
 #include "runtime/guard/fallback.h"
@@ -14,13 +17,23 @@
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
 #define REPORT_VERSION 1
+/* A short run is kept up to date more closely. */
+#define FIRST_INTERVAL (100 * SF_US)
+#define LONGEST_INTERVAL (50 * SF_MS)
 
 /* A pipe or a terminal gets the final report only, as it cannot be rewritten. */
 static bool is_stream;
+static char roster[64];
+
+static SF_LOCAL struct {
+    uint64_t due;
+    uint64_t interval;
+} refresh;
 
 static uint64_t ticks_run(void)
 {
@@ -117,13 +130,18 @@ static int save(bool complete)
     const long fd = sf_syscall(SYS_openat, AT_FDCWD, sf_run->options.report, flags, 0666);
     if (fd < 0)
         return (int)fd;
-    const long written = sf_syscall(SYS_write, fd, json.text, length);
+    /* Blanks cover a longer one, in case the process is killed before the truncation. */
+    const long size_before = is_stream ? 0 : sf_syscall(SYS_lseek, fd, 0, SEEK_END);
+    const size_t padded =
+        sf_max(length, sf_min(size_before > 0 ? (size_t)size_before : 0, sizeof json.text));
+    memset(json.text + length, ' ', padded - length);
+    const long written = sf_syscall(is_stream ? SYS_write : SYS_pwrite64, fd, json.text, padded, 0);
     if (!is_stream) /* not O_TRUNC, which makes ext4 flush the file when it is closed */
         sf_syscall(SYS_ftruncate, fd, length);
     sf_close((int)fd);
     if (written < 0)
         return (int)written;
-    return (size_t)written == length ? 0 : -ENOSPC;
+    return (size_t)written == padded ? 0 : -ENOSPC;
 }
 
 static int save_or_complain(bool complete)
@@ -135,6 +153,24 @@ static int save_or_complain(bool complete)
     return error;
 }
 
+/* Whether the report was meant for a command that has ended. */
+static bool is_orphaned(void)
+{
+    return *roster && sf_proc_after(sf_run->options.report, "/proc/") &&
+           sf_syscall(SYS_access, roster, F_OK) != 0;
+}
+
+static void sign_roster(void)
+{
+    const char *const path = secure_getenv(SF_ROSTER_VARIABLE);
+    (void)snprintf(roster, sizeof roster, "%s", path ? path : "");
+    const long fd = sf_syscall(SYS_open, roster, O_WRONLY | O_APPEND | O_CLOEXEC | O_NONBLOCK);
+    if (fd < 0)
+        return;
+    sf_syscall(SYS_write, fd, &sf_run->pid, sizeof sf_run->pid);
+    sf_close((int)fd);
+}
+
 int sf_report_open(void)
 {
     const char *const path = sf_run->options.report;
@@ -142,13 +178,29 @@ int sf_report_open(void)
     is_stream = strncmp(path, "/dev/std", strlen("/dev/std")) == 0 ||
                 strncmp(path, "/dev/fd/", strlen("/dev/fd/")) == 0 ||
                 (stat(path, &status) == 0 && !S_ISREG(status.st_mode) && !S_ISDIR(status.st_mode));
-    return *path && !is_stream ? save_or_complain(false) : 0;
+    refresh = (__typeof__(refresh)){.interval = FIRST_INTERVAL};
+    sign_roster();
+    return *path && !is_stream && !is_orphaned() ? save_or_complain(false) : 0;
 }
 
 void sf_report_save_interim(void)
 {
-    if (*sf_run->options.report && !is_stream)
+    if (*sf_run->options.report && !is_stream && !is_orphaned())
         (void)save(false);
+}
+
+void sf_report_refresh(void)
+{
+    if (!*sf_run->options.report || sf_process->role == SF_ROLE_LEADER ||
+        sf_process->role == SF_ROLE_SCOUT)
+        return;
+    const uint64_t time = sf_clock_ns();
+    if (time < refresh.due)
+        return;
+    refresh.due = time + refresh.interval;
+    refresh.interval = sf_min(refresh.interval + refresh.interval / 4, LONGEST_INTERVAL);
+    if (sf_syscall(SYS_getpid) == sf_run->pid)
+        sf_report_save_interim();
 }
 
 void sf_report_close(void)
@@ -158,6 +210,6 @@ void sf_report_close(void)
         sf_say("%" PRIu64 " of %" PRIu64 " events were missed: the result may differ from the "
                "coupled run",
                sf_run->counters.missed, sf_run->counters.events);
-    if (*sf_run->options.report)
+    if (*sf_run->options.report && !is_orphaned())
         (void)save_or_complain(true);
 }

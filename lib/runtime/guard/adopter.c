@@ -19,6 +19,7 @@
 #define FAILURE_STATUS 125
 
 static SF_LOCAL struct {
+    void (*after_handover)(void);
     bool has_slept;
     sf_signals mask; /* the simulator's, in the state that this process holds */
     sf_signals pending_at_fork;
@@ -61,9 +62,10 @@ static void adopt(const struct sf_checkpoint *checkpoint)
 {
     sf_exchange->newest_spare = SF_NO_SPARE;
     put_off_handlers(SF_SIGNAL(SIGPIPE) | SF_SIGNAL(SIGXFSZ));
-    if (!sf_release_output(checkpoint->held_size, urgent_signals())) {
-        if (sf_supervisor->state == SF_LEADER_RUNS)
-            sf_supervisor_end(SF_EXIT, SF_CAUSE_EXIT);
+    const struct sf_effect *const failed =
+        sf_release_output(checkpoint->held_size, urgent_signals());
+    if (failed) {
+        sf_supervisor_void_from(failed->position, failed->number);
         return;
     }
     const uint64_t began = sf_clock_ns();
@@ -110,6 +112,7 @@ static void sleep_parked(void)
         struct sf_command command;
         if (sf_supervisor->state == SF_LEADER_RUNS && sf_supervisor_listen(nap, &command)) {
             adopt(&command.checkpoint);
+            adopter.after_handover();
             due = sf_schedule_next_handover();
             release_due = sf_clock_ns() + SF_LONGEST_HOLD;
         }
@@ -119,8 +122,9 @@ static void sleep_parked(void)
     book_snapshots();
 }
 
-void sf_adopter_sleep(sf_signals mask, sf_signals pending)
+void sf_adopter_sleep(sf_signals mask, sf_signals pending, void (*after_handover)(void))
 {
+    adopter.after_handover = after_handover;
     adopter.has_slept = true;
     adopter.mask = mask;
     adopter.pending_at_fork = pending;

@@ -11,7 +11,7 @@
  * and `pending` what the leader knows to be waiting.
  * If a checkpoint was adopted, this does not return: the leader's call that took it does. Either
  * way, sf_adopter_wake() must be called next. */
-void sf_adopter_sleep(sf_signals mask, sf_signals pending);
+void sf_adopter_sleep(sf_signals mask, sf_signals pending, void (*after_handover)(void));
 
 /* Gives the simulator its signals back. Returns false unless the backup has just slept. */
 bool sf_adopter_wake(void);

@@ -29,22 +29,23 @@
 #define REVIEW_INTERVAL (500 * SF_US)
 
 static SF_LOCAL struct {
-    void (*save_report)(void);
+    struct sf_report_calls report;
     uint64_t calls_proven; /* copies of the exchange's, whose cache line the leader keeps writing */
     uint64_t grants_proven;
     uint64_t ring_mask;
     struct sf_retry retry;
-    uint64_t woke_at; /* when a sleeping backup began to catch up, or 0 */
+    uint64_t skips_until; /* the end of the output that a failed release may have written */
+    uint64_t woke_at;     /* when a sleeping backup began to catch up, or 0 */
     /* While mode auto runs coupled, it looks at the clock once in `stride` calls. */
     bool has_coupled_plan;
     uint64_t stride;
     uint64_t reviewed_at;
 } backup;
 
-bool sf_backup_init(void (*save_report)(void))
+bool sf_backup_init(struct sf_report_calls report)
 {
     const bool may_sleep = sf_run->options.mode != SF_LOCKSTEP;
-    backup = (__typeof__(backup)){.save_report = save_report};
+    backup = (__typeof__(backup)){.report = report};
     sf_supervisor_reset();
     sf_fallback_reset();
     sf_schedule_reset();
@@ -138,7 +139,7 @@ static void start_leader(void)
     if (sf_strategy->guard == SF_LOCKSTEP || sf_supervisor->state != SF_LEADER_RUNS)
         sf_mask_signals(SIG_SETMASK, mask);
     else
-        sf_adopter_sleep(mask, sf_supervisor->pending_at_fork);
+        sf_adopter_sleep(mask, sf_supervisor->pending_at_fork, backup.report.refresh);
 }
 
 /* Returns whether the current call is proven. If it is not, the leader has ended. */
@@ -194,7 +195,7 @@ static void save_in_case(const struct sf_command *verdict, struct sf_span stretc
         sf_hints_save();
     }
     if (may_die || sf_transfer_is_output(call))
-        backup.save_report();
+        backup.report.save();
 }
 
 static void fall_back(const struct sf_command *verdict, struct sf_span unproven, uint64_t wanted)
@@ -218,7 +219,7 @@ static void apply_verdict(uint64_t now, uint64_t wanted)
     const uint64_t reach = sf_exchange->reach > now ? sf_exchange->reach : sf_add(now, wanted);
     sf_supervisor_clear_verdict();
     backup.calls_proven = 0;
-    sf_skipping_end();
+    backup.skips_until = reach;
     if (backup.woke_at)
         sf_costs_book_repeat(sf_clock_ns() - backup.woke_at);
     backup.woke_at = 0;
@@ -230,6 +231,7 @@ static void apply_verdict(uint64_t now, uint64_t wanted)
         sf_retry_after_success(&backup.retry);
     else
         fall_back(verdict, (struct sf_span){now, reach}, wanted);
+    backup.report.refresh();
 }
 
 /* Nothing that the leader proved holds for the path that this process has taken. */
@@ -268,7 +270,9 @@ __attribute__((noinline)) static uint64_t grant_unproven(uint64_t now, uint64_t 
             return follow(now, wanted);
         apply_verdict(now, wanted);
     }
-    if (sf_timeline_limit(&sf_run->timeline, wanted) == 1) {
+    if (now >= backup.skips_until)
+        sf_skipping_end();
+    if (sf_timeline_limit(&sf_run->timeline, wanted) == 1 || sf_skipping_is_active()) {
         /* No sandbox sees what happens in this tick. */
         sf_supervisor_forget_layout();
         sf_scout_stop();

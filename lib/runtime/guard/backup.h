@@ -7,9 +7,13 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* Returns false, after saying why, if this host cannot speculate. `save_report` is called when
- * the process may be about to end without its exit handlers. */
-bool sf_backup_init(void (*save_report)(void));
+struct sf_report_calls {
+    void (*save)(void);    /* the process may be about to end without its exit handlers */
+    void (*refresh)(void); /* the counters have changed */
+};
+
+/* Returns false, after saying why, if this host cannot speculate. */
+bool sf_backup_init(struct sf_report_calls report);
 
 /* Returns 0 when the process's role or state has changed under the caller, who must ask again. */
 uint64_t sf_backup_grant(uint64_t now, uint64_t wanted);

@@ -67,6 +67,11 @@ static int open_own(const char *path)
     return sf_move_high(fd);
 }
 
+static struct sf_position position(void)
+{
+    return (struct sf_position){sf_exchange->calls_proven, sf_run->timeline.reach};
+}
+
 static void show_busy(void)
 {
     sf_exchange->heartbeat = SF_BUSY;
@@ -87,6 +92,7 @@ void sf_leader_begin(int pipe_fd, const struct sf_sandbox_settings *sandbox)
     struct sf_sandbox_settings settings = *sandbox;
     settings.holds = guard != SF_LOCKSTEP;
     settings.stack = (void *)(uintptr_t)sf_scratch.from;
+    settings.position = position;
     settings.refuse = refuse_call;
     settings.own_fds[PIPE_FD] = leader.pipe_fd;
     settings.own_fds[MAPS_FD] = open_own("/proc/self/maps");

@@ -61,6 +61,14 @@ void sf_supervisor_end(enum sf_command_kind kind, enum sf_cause cause)
     supervisor->verdict = (struct sf_command){.kind = kind, .cause = cause};
 }
 
+void sf_supervisor_void_from(struct sf_position position, long call)
+{
+    sf_supervisor_end(SF_FALLBACK, SF_CAUSE_SYSTEM_CALL);
+    supervisor->verdict.call = call;
+    sf_exchange->calls_proven = position.calls_proven;
+    sf_exchange->reach = position.reach;
+}
+
 void sf_supervisor_clear_verdict(void)
 {
     supervisor->state = SF_NO_LEADER;

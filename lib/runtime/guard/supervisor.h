@@ -4,6 +4,7 @@
 
 #include "host/survey.h"
 #include "runtime/guard/exchange.h"
+#include "runtime/sandbox/state.h"
 
 enum sf_leader_state {
     SF_NO_LEADER,
@@ -45,6 +46,9 @@ void sf_supervisor_time_repeat(struct sf_span stretch);
 
 /* Kills the leader, if it still runs, and sets the verdict. */
 void sf_supervisor_end(enum sf_command_kind kind, enum sf_cause cause);
+
+/* The same, as the leader was told at that position that a call had worked, and it has not. */
+void sf_supervisor_void_from(struct sf_position position, long call);
 
 /* The verdict has been applied, so there is no leader any more. */
 void sf_supervisor_clear_verdict(void);

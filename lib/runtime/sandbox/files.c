@@ -2,12 +2,14 @@
 
 #include "runtime/sandbox/descriptors.h"
 #include "runtime/sandbox/held.h"
+#include "runtime/sandbox/readers.h"
 #include "runtime/sandbox/state.h"
 #include "runtime/sandbox/transfer.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <sys/ioctl.h>
+#include <sys/socket.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -34,7 +36,7 @@ static long write_regular(struct sf_description *file, const struct sf_transfer 
         sf_descriptors_hold_seek(file);
         file->offset = file->held_offset = end;
     }
-    sf_held_add_output(transfer, SF_REGULAR);
+    sf_held_add_output(transfer, SF_REGULAR, true);
     return (long)transfer->length;
 }
 
@@ -52,7 +54,13 @@ long sf_file_write(const struct sf_call *call)
     sf_transfer_touch(&transfer);
     if (file->kind == SF_REGULAR)
         return write_regular(file, &transfer);
-    sf_held_add_output(&transfer, file->kind);
+    const bool blocks = file->kind == SF_SINK ||
+                        !((file->flags & O_NONBLOCK) || (transfer.send_flags & MSG_DONTWAIT));
+    if (!blocks && sf_readers_have_stopped(transfer.fd)) {
+        sf_sandbox_demand_repeat(); /* a few bytes may still fit */
+        return -EAGAIN;
+    }
+    sf_held_add_output(&transfer, file->kind, blocks);
     return (long)transfer.length;
 }
 

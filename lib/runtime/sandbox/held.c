@@ -1,7 +1,5 @@
 #include "runtime/sandbox/held.h"
 
-#include "runtime/sandbox/state.h"
-
 #include <limits.h>
 #include <string.h>
 
@@ -34,7 +32,7 @@ static struct sf_effect *append(struct sf_effect effect)
 }
 
 /* Joining writes makes the release cheaper than the writes would have been. Datagrams keep their
- * bounds, and writes to a pipe stay atomic. */
+ * bounds, and writes to a pipe stay atomic. One that does not block may be filled to the byte. */
 static bool joins_last(const struct sf_transfer *transfer, enum sf_file_kind kind)
 {
     return open_output && open_output->args[0] == transfer->fd && !transfer->positioned &&
@@ -42,19 +40,25 @@ static bool joins_last(const struct sf_transfer *transfer, enum sf_file_kind kin
             open_output->length + transfer->length <= PIPE_BUF);
 }
 
-void sf_held_add_output(const struct sf_transfer *transfer, enum sf_file_kind kind)
+void sf_held_add_output(const struct sf_transfer *transfer, enum sf_file_kind kind, bool blocks)
 {
     if (!has_room(transfer->length))
         return;
+    const struct sf_position position = sf_sandbox->settings.position();
     struct sf_effect *record = open_output;
     if (!joins_last(transfer, kind)) {
-        struct sf_effect effect = {.number = SYS_write, .args = {transfer->fd}, .kind = kind};
+        struct sf_effect effect = {.number = SYS_write,
+                                   .args = {transfer->fd},
+                                   .kind = kind,
+                                   .blocks = blocks,
+                                   .position = position};
         if (transfer->positioned || transfer->sends) {
             effect.number = transfer->sends ? SYS_sendto : SYS_pwrite64;
             effect.args[3] = transfer->sends ? transfer->send_flags : (long)transfer->offset;
         }
         record = append(effect);
     }
+    record->position.reach = position.reach;
     for (size_t i = 0; i < transfer->piece_count; i++) {
         const struct iovec piece = transfer->pieces[i];
         if (piece.iov_len > 0)
@@ -62,7 +66,7 @@ void sf_held_add_output(const struct sf_transfer *transfer, enum sf_file_kind ki
         record->length += piece.iov_len;
     }
     sf_held_size = (size_t)((unsigned char *)record - sf_held_log) + sf_effect_size(record);
-    open_output = record->number == SYS_write && kind != SF_SOCKET ? record : NULL;
+    open_output = record->number == SYS_write && kind != SF_SOCKET && blocks ? record : NULL;
 }
 
 void sf_held_add_seek(int fd, long distance)

@@ -3,6 +3,7 @@
 #define SF_HELD_H
 
 #include "base/units.h"
+#include "runtime/sandbox/state.h"
 #include "runtime/sandbox/transfer.h"
 
 /* When the log is full, the original executes the stretch itself, so nothing is lost. */
@@ -15,6 +16,9 @@ struct sf_effect {
     long result; /* of a call on memory */
     uint64_t length;
     enum sf_file_kind kind;
+    bool blocks;
+    /* What was proven before its first write, and the reach at its last. */
+    struct sf_position position;
 };
 
 static inline size_t sf_effect_size(const struct sf_effect *effect)
@@ -27,7 +31,7 @@ extern unsigned char *sf_held_log;
 extern size_t sf_held_size;
 
 void sf_held_reset(void);
-void sf_held_add_output(const struct sf_transfer *transfer, enum sf_file_kind kind);
+void sf_held_add_output(const struct sf_transfer *transfer, enum sf_file_kind kind, bool blocks);
 void sf_held_add_seek(int fd, long distance);
 void sf_held_add_memory_call(const struct sf_call *call, long result);
 

@@ -1,8 +1,7 @@
 #include "runtime/sandbox/release.h"
 
 #include "base/ticks.h"
-#include "host/local.h"
-#include "runtime/sandbox/held.h"
+#include "runtime/sandbox/readers.h"
 #include "runtime/sandbox/skipping.h"
 
 #include <errno.h>
@@ -12,20 +11,12 @@
 #include <time.h>
 #include <unistd.h>
 
-#define SIGNAL_CHECK_INTERVAL (5 * SF_MS)
+/* There may be room, but not for this write. */
+#define MOST_ATTEMPTS 1000
 
 static const struct sf_effect *effect_at(size_t position)
 {
     return (const void *)(sf_held_log + position);
-}
-
-static bool await_room(int fd, sf_signals urgent)
-{
-    for (uint64_t time = 0; !sf_poll(fd, POLLOUT, time); time = SIGNAL_CHECK_INTERVAL) {
-        if (sf_pending_signals() & urgent)
-            return false;
-    }
-    return true;
 }
 
 /* The simulator is about to cause the same signal itself. */
@@ -40,13 +31,19 @@ static void take_back_signal(long error)
 static uint64_t write_out(const struct sf_effect *effect, sf_signals urgent)
 {
     const int fd = (int)effect->args[0];
-    const bool may_block = urgent && effect->kind != SF_REGULAR && effect->kind != SF_SINK;
+    const bool may_block =
+        urgent && effect->blocks && effect->kind != SF_REGULAR && effect->kind != SF_SINK;
     const uint64_t largest = may_block && effect->kind != SF_SOCKET ? PIPE_BUF : effect->length;
     uint64_t done = 0;
-    while (done < effect->length && (!may_block || await_room(fd, urgent))) {
+    unsigned attempts = 0;
+    while (done < effect->length && (!may_block || sf_readers_await_room(fd, urgent))) {
         const long last = effect->args[3] + (effect->number == SYS_pwrite64 ? (long)done : 0);
         const long result = sf_syscall(effect->number, fd, (const char *)(effect + 1) + done,
                                        sf_min(largest, effect->length - done), last);
+        if (result == -EAGAIN && !effect->blocks && attempts++ < MOST_ATTEMPTS &&
+            sf_readers_await_progress(fd, urgent))
+            continue;
+        attempts = 0;
         if (result <= 0) {
             take_back_signal(result);
             break;
@@ -71,7 +68,7 @@ static void rewind_offsets(size_t end)
     }
 }
 
-bool sf_release_output(size_t size, sf_signals urgent)
+const struct sf_effect *sf_release_output(size_t size, sf_signals urgent)
 {
     sf_skipping_reset();
     for (size_t at = 0; at < size; at += sf_effect_size(effect_at(at))) {
@@ -86,11 +83,14 @@ bool sf_release_output(size_t size, sf_signals urgent)
                 sf_syscall(SYS_lseek, effect->args[0], -(long)done, SEEK_CUR);
             rewind_offsets(at);
             sf_skipping_note_failure((int)effect->args[0]);
-            return false;
+            return effect;
         }
+        if (done > 0 && !effect->blocks)
+            sf_readers_note_output((int)effect->args[0]);
     }
     sf_skipping_reset();
-    return true;
+    sf_readers_let_catch_up(urgent);
+    return NULL;
 }
 
 /* Both processes began with the same layout, so the address that one got is free in the other. */

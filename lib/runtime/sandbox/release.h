@@ -2,15 +2,15 @@
 #ifndef SF_RELEASE_H
 #define SF_RELEASE_H
 
-#include "host/linux.h"
+#include "runtime/sandbox/held.h"
 
 #include <stdbool.h>
 
-/* Writes the output in the first `size` bytes of the log. Returns false if a write failed, or
+/* Writes the output in the first `size` bytes of the log. Returns NULL, or the write that failed or
  * would block while one of the `urgent` signals waits. File offsets are then back where they were,
  * and some bytes may be out: the simulator must execute the stretch itself, without them.
  * SIGPIPE and SIGXFSZ must be blocked. */
-bool sf_release_output(size_t size, sf_signals urgent);
+const struct sf_effect *sf_release_output(size_t size, sf_signals urgent);
 
 /* Makes the same changes to the address space. Returns false if the kernel refused one. */
 bool sf_release_memory_calls(size_t size);

@@ -110,6 +110,11 @@ bool sf_skipping_begin(sf_signals mask, sf_signals handled)
     return skipping.bytes > 0;
 }
 
+bool sf_skipping_is_active(void)
+{
+    return skipping.bytes > 0;
+}
+
 void sf_skipping_end(void)
 {
     if (skipping.bytes == 0)

@@ -17,6 +17,7 @@ void sf_skipping_note_failure(int fd);
  * `handled` signals are put off until then, and `mask` is restored afterwards. Returns false,
  * and does nothing, if there is nothing to skip. */
 bool sf_skipping_begin(sf_signals mask, sf_signals handled);
+bool sf_skipping_is_active(void);
 void sf_skipping_end(void);
 
 #endif

@@ -21,6 +21,12 @@
 
 #define SF_SANDBOX_STACK_SIZE ((size_t)256 << 10)
 
+/* How far a leader has got. */
+struct sf_position {
+    uint64_t calls_proven;
+    uint64_t reach;
+};
+
 struct sf_sandbox_settings {
     int pid;                      /* what getpid() returns */
     int parent_pid;               /* what getppid() returns */
@@ -34,6 +40,7 @@ struct sf_sandbox_settings {
     const struct sf_locks *locks; /* the original's */
     void *stack;                  /* SF_SANDBOX_STACK_SIZE bytes for the trap handler */
     int own_fds[3]; /* the runtime's descriptors, of which the first is /proc/self/maps */
+    struct sf_position (*position)(void); /* if it holds effects */
     void (*refuse)(long number); /* ends the process at a call or fault that it cannot take */
 };
 
