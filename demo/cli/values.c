@@ -5,7 +5,6 @@
 
 #include <ctype.h>
 #include <err.h>
-#include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -25,7 +24,7 @@ uint64_t parse_time(const char *option, const char *text, uint64_t least)
 {
     uint64_t ticks = 0;
     const char *fault = sf_parse_duration(text, TICKS_PER_SECOND, &ticks);
-    if (!fault && ticks > 0 && text[strlen(text) - 1] != 's')
+    if (!fault && ticks > 0 && !sf_duration_has_unit(text))
         fault = "it has no unit";
     if (!fault && (ticks < least || ticks > LONGEST_TIME))
         fault = least ? "it is not between 1ns and 1000000s" : "it is over 1000000s";
@@ -55,10 +54,8 @@ uint32_t parse_size(const char *option, const char *text)
 
 uint64_t parse_count(const char *option, const char *text, uint64_t least, uint64_t most)
 {
-    char *end;
-    errno = 0;
-    const uint64_t number = strtoull(text, &end, 10);
-    if (!isdigit((unsigned char)*text) || *end || errno || number < least || number > most)
+    uint64_t number = 0;
+    if (sf_parse_duration(text, 0, &number) || number < least || number > most)
         errx(USAGE_STATUS,
              "'%s' is not a value of %s; give a whole number from %" PRIu64 " to %" PRIu64, text,
              option, least, most);

@@ -80,6 +80,19 @@ test_tune_recovers_the_constants() {
     expect_text "</svg>" '|touch owned `x`.svg'
 }
 
+test_numbers_as_people_type_them() {
+    expect_status 0 "$SPECFORK" sweep --grid quantum=1e3ns,10US,1e9 --repeats 1e0 --timeout 100S --lead 1,5MS -- true '{quantum}'
+    [ "$(cut -d, -f2 sweep.csv | xargs)" = "quantum_ns 1000 10000 1000000000" ]
+    expect_status 0 "$SPECFORK" sweep --output comma.csv --grid quantum=1,5ms -- true '{quantum}'
+    expect_text "two quanta, 1ns and 5ms; for one, write 1.5ms" err
+    refused "may separate thousands" run --lead 1,500ms -- true
+    refused "use a point for decimals" sweep --timeout 1,5 -- true
+    printf '%s\n' 'quantum_ns;wall_s;status' '100;10;0.0' '1000;2,8;0,00E+00' '10000;2,08;OK' '500;9;0,1' >runs.csv
+    expect_status 0 "$SPECFORK" tune --from runs.csv --json
+    expect_field sync_overhead_ns = 400.0 out
+    expect_text "1 failed runs" err
+}
+
 test_tune_compares_runs_within_their_round() {
     # The host is at half speed from the second run of round 2 on.
     printf '%s\n' quantum_ns,repeat,wall_s 100,1,5 400,1,2 4000,1,1.1 100,2,5 400,2,4 4000,2,2.2 \

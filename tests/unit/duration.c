@@ -16,6 +16,13 @@ START_TEST(units_are_converted_exactly)
         {"2 s", 2000000000},
         {".5us", 500},
         {"3000ps", 3},
+        {"1e9", 1000000000},
+        {"1e3ns", 1000},
+        {"2.5E-3 s", 2500000},
+        {"10US", 10000},
+        {"1,5ms", 1500000},
+        {"0,125 Ms ", 125000},
+        {"0e999", 0},
         {"18446744073709551615", UINT64_MAX},
         {"1\u00b5s", 1000},
     };
@@ -30,9 +37,19 @@ END_TEST
 START_TEST(bad_text_is_refused_with_its_reason)
 {
     static const char *const cases[][2] = {
-        {"", "number"},           {"-1", "number"},  {"ms", "number"},
-        {"1h", "unit"},           {"1,5ms", "unit"}, {"1.2.3s", "unit"},
-        {"1.5", "whole"},         {"1ps", "whole"},  {"18446744073709551616", "digits"},
+        {"", "number"},
+        {"-1", "number"},
+        {"ms", "number"},
+        {"1h", "unit"},
+        {"1,500ms", "thousands"},
+        {"1,000,000", "thousands"},
+        {"1e20", "2^64"},
+        {"1e-1", "whole"},
+        {"1e", "unit"},
+        {"1.2.3s", "thousands"},
+        {"1.5", "whole"},
+        {"1ps", "whole"},
+        {"18446744073709551616", "digits"},
         {"99999999999s", "2^64"},
     };
     uint64_t ticks;

@@ -197,6 +197,9 @@ double flags_number(const char *flag, const char *text, double least, double mos
 {
     char *end;
     const double number = strtod(text, &end);
+    if (*end == ',')
+        errx(STATUS_FAILED, "'%s' is not a value of --%s: use a point for decimals, and no comma",
+             text, flag);
     if (end == text || *end || !(number >= least && number <= most))
         errx(STATUS_FAILED, "'%s' is not a value of --%s: give a number from %g to %g", text, flag,
              least, most);
@@ -215,7 +218,7 @@ size_t flags_count(const char *flag, const char *text, size_t most)
 double flags_seconds(const char *flag, const char *text)
 {
     uint64_t nanoseconds = 0;
-    if (*text && text[strlen(text) - 1] != 's')
+    if (!sf_duration_has_unit(text))
         return flags_number(flag, text, 0, LONGEST_SECONDS);
     const char *const fault = sf_parse_duration(text, SF_SECOND, &nanoseconds);
     if (fault)

@@ -20,6 +20,7 @@
 #define MAX_NAMES 16
 #define MAX_RUNS 1000000
 #define NAME_CHARACTERS "abcdefghijklmnopqrstuvwxyz0123456789_"
+#define DIGITS "0123456789"
 #define STAMP_VERSION "v1-"
 
 static const char *const fixed_columns[] = {"quantum_ns", "repeat", "wall_s", "cpu_s", "status"};
@@ -77,6 +78,15 @@ static uint64_t quantum_in_ns(const char *text)
     return nanoseconds;
 }
 
+static void check_quantum(const char *value, const char *previous)
+{
+    (void)quantum_in_ns(value);
+    if (*previous && !previous[strspn(previous, DIGITS)] && sf_duration_has_unit(value) &&
+        !strchr(value, '.'))
+        warnx("'%s,%s' is taken for two quanta, %sns and %s; for one, write %s.%s", previous, value,
+              previous, value, previous, value);
+}
+
 void grid_add_axis(const char *text)
 {
     struct axis axis = {.name = take_name("grid", &text, axis_count)};
@@ -84,7 +94,7 @@ void grid_add_axis(const char *text)
     char *rest = copy;
     for (const char *value; (value = strsep(&rest, ","));) {
         if (strcmp(axis.name, "quantum") == 0)
-            (void)quantum_in_ns(value);
+            check_quantum(value, axis.values.count ? axis.values.cells[axis.values.count - 1] : "");
         for (size_t i = 0; i < axis.values.count; i++) {
             if (strcmp(axis.values.cells[i], value) == 0)
                 errx(STATUS_FAILED, "'%s' stands twice in --grid %s; use --repeats", value,
@@ -292,6 +302,23 @@ bool grid_row_is_whole(const struct row *row)
     const size_t columns =
         axis_count + SF_COUNT(fixed_columns) + SF_COUNT(counters) + pick_count + 1;
     return row->count == columns && strlen(row->cells[columns - 1]) >= strlen(stamp);
+}
+
+bool grid_status_is_success(const char *status)
+{
+    status += strspn(status, " ");
+    const size_t zeros = strspn(status, "0.,");
+    const char *end = status + zeros;
+    if (zeros > 0 && (*end == 'e' || *end == 'E'))
+        end += 1 + strspn(end + 1, "+-" DIGITS);
+    if (strncasecmp(status, "ok", 2) == 0)
+        end = status + 2;
+    return end > status && !end[strspn(end, " ")];
+}
+
+bool grid_row_has_failed(const struct row *row)
+{
+    return !grid_status_is_success(row->cells[axis_count + SF_COUNT(fixed_columns) - 1]);
 }
 
 bool grid_row_is_ours(const struct row *row)

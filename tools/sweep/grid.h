@@ -29,6 +29,9 @@ struct row grid_row(size_t run, const struct child *child, bool timed_out);
 /* Whether a stored row is whole, and whether it is from a sweep of the same command. */
 bool grid_row_is_whole(const struct row *row);
 bool grid_row_is_ours(const struct row *row);
+bool grid_row_has_failed(const struct row *row);
+/* "ok", or 0 in any spelling. */
+bool grid_status_is_success(const char *status);
 /* The run that it is the row of, or grid_run_count() if it is outside the grid. */
 size_t grid_run_of(const struct row *row);
 

@@ -4,6 +4,7 @@
 #include "base/compiler.h"
 #include "io/memory.h"
 #include "io/status.h"
+#include "sweep/grid.h"
 #include "tune/numbers.h"
 
 #include <err.h>
@@ -133,7 +134,7 @@ struct measurements measurements_from(const struct table *table)
     const char mark = numbers_decimal_mark(table, columns, NUMBERS);
     for (const struct row *row = table->rows; row < table->rows + table->row_count; row++) {
         const char *const status = row_cell(row, table_column(table, "status"));
-        if (*status && strcmp(status, "0") != 0 && strcasecmp(status, "ok") != 0)
+        if (*status && !grid_status_is_success(status))
             all.failed++;
         else if (*row->cells[0] != '#' &&
                  strcasecmp(row_cell(row, columns[QUANTUM]), names[QUANTUM]) != 0)
