@@ -59,7 +59,7 @@ test_a_job_array_gives_the_same_csv_and_resumes() {
     expect_status 0 "$SPECFORK" sweep "${sweep[@]}" --output there.csv --slurm -- "${command[@]}"
     expect_status 0 "$SPECFORK" sweep "${sweep[@]}" --output there.csv --slurm --repeats 2 -- "${command[@]}"
     expect_same <(cut -d, -f1-3,6- here.csv) <(cut -d, -f1-3,6- there.csv)
-    [ "$(cat ran[0-9]* | wc -l)" = 6 ]
+    [ "$(cat ran[0-9]* | wc -l)" = 7 ] # the value that fails is tried again
     [ ! -e owned ]
     [ ! -e there.csv.parts ]
 }

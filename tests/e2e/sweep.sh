@@ -36,9 +36,9 @@ test_a_failed_run_is_a_row() {
     expect_status 0 "$SPECFORK" sweep --grid 'what=exit 3,kill -9 $$,true' --timeout 100 -- sh -c '{what}'
     [ "$(cut -d, -f6 sweep.csv | xargs)" = "status 3 137 0" ]
     expect_text "2 runs failed" err
-    expect_status 0 "$SPECFORK" sweep --output slow.csv --grid n=1,2 --timeout 0.2 -- sh -c 'sleep 100{n} & wait'
+    expect_status 1 "$SPECFORK" sweep --output slow.csv --grid n=1,2 --timeout 0.2 -- sh -c 'sleep 100{n} & wait'
     [ "$(cut -d, -f6 slow.csv | xargs)" = "status timeout timeout" ]
-    expect_status 0 "$SPECFORK" sweep --output absent.csv -- ./absent '{quantum}'
+    expect_status 1 "$SPECFORK" sweep --output absent.csv -- ./absent '{quantum}'
     [ "$(grep -c ',127,' absent.csv)" = 4 ]
 }
 
@@ -56,6 +56,19 @@ test_an_interrupted_sweep_resumes() {
     refused "has rows of another command" sweep --grid n=1,2 -- echo '{n}'
     refused "has other columns" sweep --grid m=1 -- echo '{m}'
     expect_same before sweep.csv
+}
+
+test_a_resumed_sweep_repeats_what_failed() {
+    local sweep=("$SPECFORK" sweep --grid 'n=1,2,3' -- sh -c 'echo {n} >>ran; [ -e mended{n} ]')
+    expect_status 1 "${sweep[@]}"
+    expect_text "every run failed" err
+    touch mended2
+    expect_status 0 "${sweep[@]}"
+    touch mended1 mended3
+    expect_status 0 "${sweep[@]}"
+    expect_text "2 more had failed, and are repeated" err
+    [ "$(xargs <ran)" = "1 2 3 1 2 3 1 3" ]
+    [ "$(cut -d, -f1,6 sweep.csv | xargs)" = "n,status 1,0 2,0 3,0" ]
 }
 
 test_bad_grids_are_refused() {

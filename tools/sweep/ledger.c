@@ -39,6 +39,12 @@ static struct table read_own(const char *path)
     return table;
 }
 
+/* A failed run keeps its row until its repeat has one. */
+static bool is_due(size_t run)
+{
+    return rows[run].count == 0 || grid_row_has_failed(&rows[run]);
+}
+
 static void take_rows(const struct table *table)
 {
     for (size_t i = 0; i < table->row_count; i++) {
@@ -48,7 +54,7 @@ static void take_rows(const struct table *table)
         if (!grid_row_is_whole(row) || !grid_row_is_ours(row))
             refuse(table->path, "has rows of another command, other options or another format");
         const size_t run = grid_run_of(row);
-        if (run < grid_run_count() && rows[run].count == 0)
+        if (run < grid_run_count() && is_due(run))
             rows[run] = *row;
         else
             rows[row_count++] = *row;
@@ -92,28 +98,39 @@ void ledger_merge(const char *path)
     const struct table table = read_own(path);
     const size_t run =
         table.row_count == 1 && grid_row_is_whole(table.rows) ? grid_run_of(table.rows) : row_count;
-    if (run < grid_run_count() && grid_row_is_ours(table.rows) && rows[run].count == 0)
+    if (run < grid_run_count() && grid_row_is_ours(table.rows) && is_due(run))
         ledger_add(run, table.rows[0]);
     free(table.rows);
 }
 
 void ledger_add(size_t run, struct row row)
 {
+    row_free(&rows[run]);
     rows[run] = row;
     row_write(appending, &row);
     if (fflush(appending) != 0)
         err(STATUS_FAILED, "cannot write '%s'", ledger_path);
 }
 
-size_t *ledger_missing(size_t *count)
+size_t *ledger_due(size_t *count)
 {
     size_t *const runs = allocate(grid_run_count(), sizeof *runs);
     *count = 0;
     for (size_t run = 0; run < grid_run_count(); run++) {
-        if (rows[run].count == 0)
+        if (is_due(run))
             runs[(*count)++] = run;
     }
     return runs;
+}
+
+struct tally ledger_tally(void)
+{
+    struct tally tally = {0, 0};
+    for (size_t run = 0; run < grid_run_count(); run++) {
+        tally.missing += rows[run].count == 0;
+        tally.failed += rows[run].count > 0 && grid_row_has_failed(&rows[run]);
+    }
+    return tally;
 }
 
 void ledger_close(void)

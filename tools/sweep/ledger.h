@@ -13,8 +13,14 @@ void ledger_merge(const char *path);
 /* Takes the row over. */
 void ledger_add(size_t run, struct row row);
 
-/* The runs that have no row yet. To be freed. */
-size_t *ledger_missing(size_t *count);
+/* The runs that have no row yet, or that of a failure. To be freed. */
+size_t *ledger_due(size_t *count);
+
+struct tally {
+    size_t missing;
+    size_t failed;
+};
+struct tally ledger_tally(void);
 
 /* Puts the rows in the order of the grid. */
 void ledger_close(void);

@@ -151,7 +151,7 @@ int slurm_run(const char *csv_path, char **arguments, size_t jobs)
     char *const script = write_script(folder);
 
     size_t count;
-    size_t *const runs = ledger_missing(&count);
+    size_t *const runs = ledger_due(&count);
     int signal = 0;
     for (size_t first = 0, end = 0; first < count && !signal; first = end) {
         while (end < count && runs[end] / ARRAY_SIZE == runs[first] / ARRAY_SIZE)

@@ -12,6 +12,7 @@
 #include <err.h>
 #include <stdlib.h>
 
+#define STATUS_ALL_FAILED 1
 #define MAX_JOBS 256
 #define MAX_REPEATS 10000
 #define DEFAULT_QUANTA "quantum=100ns,1us,10us,100us"
@@ -53,18 +54,21 @@ int command_sweep(int argc, char **argv)
         return run_here((struct batch){&task, 1, 1, batch.timeout, leave_row}, command[0]) != 0;
 
     ledger_open(csv_path);
-    size_t *runs = ledger_missing(&batch.count);
+    size_t *const runs = ledger_due(&batch.count);
     batch.runs = runs;
-    if (batch.count < grid_run_count())
-        warnx("resuming '%s': %zu of %zu runs are left", csv_path, batch.count, grid_run_count());
+    const struct tally before = ledger_tally();
+    if (before.missing < grid_run_count())
+        warnx("resuming '%s': %zu of %zu runs are left", csv_path, before.missing,
+              grid_run_count());
+    if (before.failed > 0)
+        warnx("%zu more had failed, and are repeated", before.failed);
     const int signal = uses_slurm ? slurm_run(csv_path, argv + 1, jobs ? batch.jobs : 0)
                                   : run_here(batch, command[0]);
     ledger_close();
     free(runs);
 
-    size_t left;
-    runs = ledger_missing(&left);
-    free(runs);
+    const struct tally after = ledger_tally();
+    const size_t left = after.missing;
     if (left > 0)
         warnx("%zu runs have no row in '%s'%s; the same command resumes", left, csv_path,
               signal ? "" : ", as Slurm lost them or the nodes do not share its folder");
@@ -72,5 +76,8 @@ int command_sweep(int argc, char **argv)
         printf("%zu runs are in %s\n", grid_run_count(), csv_path);
     if (signal)
         foreground_die(signal);
+    if (after.failed == grid_run_count())
+        errx(STATUS_ALL_FAILED,
+             "every run failed; mend the cause, and the same command repeats them");
     return left > 0 ? STATUS_FAILED : 0;
 }
