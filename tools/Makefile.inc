@@ -3,7 +3,7 @@ EXTRA_DIST += tools/specfork.bash
 if COMMAND
 bin_PROGRAMS += specfork
 specfork_LDADD = lib/libanalysis.la lib/libcontract.la lib/libbase.la $(TOOLS_LIBS) -lcsv
-specfork_LDFLAGS =
+specfork_LDFLAGS = -Wl,--export-dynamic-symbol=__lsan_is_turned_off
 specfork_SOURCES = \
 	tools/arguments/commands.h \
 	tools/arguments/flags.c tools/arguments/flags.h \

@@ -3,6 +3,7 @@
 #include <err.h>
 #include <spawn.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -48,8 +49,23 @@ static void write_script(FILE *to, const struct plot *plot)
     rewind(to);
 }
 
-/* gnuplot never sees the user's path, in which it would expand pipes and backquotes. */
-static bool draw(FILE *script, FILE *picture)
+/* What is preloaded is meant for the simulator. To be freed. */
+static char **environment_without_preload(void)
+{
+    size_t count = 0;
+    while (environ[count])
+        count++;
+    char **const kept = calloc(count + 1, sizeof *kept);
+    for (size_t i = 0, used = 0; kept && i < count; i++) {
+        if (strncmp(environ[i], "LD_PRELOAD=", strlen("LD_PRELOAD=")) != 0)
+            kept[used++] = environ[i];
+    }
+    return kept;
+}
+
+/* Returns NULL, or what went wrong.
+ * gnuplot never sees the user's path, in which it would expand pipes and backquotes. */
+static const char *draw(FILE *script, FILE *picture)
 {
     char *const arguments[] = {"gnuplot", "--default-settings", NULL};
     posix_spawn_file_actions_t actions;
@@ -58,10 +74,15 @@ static bool draw(FILE *script, FILE *picture)
     (void)posix_spawn_file_actions_adddup2(&actions, fileno(picture), STDOUT_FILENO);
     pid_t pid;
     int status = -1;
-    if (posix_spawnp(&pid, arguments[0], &actions, NULL, arguments, environ) == 0)
+    char **const environment = environment_without_preload();
+    const int error = posix_spawnp(&pid, arguments[0], &actions, NULL, arguments, environment);
+    free(environment);
+    if (!error)
         (void)waitpid(pid, &status, 0);
     (void)posix_spawn_file_actions_destroy(&actions);
-    return status == 0;
+    if (error)
+        return "gnuplot cannot be run; install gnuplot-nox";
+    return status == 0 ? NULL : "gnuplot failed; see its message";
 }
 
 static bool copy_to(const char *path, FILE *picture)
@@ -81,10 +102,11 @@ bool plot_save(const struct plot *plot, const char *path)
     FILE *const files[] = {tmpfile(), tmpfile()};
     if (files[0] && files[1])
         write_script(files[0], plot);
-    const bool drawn = files[0] && files[1] && draw(files[0], files[1]);
-    const bool saved = drawn && copy_to(path, files[1]);
-    if (!drawn)
-        warnx("cannot draw '%s': gnuplot is missing or failed; install gnuplot-nox", path);
+    const char *const fault =
+        files[0] && files[1] ? draw(files[0], files[1]) : "there is no room for a temporary file";
+    const bool saved = !fault && copy_to(path, files[1]);
+    if (fault)
+        warnx("cannot draw '%s': %s", path, fault);
     else if (!saved)
         warn("cannot write '%s'", path);
     for (size_t i = 0; i < 2; i++) {

@@ -73,6 +73,24 @@ test_input_status_and_the_users_preload_pass_through() {
     [ ! -s err ]
 }
 
+test_a_preloaded_sanitizer_is_for_the_simulator_alone() {
+    local sanitizer
+    sanitizer=$($CC -print-file-name=libasan.so)
+    [ -e "$sanitizer" ] || skip "no AddressSanitizer"
+    build_shared
+    for command in run verify; do
+        expect_status 0 setarch -R env LD_PRELOAD="$sanitizer" "$SPECFORK" "$command" "${STEP[@]}" -- ./driver step
+    done
+    expect_status 125 setarch -R env LD_PRELOAD="$sanitizer" "$SPECFORK" run --step absent:1 -- ./driver step
+}
+
+test_tune_draws_a_wrapped_simulator() {
+    need gnuplot
+    build_shared
+    expect_status 0 "$SPECFORK" tune --repeats 1 --plot plot.svg "${STEP[@]}" -- ./driver step '{quantum_ns}'
+    expect_text "</svg>" plot.svg
+}
+
 test_signals_pass_through() {
     build_shared
     local run=("$SPECFORK" run --mode lockstep --slice model_run:2 --event model_raise:2 -- ./driver slice)
