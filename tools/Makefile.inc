@@ -13,9 +13,11 @@ specfork_SOURCES = \
 	tools/io/memory_file.c tools/io/memory_file.h \
 	tools/io/output.c tools/io/output.h \
 	tools/io/status.h \
+	tools/launch/background.c tools/launch/background.h \
 	tools/launch/child.c tools/launch/child.h \
 	tools/launch/foreground.c tools/launch/foreground.h \
 	tools/launch/preloading.c tools/launch/preloading.h \
+	tools/launch/program.c tools/launch/program.h \
 	tools/main.c \
 	tools/sweep/batch.c tools/sweep/batch.h \
 	tools/sweep/grid.c tools/sweep/grid.h \

@@ -1,4 +1,5 @@
 # What the command, the adapter and the runtime agree on.
+if COMMAND
 noinst_LTLIBRARIES += lib/libcontract.la
 lib_libcontract_la_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden
 lib_libcontract_la_SOURCES = \
@@ -6,5 +7,7 @@ lib_libcontract_la_SOURCES = \
 	lib/contract/denylist_format.h \
 	lib/contract/findings.h \
 	lib/contract/private.h \
+	lib/contract/reach.c lib/contract/reach.h \
 	lib/contract/roster.h \
 	lib/contract/specification.c lib/contract/specification.h
+endif

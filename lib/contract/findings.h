@@ -47,6 +47,9 @@ struct design_edge {
 
 struct findings {
     enum run_purpose purpose;
+    /* No program has run yet but such as env(1), so the next one is the one that the user named. */
+    bool awaits_named_program;
+    bool has_warned;
     bool active; /* some process has asked for a quantum */
     bool failed; /* some process stopped with `complaint` */
     /* A script runs many programs that are not the simulator, and each has a complaint. The one

@@ -4,6 +4,7 @@
  * a run it does the same in each copy and makes no system call. It is also loaded into every script
  * and tool on the way to the simulator. */
 #include "base/compiler.h"
+#include "contract/reach.h"
 #include "preload/functions/functions.h"
 #include "preload/patch/redirect.h"
 #include "preload/services/settings.h"
@@ -19,25 +20,62 @@
 #include <unistd.h>
 
 /* Programs that only lead to the simulator. A name or an address must not match in them. */
-static const char *const launchers[] = {"sh",   "dash",  "bash", "zsh",     "env",    "timeout",
-                                        "nice", "nohup", "time", "taskset", "stdbuf", "setsid",
-                                        "make", "gdb",   "perf", "strace",  "setarch"};
+static const char *const prefixes[] = {"env",     "timeout", "nice",   "nohup",  "time",
+                                       "taskset", "stdbuf",  "setsid", "setarch"};
+static const char *const drivers[] = {"sh", "dash", "bash", "zsh", "make", "gdb", "perf", "strace"};
+
+enum program_kind {
+    CANDIDATE,
+    PREFIX, /* runs one command */
+    DRIVER, /* may run any number */
+};
 
 static pid_t searching_pid; /* 0 if this program is not a candidate */
 
-static bool is_candidate(void)
+static bool is_among(const char *name, const char *const *names, size_t count)
 {
-    if (preload_is_simulators_child())
-        return false;
+    for (size_t i = 0; i < count; i++) {
+        if (strcmp(name, names[i]) == 0)
+            return true;
+    }
+    return false;
+}
+
+static enum program_kind kind_of_program(void)
+{
     char path[4096] = "";
     if (readlink("/proc/self/exe", path, sizeof path - 1) < 0)
         status_fail("cannot read /proc/self/exe; mount /proc");
-    const bool is_system = strncmp(path, "/usr/bin/", 9) == 0 || strncmp(path, "/bin/", 5) == 0;
-    for (size_t i = 0; is_system && i < SF_COUNT(launchers); i++) {
-        if (strcmp(basename(path), launchers[i]) == 0)
-            return false;
-    }
-    return true;
+    if (strncmp(path, "/usr/bin/", 9) != 0 && strncmp(path, "/bin/", 5) != 0)
+        return CANDIDATE;
+    if (is_among(basename(path), prefixes, SF_COUNT(prefixes)))
+        return PREFIX;
+    return is_among(basename(path), drivers, SF_COUNT(drivers)) ? DRIVER : CANDIDATE;
+}
+
+static bool add_reach(const struct object *object, void *reach)
+{
+    *(unsigned *)reach |= reach_of(object->elf);
+    return false;
+}
+
+/* Something that was named is not in this program. Were that said only at its exit, a whole
+ * simulation would have run for nothing. But a script runs many programs that are not meant. */
+static void complain_early(bool is_named_program)
+{
+    static char complaint[sizeof((struct findings *)NULL)->complaint];
+    const bool seems_meant = functions_are_nearly_here();
+    if (!is_named_program && !seems_meant)
+        return;
+    (void)(functions_are_hooked() ? systemc_explain : functions_explain)(complaint,
+                                                                         sizeof complaint);
+    unsigned reach = 0;
+    objects_visit(add_reach, &reach);
+    if (is_named_program && (reach == 0 || (reach == REACH_RUNS_CHILDREN && seems_meant)))
+        status_fail("%s", complaint);
+    status_warn_once(
+        "going on, in case a library or a program that comes later is meant; so far, %s",
+        complaint);
 }
 
 /* Returns whether all that was asked for is hooked. */
@@ -64,13 +102,17 @@ __attribute__((constructor)) static void load(int argc, char **argv, char **envi
     if (!environ)
         environ = environment;
     const int saved_errno = errno;
-    if (is_candidate()) {
+    const enum program_kind kind = preload_is_simulators_child() ? DRIVER : kind_of_program();
+    const bool is_named_program = kind != PREFIX && status_claim_to_be_named();
+    if (kind == CANDIDATE) {
         searching_pid = getpid();
         preload_read_mode();
         functions_configure();
         systemc_configure();
-        if (!attach())
+        if (!attach()) {
+            complain_early(is_named_program);
             redirect_library_changes(on_library_change);
+        }
     }
     errno = saved_errno;
 }

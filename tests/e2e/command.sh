@@ -22,6 +22,7 @@ test_a_library_that_is_opened_later() {
     build_shared
     $CC -DPLUGIN "$WRAPPED/driver.c" -o host
     wraps_exactly "${STEP[@]}" -- ./host ./libmodel.so
+    expect_text "in case a library" err
 }
 
 test_through_a_script_env_and_timeout() {
@@ -135,6 +136,46 @@ test_never_a_silent_no_op() {
     refused "it may be static" run "${STEP[@]}" -- sh -c './static step'
     chmod u+s driver
     refused setuid run "${STEP[@]}" -- ./driver step
+}
+
+# The simulations are endless, so only a message at their start can be seen.
+test_a_missing_name_is_said_at_the_start() {
+    local endless=(slice 1000000000000000)
+    build_shared
+    refused "near matches: model_run" run --slice model_rum:2 --event model_raise -- env ./driver "${endless[@]}"
+    echo 'int main(void) { for (;;); }' | $CC -x c - -o closed
+    refused "matches no function" run "${STEP[@]}" -- ./closed
+    refused "no SystemC was found" run --watch irq -- ./closed
+    refused "unless it links libspecfork" run -- ./closed
+
+    warns() {
+        timeout 100 "$SPECFORK" run "${@:2}" >/dev/null 2>err &
+        until grep -qF "$1" err; do kill -0 $!; done
+        kill $!
+        wait $! || [ $? = 143 ]
+    }
+    warns "near matches: model_run" --slice model_rum:2 --event model_raise -- sh -c "exec ./driver ${endless[*]}"
+    warns "unless it links libspecfork" -- ./driver "${endless[@]}"
+}
+
+test_a_simulator_in_the_background_is_waited_for() {
+    build_shared
+    mkfifo gate
+    # It begins once the script has ended.
+    expect_status 0 "$SPECFORK" run --mode lockstep "${STEP[@]}" --report report.json -- \
+        sh -c '(cat gate; ./driver step) & exec 3>gate'
+    mv out late
+    expect_speculation
+    wraps_exactly "${STEP[@]}" -- ./driver step
+    expect_same coupled late
+
+    # What does not simulate is not waited for, and may simulate later.
+    mkfifo ended
+    expect_status 0 "$SPECFORK" run --mode lockstep "${STEP[@]}" -- \
+        sh -c './driver step; (timeout 100 cat gate; ./driver step >later 2>&1; echo $? >ended) &'
+    : >gate
+    [ "$(timeout 100 cat ended)" = 0 ]
+    expect_same coupled later
 }
 
 test_a_shim_for_another_shape() {

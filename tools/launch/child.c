@@ -1,6 +1,7 @@
 #include "launch/child.h"
 
 #include "arguments/flags.h"
+#include "contract/roster.h"
 #include "io/clock.h"
 #include "io/memory_file.h"
 #include "io/status.h"
@@ -11,6 +12,7 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -33,6 +35,7 @@ static void name_descriptor(const char *variable, int fd)
 static void open_findings(struct child *child)
 {
     child->report_fd = new_memory_file();
+    child->roster_fd = new_memory_file();
     child->findings_fd = new_memory_file();
     const size_t size = sizeof *child->findings;
     child->findings =
@@ -43,7 +46,9 @@ static void open_findings(struct child *child)
         err(STATUS_FAILED, "cannot make a temporary file of %zu MiB (see ulimit -f and -v)",
             size >> 20);
     child->findings->purpose = child->purpose;
+    child->findings->awaits_named_program = true;
     name_descriptor("SPECFORK_REPORT", child->report_fd);
+    name_descriptor(SF_ROSTER_VARIABLE, child->roster_fd);
     name_descriptor(FINDINGS_VARIABLE, child->findings_fd);
     (void)unsetenv("SPECFORK_WRAPPED_PID");
 }
@@ -111,6 +116,13 @@ void child_free(struct child *child)
     (void)munmap(child->findings, sizeof *child->findings);
     (void)close(child->findings_fd);
     (void)close(child->report_fd);
+    (void)close(child->roster_fd);
+}
+
+bool child_has_simulated(const struct child *child)
+{
+    struct stat report;
+    return fstat(child->report_fd, &report) == 0 && report.st_size > 0;
 }
 
 long long child_count(const struct child *child, const char *key)
@@ -148,8 +160,7 @@ const char *child_complaint(const struct child *child)
     if (flags_name_hooks() || child->purpose != PURPOSE_RUN)
         return "the program never asked for a quantum, and the adapter never reached it; it may be "
                "static or setuid, or a script may reset LD_PRELOAD";
-    return "the program never asked for a quantum; unless it links libspecfork, name what to hook: "
-           "--watch for SystemC, or --step, --slice or --quantum with --event";
+    return "the program never asked for a quantum; " NAME_WHAT_TO_HOOK;
 }
 
 void child_require_wrapped(const struct child *child)

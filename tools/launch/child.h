@@ -9,6 +9,9 @@
 #include <sys/resource.h>
 
 #define INHERITED (-1)
+#define NAME_WHAT_TO_HOOK                                                                          \
+    "unless it links libspecfork, name what to hook: --watch for SystemC, or --step, --slice or "  \
+    "--quantum with --event"
 
 struct child {
     /* Set by the caller. */
@@ -16,6 +19,7 @@ struct child {
     int streams[3]; /* descriptors, or INHERITED */
     enum run_purpose purpose;
     bool own_process_group;
+    bool is_no_simulator;
 
     int pid;
     int exec_error; /* not 0: it could not be started */
@@ -24,6 +28,7 @@ struct child {
     double cpu_seconds;
     int report_fd;
     json_t *report; /* NULL if there is none */
+    int roster_fd;
     int findings_fd;
     struct findings *findings;
 };
@@ -34,6 +39,9 @@ void child_init(void);
 void child_start(struct child *child);
 void child_finish(struct child *child, int wait_status, const struct rusage *usage);
 void child_free(struct child *child);
+
+/* Whether a simulation has begun in it. */
+bool child_has_simulated(const struct child *child);
 
 /* A counter of the report, or 0. */
 long long child_count(const struct child *child, const char *key);

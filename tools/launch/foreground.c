@@ -1,6 +1,9 @@
 #include "launch/foreground.h"
 
+#include "arguments/flags.h"
+#include "io/clock.h"
 #include "io/status.h"
+#include "launch/background.h"
 
 #include <err.h>
 #include <stdlib.h>
@@ -10,13 +13,18 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#define TERMINAL_CHECK_US 100000
+#define TICK_US 100000
+#define NOTICE_SECONDS 2
 #define WITNESS_DELAY_NS 2000000
 
 struct watch {
     struct child *child;
     int witness;
+    int witness_pid; /* 0 once it is reaped */
     int ending_signal;
+    bool has_ended; /* the child, though perhaps not what it has left in the background */
+    struct rusage usage;
+    double notice_due; /* or 0 */
 };
 
 struct event_base *foreground_base(void)
@@ -74,20 +82,46 @@ void foreground_die(int signal)
     exit(128 + signal);
 }
 
+static void finish(const struct watch *watch)
+{
+    child_finish(watch->child, watch->child->wait_status, &watch->usage);
+    (void)event_base_loopbreak(foreground_base());
+}
+
 /* The shell sees a job stop only if this process stops. SIGSTOP is left out: whoever sent it to
  * the simulator alone would not continue this process. */
-static void check_child(struct child *child)
+static void check_children(struct watch *watch)
 {
     int status;
     struct rusage usage;
-    if (wait4(child->pid, &status, WNOHANG | WUNTRACED, &usage) != child->pid)
-        return;
-    if (!WIFSTOPPED(status)) {
-        child_finish(child, status, &usage);
-        (void)event_base_loopbreak(foreground_base());
-    } else if (WSTOPSIG(status) != SIGSTOP) {
-        raise_unblocked(WSTOPSIG(status));
+    for (int pid; (pid = wait4(-1, &status, WNOHANG | WUNTRACED, &usage)) > 0;) {
+        if (pid == watch->witness_pid && !WIFSTOPPED(status))
+            watch->witness_pid = 0;
+        if (pid != watch->child->pid || watch->has_ended)
+            continue;
+        if (!WIFSTOPPED(status)) {
+            watch->has_ended = true;
+            watch->child->wait_status = status;
+            watch->usage = usage;
+        } else if (WSTOPSIG(status) != SIGSTOP) {
+            raise_unblocked(WSTOPSIG(status));
+        }
     }
+    if (watch->has_ended && (watch->ending_signal || !background_is_busy(watch->child)))
+        finish(watch);
+}
+
+/* A shell makes its background ignore Ctrl-C, so the waiting ends whatever they do. */
+static void pass_to_background(const struct watch *watch, int signal, bool has_reached_group)
+{
+    if (!has_reached_group)
+        background_signal(watch->child, signal);
+    if (signal == SIGTSTP)
+        raise_unblocked(signal);
+    if (!watch->ending_signal)
+        return;
+    watch->child->wait_status = signal;
+    finish(watch);
 }
 
 static void on_signal(evutil_socket_t fd, short what, void *context)
@@ -99,13 +133,16 @@ static void on_signal(evutil_socket_t fd, short what, void *context)
         return;
     const int signal = (int)info.ssi_signo;
     if (signal == SIGCHLD) {
-        check_child(watch->child);
+        check_children(watch);
         return;
     }
     if (signal == SIGINT || signal == SIGTERM || signal == SIGHUP || signal == SIGQUIT)
         watch->ending_signal = signal;
     const int pid = watch->child->pid;
-    if (!went_to_group(watch->witness, signal))
+    const bool has_reached_group = went_to_group(watch->witness, signal);
+    if (watch->has_ended)
+        pass_to_background(watch, signal, has_reached_group);
+    else if (!has_reached_group)
         (void)kill(pid, signal);
     else if (getpgid(pid) != getpgrp())
         (void)kill(-pid, signal);
@@ -113,14 +150,41 @@ static void on_signal(evutil_socket_t fd, short what, void *context)
 
 /* timeout(1) makes a process group of its own. Started by the shell, it would have led the
  * foreground group already, so it is given the terminal. */
+static void pass_terminal(const struct child *child)
+{
+    const int pid = child->pid;
+    if (child->streams[STDIN_FILENO] == INHERITED && getpgid(pid) == pid &&
+        tcgetpgrp(STDIN_FILENO) == getpid() && tcsetpgrp(STDIN_FILENO, pid) == 0)
+        (void)kill(-pid, SIGCONT);
+}
+
+/* With something named to hook, the adapter tells. */
+static void tell_if_nothing_simulates(struct watch *watch)
+{
+    const struct child *const child = watch->child;
+    if (watch->notice_due == 0 || seconds_now() < watch->notice_due || child->is_no_simulator ||
+        child_has_simulated(child))
+        return;
+    if (watch->has_ended)
+        warnx("'%s' has ended with no simulation begun; waiting for what it left in the background",
+              child->command[0]);
+    else if (!flags_name_hooks() && child->purpose == PURPOSE_RUN)
+        warnx("the program has not started specfork so far; " NAME_WHAT_TO_HOOK);
+    else
+        return;
+    watch->notice_due = 0;
+}
+
 static void on_tick(evutil_socket_t fd, short what, void *context)
 {
     (void)fd;
     (void)what;
-    const int pid = ((const struct watch *)context)->child->pid;
-    if (getpgid(pid) == pid && tcgetpgrp(STDIN_FILENO) == getpid() &&
-        tcsetpgrp(STDIN_FILENO, pid) == 0)
-        (void)kill(-pid, SIGCONT);
+    struct watch *const watch = context;
+    tell_if_nothing_simulates(watch);
+    if (watch->has_ended)
+        check_children(watch); /* the end of a grandchild sends no signal here */
+    else
+        pass_terminal(watch->child);
 }
 
 int foreground_run(struct child *child)
@@ -136,17 +200,18 @@ int foreground_run(struct child *child)
         err(STATUS_FAILED, "cannot watch for signals");
 
     /* The witness comes second, so that it has seen no signal that the simulator has not. */
+    background_begin();
     child_start(child);
     const int witness = fork();
     if (witness == 0)
         bear_witness(ends[1]);
     (void)close(ends[1]);
-    struct watch watch = {child, ends[0], 0};
+    background_ignore(witness);
+    struct watch watch = {child, ends[0], witness, .notice_due = seconds_now() + NOTICE_SECONDS};
     struct event *const event = event_new(base, signals, EV_READ | EV_PERSIST, on_signal, &watch);
     (void)event_add(event, NULL);
     struct event *const tick = event_new(base, -1, EV_PERSIST, on_tick, &watch);
-    if (child->streams[STDIN_FILENO] == INHERITED && isatty(STDIN_FILENO))
-        (void)event_add(tick, &(struct timeval){0, TERMINAL_CHECK_US});
+    (void)event_add(tick, &(struct timeval){0, TICK_US});
     (void)event_base_dispatch(base);
     if (tcgetpgrp(STDIN_FILENO) == child->pid)
         (void)tcsetpgrp(STDIN_FILENO, getpgrp());
@@ -155,7 +220,7 @@ int foreground_run(struct child *child)
     event_free(event);
     (void)close(signals);
     (void)close(ends[0]);
-    if (witness > 0 && kill(witness, SIGKILL) == 0)
+    if (watch.witness_pid > 0 && kill(witness, SIGKILL) == 0)
         (void)waitpid(witness, NULL, 0);
     (void)sigprocmask(SIG_SETMASK, &before, NULL);
     return watch.ending_signal;

@@ -5,6 +5,8 @@
 #include "io/memory.h"
 #include "io/memory_file.h"
 #include "io/status.h"
+#include "launch/child.h"
+#include "launch/program.h"
 
 #include <err.h>
 #include <fcntl.h>
@@ -17,23 +19,6 @@
 #include <unistd.h>
 
 #define ADAPTER "libspecfork-preload.so"
-
-/* As execvp() finds it. NULL if it is not there, which starting it will report. */
-static char *find_program(const char *name)
-{
-    if (strchr(name, '/'))
-        return access(name, X_OK) == 0 ? format_text("%s", name) : NULL;
-    for (const char *at = setting("PATH") ? setting("PATH") : "/bin:/usr/bin";; at++) {
-        const int length = (int)strcspn(at, ":");
-        char *const path = format_text("%.*s%s%s", length, at, length ? "/" : "", name);
-        if (access(path, X_OK) == 0)
-            return path;
-        free(path);
-        at += length;
-        if (!*at)
-            return NULL;
-    }
-}
 
 static const char *check_elf(Elf *elf)
 {
@@ -54,7 +39,7 @@ static const char *check_elf(Elf *elf)
 
 static void check_program(const char *name)
 {
-    char *const path = find_program(name);
+    char *const path = program_find(name);
     struct stat status;
     if (path && stat(path, &status) == 0 && S_ISREG(status.st_mode)) {
         if ((status.st_mode & (S_ISUID | S_ISGID)) ||
@@ -119,4 +104,12 @@ void preloading_prepare(const char *program)
     extend("ASAN_OPTIONS", "verify_asan_link_order=0");
     free(adapter);
     free(folder);
+}
+
+void preloading_prepare_if_named(const char *program)
+{
+    if (flags_name_hooks())
+        preloading_prepare(program);
+    else if (!program_may_start_specfork(program))
+        errx(STATUS_FAILED, "'%s' would never ask for a quantum; " NAME_WHAT_TO_HOOK, program);
 }

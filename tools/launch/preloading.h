@@ -6,4 +6,8 @@
  * the dynamic linker would not load it into `program`. */
 void preloading_prepare(const char *program);
 
+/* The same if something was named to hook. If not, ends the program where that is clearly needed.
+ */
+void preloading_prepare_if_named(const char *program);
+
 #endif

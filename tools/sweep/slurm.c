@@ -88,7 +88,8 @@ static char *format_array(const size_t *runs, size_t count, size_t jobs)
 /* Returns the job's id from sbatch's output, or 0. */
 static long run_slurm_command(char **command, int *signal)
 {
-    struct child child = {command, .streams = {INHERITED, new_memory_file(), INHERITED}};
+    struct child child = {command, .streams = {INHERITED, new_memory_file(), INHERITED},
+                          .is_no_simulator = true};
     *signal = foreground_run(&child);
     errno = child.exec_error;
     if (child.exec_error)

@@ -34,8 +34,7 @@ int command_run(int argc, char **argv)
     struct child child = {flags_parse_with_command(argc, argv, flags),
                           .streams = {INHERITED, INHERITED, INHERITED}};
     char *const report_path = take_report_path();
-    if (flags_name_hooks())
-        preloading_prepare(child.command[0]);
+    preloading_prepare_if_named(child.command[0]);
 
     (void)foreground_run(&child);
     save_report(&child, report_path);

@@ -193,8 +193,7 @@ int command_verify(int argc, char **argv)
         {"ignore", .add = compare_ignore}, {"compare", .add = add_file}, {0}};
     char **const command = flags_parse_with_command(argc, argv, flags);
     char *const report_path = take_report_path();
-    if (flags_name_hooks())
-        preloading_prepare(command[0]);
+    preloading_prepare_if_named(command[0]);
     for (size_t i = 0; i < SF_COUNT(held_back); i++)
         held_values[i] = setting(held_back[i]) ? format_text("%s", setting(held_back[i])) : NULL;
 

@@ -217,6 +217,26 @@ bool functions_attach(void)
     return !first_missing();
 }
 
+bool functions_are_hooked(void)
+{
+    return !first_missing();
+}
+
+bool functions_are_nearly_here(void)
+{
+    const struct function *const missing = first_missing();
+    if (!missing)
+        return false;
+    for (size_t i = 0; i < function_count; i++) {
+        if (functions[i].address)
+            return true;
+    }
+    struct suggestions suggestions = {.wanted = missing->name};
+    (void)lookup_suggest(&suggestions);
+    return suggestions.count > 0 &&
+           suggestions.best[0].distance <= sf_min(2, strlen(missing->name) / 4);
+}
+
 bool functions_drive_time(void)
 {
     return function_count > 0 && functions[0].hook.handle != on_event;

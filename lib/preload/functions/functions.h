@@ -11,6 +11,10 @@ void functions_configure(void);
 /* Hooks those that are loaded by now. Returns whether all are hooked. */
 bool functions_attach(void);
 
+bool functions_are_hooked(void);
+/* Whether one is missing although another is here, or a name that is spelt much like it. */
+bool functions_are_nearly_here(void);
+
 /* Ends the process if one is not hooked. */
 void functions_require_all(void);
 

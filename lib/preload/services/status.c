@@ -57,6 +57,32 @@ void status_fail(const char *format, ...)
     _exit(FINDINGS_FAILURE_STATUS);
 }
 
+void status_warn_once(const char *format, ...)
+{
+    struct findings *const findings = status_open();
+    if (!findings || !findings->has_warned) {
+        va_list arguments;
+        va_start(arguments, format);
+        (void)dprintf(STDERR_FILENO, "specfork: ");
+        (void)vdprintf(STDERR_FILENO, format, arguments);
+        (void)dprintf(STDERR_FILENO, "\n");
+        va_end(arguments);
+    }
+    if (findings)
+        findings->has_warned = true;
+    status_close(findings);
+}
+
+bool status_claim_to_be_named(void)
+{
+    struct findings *const findings = status_open();
+    const bool is_named = findings && findings->awaits_named_program;
+    if (findings)
+        findings->awaits_named_program = false;
+    status_close(findings);
+    return is_named;
+}
+
 static bool parent_is_preloaded(void)
 {
     char path[64];

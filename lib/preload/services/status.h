@@ -11,6 +11,12 @@ void status_close(struct findings *findings);
 /* Ends the process with status 125. */
 __attribute__((format(printf, 1, 2))) _Noreturn void status_fail(const char *format, ...);
 
+/* Once in a whole run of the command. */
+__attribute__((format(printf, 1, 2))) void status_warn_once(const char *format, ...);
+
+/* True for the first program that asks. */
+bool status_claim_to_be_named(void);
+
 /* At the exit of a process that did not simulate, and may not have been meant to. */
 void status_complain(uint32_t merit, const char *complaint);
 
