@@ -103,7 +103,9 @@ check_PROGRAMS += $(UNIT_TESTS) $(HAZARDS) tests/programs/chaos tests/programs/s
 tests_programs_idler_LDADD = lib/libspecfork.la
 tests_programs_talker_LDADD = lib/libspecfork.la
 tests_programs_piper_LDADD = lib/libspecfork.la
-tests_programs_chaos_LDADD = lib/libspecfork.la
+tests_programs_chaos_SOURCES = tests/programs/chaos.c tests/programs/process_state.c \
+	tests/programs/process_state.h
+tests_programs_chaos_LDADD = lib/libspecfork.la -lm
 tests_programs_supervise_LDADD =
 tests_programs_ticker_LDADD = lib/libspecfork.la
 

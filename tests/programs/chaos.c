@@ -1,7 +1,9 @@
 /* chaos SEED QUANTA [EVENT_GAP]: a simulator that mixes hazards at random. Its events depend on
- * all that it has read. SIGINT makes it close its trace and exit with status 3. With the variable
- * STEER set, the processor's clock decides when events come. */
+ * all that it has read, and at each it traces the state of its process. SIGINT makes it close its
+ * trace and exit with status 3. With the variable STEER set, the processor's clock decides when
+ * events come. */
 #include "platform/mix.h"
+#include "programs/process_state.h"
 #include "support/unwrapped.h"
 
 #include <fcntl.h>
@@ -46,7 +48,9 @@ static void commit_hazard(void)
 {
     const uint64_t dice = (state >> 20) % 200;
     uint64_t value = 0;
-    if (dice < 80) {
+    if (dice < 50) {
+        state += change_process_state(state >> 32);
+    } else if (dice < 80) {
         fprintf(trace, "%" PRIx64 "\n", state);
     } else if (dice < 130) {
         printf("%" PRIx64 "\n", state);
@@ -74,6 +78,7 @@ int main(int argc, char **argv)
     const uint64_t end = strtoull(argv[2], NULL, 10) * QUANTUM;
     const uint64_t gap = argc > 3 ? strtoull(argv[3], NULL, 10) : 8000;
     const bool steered = getenv("STEER");
+    prepare_process_state();
     trace = fopen("trace", "w");
     disk = open("disk", O_RDWR | O_CREAT, 0644);
     sigaction(SIGINT, &(struct sigaction){.sa_handler = on_interrupt}, NULL);
@@ -93,6 +98,9 @@ int main(int argc, char **argv)
         }
         if (event < now) {
             report_event(event);
+            describe_process_state(trace);
+            fprintf(trace, "offsets %ld %ld\n", ftell(trace),
+                    lseek(disk, (off_t)(state % 7), SEEK_CUR));
             state += event;
             event = now + gap / 2 + (steered ? __builtin_ia32_rdtsc() >> 6 : state) % gap;
         }

@@ -162,8 +162,31 @@ START_TEST(a_leader_that_will_be_repeated_ends_soon_unless_that_is_the_rule)
 }
 END_TEST
 
+START_TEST(a_short_doubt_runs_coupled_and_a_long_one_is_cut)
+{
+    static struct sf_span cuts[1024];
+    struct sf_timeline own;
+    const uint64_t until = _i ? 1000000 : 450;
+    sf_timeline_init(&own, cuts, SF_COUNT(cuts));
+    sf_timeline_doubt(&own, (struct sf_doubt){{50, until}, 100, 0});
+    uint64_t coupled = 0;
+    uint64_t longest = 0;
+    uint64_t length = 0;
+    for (uint64_t now = 0; now < until; now += length) {
+        sf_timeline_advance(&own, now);
+        length = sf_timeline_limit(&own, until - now);
+        coupled += length == 1;
+        longest = sf_max(longest, length);
+    }
+    ck_assert_uint_eq(length, 1);
+    ck_assert_uint_eq(coupled, _i ? 100 + 257 : 400);
+    ck_assert_uint_eq(longest, _i ? (until - 150) / 256 : 50);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+    tcase_add_loop_test(tests, a_short_doubt_runs_coupled_and_a_long_one_is_cut, 0, 2);
     tcase_add_checked_fixture(tests, fresh, NULL);
     tcase_add_test(tests, cuts_at_the_event_and_after_it);
     tcase_add_test(tests, widening_moves_every_cut_and_keeps_the_ends);
