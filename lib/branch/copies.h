@@ -22,7 +22,7 @@ struct sf_original {
 void sf_copies_begin(const char *folder);
 
 /* Returns 0 or -errno. */
-long sf_copies_make(const struct sf_original *original, struct sf_copy **copy);
+long sf_copies_make(const struct sf_original *original, struct sf_copy **made);
 
 /* By the place, or by the original or the copy itself; either may be NULL. */
 struct sf_copy *sf_copies_find(const char *place, const struct stat *status);
