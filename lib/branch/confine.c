@@ -9,6 +9,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/futex.h>
 #include <sched.h>
 #include <sys/ioctl.h>
 #include <sys/resource.h>
@@ -33,7 +34,6 @@ static const long passed_calls[] = {
     SYS_select,
     SYS_pselect6,
     SYS_fstat,
-    SYS_readlink,
     SYS_getcwd,
     SYS_getdents64,
     SYS_brk,
@@ -56,6 +56,12 @@ static const long passed_calls[] = {
     SYS_rt_sigpending,
     SYS_rt_sigtimedwait,
     SYS_fstatfs,
+    SYS_rt_sigsuspend,
+    SYS_chdir,
+    SYS_fchdir,
+    SYS_umask,
+    SYS_fadvise64,
+    SYS_sendfile,
     SYS_futex,
     SYS_set_robust_list,
     SYS_rseq,
@@ -116,6 +122,37 @@ static bool is_harmless(const struct sf_call *call)
     return false;
 }
 
+static long close_range_of(unsigned first, unsigned last, unsigned flags)
+{
+    const unsigned highest_own =
+        (unsigned)sf_max((unsigned)result_fd, sf_copies_highest_descriptor());
+    long result = first > last ? -EINVAL : 0;
+    for (; result == 0 && first <= sf_min(last, highest_own); first++)
+        result = is_simulators((int)first) ? sf_syscall(SYS_close_range, first, first, flags) : 0;
+    return result || first > last ? result : sf_syscall(SYS_close_range, first, last, flags);
+}
+
+/* The kernel reads a mask before it looks at `how`, and a futex can add 0 to any word. */
+static bool is_bad(long pointer, size_t size, bool is_written)
+{
+    for (size_t at = 0; pointer && at < size; at += sizeof(long)) {
+        const long word = pointer + (long)at;
+        if (sf_syscall(SYS_rt_sigprocmask, -1, word, NULL, sizeof(sf_signals)) == -EFAULT ||
+            (is_written && sf_syscall(SYS_futex, word & ~3L, FUTEX_WAKE_OP_PRIVATE, 0, 0,
+                                      word & ~3L, FUTEX_OP(FUTEX_OP_ADD, 0, 0, 0)) == -EFAULT))
+            return true;
+    }
+    return false;
+}
+
+/* For a call that is emulated, and has a pointer to a new value and one for the old. */
+static long exchange(sf_trap_handler emulate, const struct sf_call *call, const long *pointers,
+                     size_t size)
+{
+    return is_bad(pointers[0], size, false) || is_bad(pointers[1], size, true) ? -EFAULT
+                                                                               : emulate(call);
+}
+
 static long on_call(const struct sf_call *call)
 {
     const long *const args = call->args;
@@ -123,10 +160,16 @@ static long on_call(const struct sf_call *call)
     if (sf_file_call(call, &result))
         return result;
     switch (call->number) {
-    case SYS_rt_sigprocmask: return sf_view_sigprocmask(call);
-    case SYS_rt_sigaction: return (int)args[0] == SIGSYS ? -EINVAL : sf_view_sigaction(call);
+    case SYS_rt_sigprocmask:
+        return exchange(sf_view_sigprocmask, call, args + 1, sizeof(sf_signals));
+    case SYS_rt_sigaction:
+        return (int)args[0] == SIGSYS
+                   ? -EINVAL
+                   : exchange(sf_view_sigaction, call, args + 1, sizeof(struct sf_action));
     case SYS_rt_sigreturn: return sf_view_sigreturn(call);
-    case SYS_sigaltstack: return sf_view_sigaltstack(call);
+    case SYS_sigaltstack: return exchange(sf_view_sigaltstack, call, args, sizeof(stack_t));
+    case SYS_close_range:
+        return close_range_of((unsigned)args[0], (unsigned)args[1], (unsigned)args[2]);
     case SYS_clone3: return -ENOSYS;
     case SYS_clone:
         return (args[0] & CLONE_THREAD) && args[1] ? sf_trap_clone_thread(call) : -EPERM;

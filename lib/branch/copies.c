@@ -124,10 +124,13 @@ long sf_copies_make(const struct sf_original *original, struct sf_copy **made)
     if (fd < 0)
         return fd;
     copy->fd = own_folder ? -1 : (int)fd;
-    if (original->status) {
+    const long mask = sf_syscall(SYS_umask, 0);
+    sf_syscall(SYS_umask, mask);
+    if (original->status)
         copy->original = *original->status;
-        sf_syscall(SYS_fchmod, fd, (original->status->st_mode & ACCESSPERMS) | S_IRUSR | S_IWUSR);
-    }
+    const mode_t mode =
+        original->status ? original->status->st_mode : original->mode & ~(mode_t)mask;
+    sf_syscall(SYS_fchmod, fd, (mode & ACCESSPERMS) | S_IRUSR | S_IWUSR);
     long error = sf_syscall(SYS_fstat, fd, &copy->own);
     if (!error && original->contents) {
         /* What may not be read cannot be read back by the simulator either. */
@@ -138,6 +141,9 @@ long sf_copies_make(const struct sf_original *original, struct sf_copy **made)
     }
     if (!error && !original->may_wait)
         error = sf_copies_complete(copy);
+    if (original->contents)
+        sf_syscall(SYS_utimensat, fd, NULL,
+                   ((struct timespec[]){copy->original.st_atim, copy->original.st_mtim}));
     if (error || own_folder)
         sf_close((int)fd);
     if (error)
@@ -179,4 +185,14 @@ bool sf_copies_own_descriptor(int fd)
             return true;
     }
     return false;
+}
+
+unsigned sf_copies_highest_descriptor(void)
+{
+    int highest = 0;
+    for (size_t i = 0; i < count; i++) {
+        highest = copies[i].fd > highest ? copies[i].fd : highest;
+        highest = copies[i].source > highest ? copies[i].source : highest;
+    }
+    return (unsigned)highest;
 }

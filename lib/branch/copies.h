@@ -16,6 +16,7 @@ struct sf_original {
     const char *contents;      /* where to read them, or NULL for an empty copy */
     /* The simulator only appends, so they need not be read until sf_copies_complete(). */
     bool may_wait;
+    mode_t mode; /* of a new file */
 };
 
 /* `folder` is absolute, or NULL. */
@@ -37,5 +38,6 @@ long sf_copies_complete(struct sf_copy *copy);
 /* Whether a name in /proc/self/maps is that of a copy, and whether a descriptor holds one. */
 bool sf_copies_own_name(const char *name);
 bool sf_copies_own_descriptor(int fd);
+unsigned sf_copies_highest_descriptor(void);
 
 #endif

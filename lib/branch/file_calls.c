@@ -3,6 +3,7 @@
 #include "base/compiler.h"
 #include "branch/private_files.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <stdatomic.h>
 
@@ -46,6 +47,13 @@ static long look_at_file(const struct sf_call *call, const long *args, int direc
     return sf_trap_pass(&redirected);
 }
 
+static long read_link(const struct sf_call *call, const long *args, int directory)
+{
+    return sf_private_files_locate(directory, (const char *)args[0], AT_SYMLINK_NOFOLLOW)
+               ? -EINVAL
+               : sf_trap_pass(call);
+}
+
 static long go_back_in_file(const struct sf_call *call, const long *args, int directory)
 {
     (void)directory;
@@ -65,7 +73,8 @@ static const struct rule {
     {SYS_stat, false, look_at_file},         {SYS_lstat, false, look_at_file},
     {SYS_access, false, look_at_file},       {SYS_newfstatat, true, look_at_file},
     {SYS_statx, true, look_at_file},         {SYS_faccessat, true, look_at_file},
-    {SYS_faccessat2, true, look_at_file},    {SYS_lseek, false, go_back_in_file},
+    {SYS_faccessat2, true, look_at_file},    {SYS_readlink, false, read_link},
+    {SYS_readlinkat, true, read_link},       {SYS_lseek, false, go_back_in_file},
     {SYS_pwrite64, false, go_back_in_file},  {SYS_pwritev, false, go_back_in_file},
     {SYS_ftruncate, false, go_back_in_file}, {SYS_fallocate, false, go_back_in_file},
 };

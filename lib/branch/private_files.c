@@ -11,12 +11,14 @@
 #include <string.h>
 #include <sys/mman.h>
 
+#define MAX_LINKS 40
 #define MAX_NAMED_MAPPINGS 256
 
 struct target {
     long error; /* of stat() */
     struct stat status;
     char place[2 * PATH_MAX]; /* empty if its folder is missing */
+    long folder_error;        /* of making a file there */
     struct sf_copy *copy;
 };
 
@@ -27,6 +29,23 @@ static bool read_path_of(int fd, char path[PATH_MAX])
     return length > 0;
 }
 
+/* Where a file that is made by this name would be. Valid until the next call. */
+static const char *follow_dangling_links(int directory, const char *path)
+{
+    static char followed[2 * PATH_MAX];
+    static char link[PATH_MAX];
+    for (int i = 0; i < MAX_LINKS && strlen(path) < PATH_MAX; i++) {
+        const long length = sf_syscall(SYS_readlinkat, directory, path, link, sizeof link - 1);
+        if (length <= 0)
+            break;
+        const size_t kept = link[0] == '/' ? 0 : (size_t)(basename(path) - path);
+        memmove(followed, path, kept);
+        *(char *)mempcpy(followed + kept, link, (size_t)length) = '\0';
+        path = followed;
+    }
+    return path;
+}
+
 /* Valid until the next call. */
 static const struct target *resolve(int directory, const char *path, int at_flags)
 {
@@ -35,6 +54,8 @@ static const struct target *resolve(int directory, const char *path, int at_flag
     target.error = sf_syscall(SYS_newfstatat, directory, path, &target.status, at_flags);
     if (target.error ? target.error != -ENOENT : !S_ISREG(target.status.st_mode))
         return &target;
+    if (target.error && !(at_flags & AT_SYMLINK_NOFOLLOW))
+        path = follow_dangling_links(directory, path);
     const char *const name = basename(path);
     (void)snprintf(target.place, PATH_MAX, "%.*s.", (int)(name - path), path);
     const long folder = sf_syscall(SYS_openat, directory, target.place, O_PATH);
@@ -43,6 +64,7 @@ static const struct target *resolve(int directory, const char *path, int at_flag
                        target.place[1] ? "/" : "", name);
     else
         target.place[0] = '\0';
+    target.folder_error = sf_syscall(SYS_faccessat, folder, ".", W_OK);
     sf_close((int)folder);
     target.copy =
         sf_copies_find(*target.place ? target.place : NULL, target.error ? NULL : &target.status);
@@ -99,7 +121,7 @@ static bool copy_inherited(const struct sf_descriptor_list *list, const struct s
     return read_path_of(file->fd, path) &&
            copy_open_file(file->fd,
                           (struct sf_original){path, file->status.st_nlink ? path : "",
-                                               &file->status, alias.text, may_wait},
+                                               &file->status, alias.text, may_wait, 0},
                           &copy) == 0;
 }
 
@@ -138,8 +160,8 @@ static bool copy_mapped(void)
         struct sf_copy *copy;
         if (sf_syscall(SYS_fstat, fd, &status) == 0 && S_ISREG(status.st_mode) &&
             !sf_copies_find(NULL, &status) && read_path_of(fd, path))
-            (void)copy_open_file(fd, (struct sf_original){path, path, &status, alias.text, false},
-                                 &copy);
+            (void)copy_open_file(
+                fd, (struct sf_original){path, path, &status, alias.text, false, 0}, &copy);
         sf_close(fd);
     }
     const int maps_fd = sf_open_to_read("/proc/self/maps");
@@ -150,8 +172,8 @@ static bool copy_mapped(void)
 
 static bool replace_output(const struct sf_open_file *file)
 {
-    const struct sf_original stream = {file->fd == STDOUT_FILENO ? "stdout" : "stderr",
-                                       .place = ""};
+    const struct sf_original stream = {file->fd == STDOUT_FILENO ? "stdout" : "stderr", .place = "",
+                                       .mode = DEFFILEMODE};
     struct sf_copy *copy;
     return sf_copies_make(&stream, &copy) == 0 &&
            sf_replace(file, sf_syscall(SYS_open, sf_copies_path(copy), O_WRONLY));
@@ -231,11 +253,15 @@ long sf_private_files_open(int directory, const char *path, int flags, int mode)
     const char *const name = directory == AT_FDCWD ? path : target->place;
     long error = copy ? sf_copies_complete(copy) : 0;
     if (!copy && target->error)
-        error = sf_copies_make(&(struct sf_original){name, .place = target->place}, &copy);
+        error = target->folder_error
+                    ? target->folder_error
+                    : sf_copies_make(
+                          &(struct sf_original){name, .place = target->place, .mode = (mode_t)mode},
+                          &copy);
     else if (!copy)
         error = copy_existing(directory, path,
                               &(struct sf_original){name, target->place, &target->status,
-                                                    flags & O_TRUNC ? NULL : path, false},
+                                                    flags & O_TRUNC ? NULL : path, false, 0},
                               &copy);
     return error ? error
                  : sf_syscall(SYS_open, sf_copies_path(copy),

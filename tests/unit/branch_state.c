@@ -10,6 +10,7 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <sys/time.h>
 #include <time.h>
 #include <unistd.h>
@@ -144,6 +145,14 @@ static void make_files(void)
     see_byte(openat(open("folder", O_RDONLY), "new", O_RDONLY), 1);
     SEE(open("folder/new", O_WRONLY | O_CREAT | O_EXCL, 0644));
     SEE(creat("absent/new", 0644));
+    see(status.st_mode);
+    see(realpath("folder/new", NULL) != NULL);
+    SEE(write(creat("dangling", 0644), "d", 1));
+    see_byte(open("folder/target", O_RDONLY), 0);
+    SEE(chdir("folder"));
+    closefrom(fd = dup(STDIN_FILENO));
+    see_byte(open("new", O_RDONLY), 0);
+    SEE(chdir(".."));
 }
 
 static void on_signal(int signal, siginfo_t *info, void *context)
@@ -189,6 +198,8 @@ static void receive_signals(void)
     sigaddset(&mask, SIGUSR1);
     sigprocmask(SIG_UNBLOCK, &mask, NULL);
     see(received);
+    SEE(sigaltstack((stack_t *)8, NULL));
+    SEE(syscall(SYS_rt_sigprocmask, SIG_BLOCK, NULL, "read-only", 8));
     SEE(getitimer(ITIMER_VIRTUAL, &interval) + interval.it_interval.tv_sec);
     SEE(timer_settime(timers[1], 0, &(struct itimerspec){.it_value.tv_nsec = 1000000}, &posix));
     see(posix.it_interval.tv_sec + (posix.it_value.tv_sec > 0));
@@ -228,7 +239,8 @@ START_TEST(a_branch_sees_what_the_trunk_would)
     char folder[] = "/tmp/specfork-state-XXXXXX";
     char in_branch[sizeof seen];
     ck_assert(mkdtemp(folder) && chdir(folder) == 0);
-    ck_assert_int_eq(system("yes abc | head -c 8192 >image; cp image before; mkdir folder; ln "
+    ck_assert_int_eq(system("yes abc | head -c 8192 >image; ln -s folder/target dangling; cp image "
+                            "before; mkdir folder; ln "
                             "image 'hard link'; ln -s image 'symbolic link'"),
                      0);
     experiments[_i / 2].prepare();
