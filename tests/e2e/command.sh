@@ -169,6 +169,9 @@ test_a_simulator_in_the_background_is_waited_for() {
     wraps_exactly "${STEP[@]}" -- ./driver step
     expect_same coupled late
 
+    expect_status 0 "$SPECFORK" sweep "${STEP[@]}" --pick 'last=.+' -- sh -c '(cat gate; ./driver step) & exec 3>gate'
+    expect_text ",$(tail -1 coupled)," sweep.csv
+
     # What does not simulate is not waited for, and may simulate later.
     mkfifo ended
     expect_status 0 "$SPECFORK" run --mode lockstep "${STEP[@]}" -- \

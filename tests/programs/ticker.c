@@ -1,7 +1,8 @@
-/* ticker QUANTA EVERY [poll | until-coupled | cpu-timer | userfaultfd]: a simulator that does next
- * to nothing. It has an event in one quantum out of EVERY, and prints a line for each. With `poll`
- * it looks for input in each. With `until-coupled` it ends after many quanta of one tick in a row.
- * `cpu-timer` sets an alarm on processor time, and `userfaultfd` registers a page. */
+/* ticker QUANTA EVERY [poll | until-coupled | cpu-timer | userfaultfd | allocate]: a simulator that
+ * does next to nothing. It has an event in one quantum out of EVERY, and prints a line for each.
+ * With `poll` it looks for input in each. With `until-coupled` it ends after many quanta of one
+ * tick in a row. `cpu-timer` sets an alarm on processor time, `userfaultfd` registers a page, and
+ * `allocate` ends by mapping 900 MiB. */
 #include "support/unwrapped.h"
 
 #include <inttypes.h>
@@ -62,5 +63,6 @@ int main(int argc, char **argv)
             event += gap;
         }
     }
-    return 0;
+    return strcmp(habit, "allocate") == 0 &&
+           mmap(NULL, 900 << 20, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0) == MAP_FAILED;
 }

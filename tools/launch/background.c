@@ -52,14 +52,16 @@ void background_ignore(int pid)
         ignored.items[ignored.count++] = pid;
 }
 
-static bool has_orphans(void)
+/* Runs side by side are told apart by their process groups. */
+static bool has_orphans(const struct child *child)
 {
     const struct pids children = list_children();
     for (size_t i = 0; i < children.count; i++) {
         size_t j = 0;
         while (j < ignored.count && ignored.items[j] != children.items[i])
             j++;
-        if (j == ignored.count)
+        if (j == ignored.count &&
+            (!child->own_process_group || getpgid(children.items[i]) == child->pid))
             return true;
     }
     return false;
@@ -92,11 +94,10 @@ static size_t signal_simulations(const struct child *child, int signal)
 
 bool background_is_busy(const struct child *child)
 {
-    if (child->is_no_simulator || !has_orphans())
-        return false;
     if (child_has_simulated(child))
         return signal_simulations(child, 0) > 0;
-    return child->wait_status == 0 && !child->findings->failed;
+    return !child->is_no_simulator && child->wait_status == 0 && !child->findings->failed &&
+           has_orphans(child);
 }
 
 void background_signal(const struct child *child, int signal)

@@ -19,7 +19,7 @@ struct child {
     int streams[3]; /* descriptors, or INHERITED */
     enum run_purpose purpose;
     bool own_process_group;
-    bool is_no_simulator;
+    bool is_no_simulator; /* or may be none, so nothing waits for it to begin simulating */
 
     int pid;
     int exec_error; /* not 0: it could not be started */

@@ -1,10 +1,12 @@
 #include "sweep/batch.h"
 
+#include "arguments/flags.h"
 #include "base/compiler.h"
 #include "base/ticks.h"
 #include "io/clock.h"
 #include "io/memory.h"
 #include "io/memory_file.h"
+#include "launch/background.h"
 #include "launch/foreground.h"
 #include "sweep/grid.h"
 
@@ -17,12 +19,15 @@
 
 #define CLEAR_LINE "\r\033[K"
 #define SHOWN_OUTPUT 400
+#define BACKGROUND_CHECK_US 100000
 
 struct slot {
     struct child child; /* its pid is 0 while the slot is free */
     struct row command;
     size_t run;
     bool timed_out;
+    bool has_ended; /* though perhaps not what it has left in the background */
+    struct rusage usage;
     struct event *timer;
 };
 
@@ -50,13 +55,19 @@ static void show_progress(void)
                       (seconds_now() - state.began) * (double)left / (double)state.finished);
 }
 
+static void end_run(const struct slot *slot)
+{
+    (void)kill(-slot->child.pid, SIGKILL);
+    background_signal(&slot->child, SIGKILL);
+}
+
 static void on_timeout(evutil_socket_t fd, short what, void *context)
 {
     (void)fd;
     (void)what;
     struct slot *const slot = context;
     slot->timed_out = true;
-    (void)kill(-slot->child.pid, SIGKILL);
+    end_run(slot);
 }
 
 static void start(struct slot *slot)
@@ -65,10 +76,10 @@ static void start(struct slot *slot)
     const int output = new_memory_file();
     slot->run = state.batch->runs[state.started++];
     slot->command = grid_command(slot->run);
-    slot->timed_out = false;
-    slot->child =
-        (struct child){slot->command.cells, .own_process_group = true,
-                       .streams = {open("/dev/null", O_RDONLY | O_CLOEXEC), output, output}};
+    slot->timed_out = slot->has_ended = false;
+    slot->child = (struct child){
+        slot->command.cells, .own_process_group = true, .is_no_simulator = !flags_name_hooks(),
+        .streams = {open("/dev/null", O_RDONLY | O_CLOEXEC), output, output}};
     child_start(&slot->child);
     slot->timer = evtimer_new(foreground_base(), on_timeout, slot);
     if (timeout > 0)
@@ -87,7 +98,7 @@ static void explain_failure(const struct slot *slot)
     (void)!pread(child->streams[STDOUT_FILENO], tail, SHOWN_OUTPUT,
                  (off_t)sf_sub((uint64_t)size, SHOWN_OUTPUT));
     const char *reason =
-        child_complaint(child) && child->findings->merit ? child_complaint(child) : tail;
+        flags_name_hooks() && child_complaint(child) ? child_complaint(child) : tail;
     if (child->exec_error || slot->timed_out)
         reason = slot->timed_out ? "it timed out" : strerror(child->exec_error);
     (void)fputs(isatty(STDERR_FILENO) ? CLEAR_LINE : "", stderr);
@@ -95,13 +106,13 @@ static void explain_failure(const struct slot *slot)
           child_status(child), *reason ? ": " : "", reason);
 }
 
-static void finish(struct slot *slot, int status, const struct rusage *usage)
+static void finish(struct slot *slot)
 {
     struct child *const child = &slot->child;
-    child_finish(child, status, usage);
+    child_finish(child, child->wait_status, &slot->usage);
     if (!state.signal) {
-        const bool is_unwrapped = child->findings->merit && child_complaint(child);
-        if ((status != 0 || is_unwrapped) && state.failed++ == 0)
+        const bool is_unwrapped = flags_name_hooks() && child_complaint(child);
+        if ((child->wait_status != 0 || is_unwrapped) && state.failed++ == 0)
             explain_failure(slot);
         state.batch->on_row(slot->run, grid_row(slot->run, child, slot->timed_out));
     }
@@ -114,15 +125,29 @@ static void finish(struct slot *slot, int status, const struct rusage *usage)
     child->pid = 0;
 }
 
+static void reap(void)
+{
+    int status;
+    struct rusage usage;
+    for (int pid; (pid = wait4(-1, &status, WNOHANG, &usage)) > 0;) {
+        for (struct slot *slot = state.slots; slot < state.slots + state.batch->jobs; slot++) {
+            if (slot->child.pid != pid || slot->has_ended)
+                continue;
+            slot->has_ended = true;
+            slot->child.wait_status = status;
+            slot->usage = usage;
+        }
+    }
+}
+
 static void refill(void)
 {
+    reap();
     for (struct slot *slot = state.slots; slot < state.slots + state.batch->jobs; slot++) {
-        int status;
-        struct rusage usage;
         if (slot->child.pid && state.signal)
-            (void)kill(-slot->child.pid, SIGKILL);
-        if (slot->child.pid && wait4(slot->child.pid, &status, WNOHANG, &usage) > 0)
-            finish(slot, status, &usage);
+            end_run(slot);
+        if (slot->child.pid && slot->has_ended && !background_is_busy(&slot->child))
+            finish(slot);
         if (!slot->child.pid && !state.signal && state.started < state.batch->count)
             start(slot);
     }
@@ -133,7 +158,7 @@ static void on_signal(evutil_socket_t signal, short what, void *unused)
 {
     (void)what;
     (void)unused;
-    if (signal != SIGCHLD)
+    if (signal > 0 && signal != SIGCHLD)
         state.signal = signal;
     refill();
 }
@@ -150,11 +175,16 @@ int batch_run(const struct batch *batch)
         if (sigaction(signals[i], NULL, &action) == 0 && action.sa_handler != SIG_IGN) /* nohup */
             (void)evsignal_add(events[i], NULL);
     }
+    /* The end of a grandchild sends no signal here. */
+    struct event *const tick = event_new(foreground_base(), -1, EV_PERSIST, on_signal, NULL);
+    (void)event_add(tick, &(struct timeval){0, BACKGROUND_CHECK_US});
+    background_begin();
     refill();
     while (state.finished < state.started)
         (void)event_base_loop(foreground_base(), EVLOOP_ONCE);
     for (size_t i = 0; i < SF_COUNT(signals); i++)
         event_free(events[i]);
+    event_free(tick);
     free(state.slots);
     if (state.failed > 1)
         warnx("%zu runs failed in all; see the column 'status'", state.failed);
