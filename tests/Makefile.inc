@@ -78,6 +78,7 @@ HAZARDS = \
 	tests/hazards/locked_memory \
 	tests/hazards/mapped_view \
 	tests/hazards/own_handlers \
+	tests/hazards/own_sigio \
 	tests/hazards/patch_header \
 	tests/hazards/piped_input \
 	tests/hazards/raw_writes \

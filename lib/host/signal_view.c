@@ -140,7 +140,7 @@ bool sf_view_begin(const struct sf_view_settings *settings, sf_trap_handler hand
     }
     if (view.stack) {
         sf_syscall(SYS_sigaltstack, NULL, &believed_stack);
-        believed_stack.ss_flags &= ~SS_ONSTACK;
+        believed_stack.ss_flags &= AUTODISARM; /* as a frame shows them */
         /* The kernel refuses while the caller is on the old one. */
         sf_switch_stack(install_stack, (char *)view.stack + view.stack_size);
     }
@@ -224,6 +224,7 @@ long sf_view_sigaltstack(const struct sf_call *call)
     stack_t *const old = (stack_t *)call->args[1];
     const uintptr_t stack_pointer = stack_pointer_of(call->context);
     stack_t before = believed_stack;
+    before.ss_flags |= before.ss_size == 0 ? SS_DISABLE : 0;
     before.ss_flags |= is_on_believed_stack(stack_pointer) ? SS_ONSTACK : 0;
     const long result = stack ? change_stack(*stack, stack_pointer) : 0;
     if (old && result == 0)

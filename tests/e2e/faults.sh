@@ -255,6 +255,14 @@ test_a_limit_on_processor_time_is_reached() {
     expect_field guard = checkpoint
 }
 
+test_a_limit_on_address_space_is_left_to_the_simulator() {
+    ulimit -v $((1 << 20))
+    run checkpoint watch "$TICKER" 500 50 allocate
+    expect_text 0 checkpoint/status
+    expect_speculation
+    expect_text "no limit on address space" err
+}
+
 test_memory_under_userfaultfd_runs_coupled() {
     "$TICKER" 1 1 userfaultfd || skip "no userfaultfd"
     said_why() { expect_text "registered with userfaultfd" err; }

@@ -7,19 +7,29 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 
 #define EXCHANGE_SIZE ((sizeof(struct sf_exchange) + SF_PAGE - 1) & ~(SF_PAGE - 1))
+#define SPARED_SHARE 30
 #define SCRATCH_SIZE (2 * SF_SANDBOX_STACK_SIZE)
 
 struct sf_exchange *sf_exchange;
 unsigned char *sf_slots;
 struct sf_span sf_scratch;
 
+/* What the runtime reserves, the simulator cannot allocate. */
+static bool can_be_spared(size_t size)
+{
+    struct rlimit limit = {0, 0};
+    sf_syscall(SYS_getrlimit, RLIMIT_AS, &limit);
+    return size <= limit.rlim_cur / SPARED_SHARE;
+}
+
 bool sf_exchange_init(bool with_slots)
 {
     size_t size = EXCHANGE_SIZE + SF_HELD_CAPACITY + SF_SLOTS * SF_SLOT_SIZE;
-    void *shared = with_slots ? sf_reserve(size, MAP_SHARED) : NULL;
+    void *shared = with_slots && can_be_spared(size) ? sf_reserve(size, MAP_SHARED) : NULL;
     sf_held_log = shared ? (unsigned char *)shared + EXCHANGE_SIZE : NULL;
     sf_slots = shared ? sf_held_log + SF_HELD_CAPACITY : NULL;
     if (!shared) {

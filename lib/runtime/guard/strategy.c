@@ -65,8 +65,8 @@ uint64_t sf_strategy_time_in(enum sf_plan plan)
 static const char *obstacle_to_sleep(const struct sf_survey *survey)
 {
     if (!can_snapshot)
-        return "written pages cannot be found (it takes /proc/self/pagemap and 525 MiB of address "
-               "space)";
+        return "checkpoints take /proc/self/pagemap, and no limit on address space (ulimit -v) "
+               "below 16 GiB";
     if (survey->threads > 1)
         return "the simulator has other threads";
     if (survey->shares_memory)

@@ -60,6 +60,9 @@ long sf_file_write(const struct sf_call *call)
         sf_sandbox_demand_repeat(); /* a few bytes may still fit */
         return -EAGAIN;
     }
+    if (file->kind != SF_SINK && transfer.fd > STDERR_FILENO &&
+        (sf_sandbox->settings.handled & SF_SIGNAL(SIGIO)))
+        sf_sandbox_demand_repeat(); /* the other end may be its own, and signal each write */
     sf_held_add_output(&transfer, file->kind, blocks);
     return (long)transfer.length;
 }
