@@ -5,9 +5,9 @@
 
 # From the quantum before the act, over its first tick and the act itself, to the next quantum.
 OFFSETS=(-120 -50 -1 0 1 49 50)
-# Guard naive forks for every quantum, so it gets the whole sweep only in the soak.
-NAIVE_OFFSETS=(-1)
-if [ -n "${SOAK:-}" ]; then NAIVE_OFFSETS=("${OFFSETS[@]}"); else OFFSETS=(-50 -1 0 49); fi
+# Guard naive and frequent spares fork for almost every quantum: only the soak sweeps them all.
+COSTLY_OFFSETS=(-1)
+if [ -n "${SOAK:-}" ]; then COSTLY_OFFSETS=("${OFFSETS[@]}"); else OFFSETS=(-50 -1 0 49); fi
 
 # run HAZARD MODE OFFSET: leaves all that the user could see in a folder named MODE.
 run() {
@@ -42,14 +42,15 @@ sweep() {
     local offset mode
     case $1 in # these wait for a time-out
     */wrong_path_loop) SPECFORK_PRIVATE_PATIENCE=4 ;;
-    */unread_pipe) OFFSETS=("${NAIVE_OFFSETS[@]}") ;;
+    */unread_pipe) OFFSETS=("${COSTLY_OFFSETS[@]}") ;;
     esac
     for offset in "${OFFSETS[@]}"; do
         run "$1" unwrapped "$offset"
         exact "$1" lockstep "$offset"
         exact "$1" checkpoint "$offset"
+        [[ " ${COSTLY_OFFSETS[*]} " == *" $offset "* ]] || continue
         SPECFORK_PRIVATE_SPARE_EVERY=2 exact "$1" checkpoint "$offset"
-        [[ " ${NAIVE_OFFSETS[*]} " != *" $offset "* ]] || exact "$1" naive "$offset"
+        exact "$1" naive "$offset"
     done
     for mode in coupled auto; do
         run "$1" "$mode" "$offset"
