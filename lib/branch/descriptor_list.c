@@ -6,7 +6,6 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <stdio.h>
 #include <unistd.h>
 
 #define MAX_DESCRIPTORS 32768
@@ -83,11 +82,4 @@ bool sf_reopen(const struct sf_open_file *file, const char *path)
     const long fd = sf_syscall(SYS_open, path, file->flags & ~OPEN_ONLY);
     sf_syscall(SYS_lseek, fd, file->offset, SEEK_SET);
     return sf_replace(file, fd);
-}
-
-struct sf_alias sf_alias_of(int fd)
-{
-    struct sf_alias alias;
-    (void)snprintf(alias.text, sizeof alias.text, "/proc/self/fd/%d", fd);
-    return alias;
 }

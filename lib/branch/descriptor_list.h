@@ -42,10 +42,4 @@ bool sf_reopen(const struct sf_open_file *file, const char *path);
 /* Moves `replacement`, which may be an error, to the descriptor's place. */
 bool sf_replace(const struct sf_open_file *file, long replacement);
 
-/* The path by which a descriptor can be opened again. */
-struct sf_alias {
-    char text[32];
-};
-struct sf_alias sf_alias_of(int fd);
-
 #endif

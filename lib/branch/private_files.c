@@ -22,13 +22,6 @@ struct target {
     struct sf_copy *copy;
 };
 
-static bool read_path_of(int fd, char path[PATH_MAX])
-{
-    const long length = sf_syscall(SYS_readlink, sf_alias_of(fd).text, path, PATH_MAX - 1);
-    path[length > 0 ? length : 0] = '\0';
-    return length > 0;
-}
-
 /* Where a file that is made by this name would be. Valid until the next call. */
 static const char *follow_dangling_links(int directory, const char *path)
 {
@@ -59,7 +52,7 @@ static const struct target *resolve(int directory, const char *path, int at_flag
     const char *const name = basename(path);
     (void)snprintf(target.place, PATH_MAX, "%.*s.", (int)(name - path), path);
     const long folder = sf_syscall(SYS_openat, directory, target.place, O_PATH);
-    if (read_path_of((int)folder, target.place) && *name)
+    if (sf_proc_path_of((int)folder, target.place) && *name)
         (void)snprintf(target.place + strlen(target.place), PATH_MAX, "%s%s",
                        target.place[1] ? "/" : "", name);
     else
@@ -118,7 +111,7 @@ static bool copy_inherited(const struct sf_descriptor_list *list, const struct s
                           !sf_is_mapped(file->fd, &file->status);
     struct sf_copy *copy;
     /* Many deleted files have the same name, which leads to none of them. */
-    return read_path_of(file->fd, path) &&
+    return sf_proc_path_of(file->fd, path) &&
            copy_open_file(file->fd,
                           (struct sf_original){path, file->status.st_nlink ? path : "",
                                                &file->status, alias.text, may_wait, 0},
@@ -159,7 +152,7 @@ static bool copy_mapped(void)
         struct stat status = {0};
         struct sf_copy *copy;
         if (sf_syscall(SYS_fstat, fd, &status) == 0 && S_ISREG(status.st_mode) &&
-            !sf_copies_find(NULL, &status) && read_path_of(fd, path))
+            !sf_copies_find(NULL, &status) && sf_proc_path_of(fd, path))
             (void)copy_open_file(
                 fd, (struct sf_original){path, path, &status, alias.text, false, 0}, &copy);
         sf_close(fd);

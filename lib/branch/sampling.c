@@ -3,6 +3,7 @@
 #include "base/sized.h"
 #include "base/ticks.h"
 #include "branch/statistics.h"
+#include "host/proc.h"
 
 #include <fcntl.h>
 #include <inttypes.h>
@@ -63,9 +64,7 @@ static void keep_sample(const struct specfork_branch_result *result, void *conte
 /* A file that could be read or overwritten would be copied for each branch. */
 static void make_write_only(int fd)
 {
-    char alias[32];
-    (void)snprintf(alias, sizeof alias, "/proc/self/fd/%d", fd);
-    const int reopened = open(alias, O_WRONLY | O_CLOEXEC);
+    const int reopened = open(sf_alias_of(fd).text, O_WRONLY | O_CLOEXEC);
     if (reopened < 0)
         return;
     (void)lseek(reopened, MOST_SAMPLES * sizeof(struct sf_sample), SEEK_SET);

@@ -3,7 +3,6 @@
 #include "host/linux.h"
 
 #include <limits.h>
-#include <stdio.h>
 
 static struct file {
     uint64_t listed_device; /* in /proc/self/maps */
@@ -53,11 +52,8 @@ size_t sf_mapped_files_add(const struct sf_mapping *mapping)
 
 static bool has_name(int fd, uint64_t digest)
 {
-    static char name[PATH_MAX + 1];
-    char alias[32];
-    (void)snprintf(alias, sizeof alias, "/proc/self/fd/%d", fd);
-    const long length = sf_syscall(SYS_readlink, alias, name, PATH_MAX);
-    name[length > 0 ? length : 0] = '\0';
+    static char name[PATH_MAX];
+    (void)sf_proc_path_of(fd, name);
     return sf_proc_digest(name) == digest;
 }
 

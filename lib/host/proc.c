@@ -2,6 +2,7 @@
 
 #include "host/linux.h"
 
+#include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/sysmacros.h>
@@ -86,4 +87,18 @@ uint64_t sf_proc_digest(const char *name)
     for (; *name; name++)
         digest = (digest ^ (unsigned char)*name) * UINT64_C(0x100000001b3);
     return digest;
+}
+
+struct sf_alias sf_alias_of(int fd)
+{
+    struct sf_alias alias;
+    (void)snprintf(alias.text, sizeof alias.text, "/proc/self/fd/%d", fd);
+    return alias;
+}
+
+bool sf_proc_path_of(int fd, char path[PATH_MAX])
+{
+    const long length = sf_syscall(SYS_readlink, sf_alias_of(fd).text, path, PATH_MAX - 1);
+    path[length > 0 ? length : 0] = '\0';
+    return length > 0;
 }

@@ -4,6 +4,8 @@
 
 #include "base/span.h"
 
+#include <linux/limits.h>
+
 struct sf_mapping {
     struct sf_span range;
     int protection;
@@ -31,5 +33,14 @@ const char *sf_proc_after(const char *line, const char *prefix);
 
 /* To know a path again without keeping it. */
 uint64_t sf_proc_digest(const char *name);
+
+/* The path by which a descriptor can be opened again. */
+struct sf_alias {
+    char text[32];
+};
+struct sf_alias sf_alias_of(int fd);
+
+/* The name of an open file. Leaves it empty and returns false if there is none. */
+bool sf_proc_path_of(int fd, char path[PATH_MAX]);
 
 #endif
