@@ -133,6 +133,8 @@ void sf_leader_roll_back(struct sf_span window, bool is_vague)
 {
     if (!is_unproven(window))
         return;
+    if (is_vague)
+        window.from = sf_sub(window.from, sf_run->options.lead);
     leader.rollback = (struct sf_command){
         .kind = SF_ROLLBACK,
         .hint = window,
@@ -146,10 +148,11 @@ void sf_leader_roll_back(struct sf_span window, bool is_vague)
     sf_scout_run_on(send_rollback);
 }
 
-/* An event that is still to come reaches back at most `lead` ticks from now. */
+/* An event that is still to come reaches back at most `lead` ticks from now. One of unknown time
+ * may turn out to lie there, and then has a lead of its own. */
 static void publish_proof(uint64_t now)
 {
-    const uint64_t settled = sf_sub(now, sf_run->options.lead);
+    const uint64_t settled = sf_sub(now, sf_mul(2, sf_run->options.lead));
     while (leader.proven < leader.granted && grant_at(leader.proven)->ticks.until <= settled)
         leader.proven++;
     const uint64_t call = sf_run->counters.quanta;
