@@ -37,6 +37,27 @@ prologue() {
     done
 }
 
+# gcc -O2 does this by itself where it sees that the function leaves the register alone.
+test_a_caller_that_keeps_its_quantum_in_the_arguments_register() {
+    cat >kept.c <<'END'
+#include <stdio.h>
+void event(void) { puts("event"); }
+__asm__(".text; .type run, @function; run: mov %rdi, %rax; nop; nop; nop; nop; ret; .size run, .-run");
+int main(void)
+{
+    long quantum = 1000, ran;
+    __asm__("call run" : "+D"(quantum), "=a"(ran));
+    event();
+    printf("%ld of %ld\n", ran, quantum);
+}
+END
+    $CC kept.c -o kept
+    for flag in --slice --step; do
+        expect_status 0 "$SPECFORK" run --mode coupled "$flag" run:1 --event event -- ./kept
+        expect_same out <(printf 'event\n1 of 1000\n')
+    done
+}
+
 test_a_stripped_program_by_debug_file_or_address() {
     build "$CC" -O2 -g
     local step raise

@@ -70,6 +70,17 @@ static uint64_t *named_argument(const struct hook *hook, struct registers *regis
     return hook_argument(registers, ((const struct function *)hook)->argument);
 }
 
+/* If the function leaves that register alone, its caller may keep a variable in it (-fipa-ra). */
+static void call_with_length(struct hook *hook, struct registers *registers, uint64_t length)
+{
+    uint64_t *const argument = named_argument(hook, registers);
+    const uint64_t asked = *argument;
+    *argument = length;
+    hook_call_original(hook, registers);
+    if (*argument == length)
+        *argument = asked;
+}
+
 static bool on_step(struct hook *hook, struct registers *registers)
 {
     uint64_t left = *named_argument(hook, registers);
@@ -83,9 +94,8 @@ static bool on_step(struct hook *hook, struct registers *registers)
     const struct registers arguments = *registers;
     for (;;) {
         const uint64_t length = next_quantum(left);
-        *named_argument(hook, registers) = length;
         now = sf_add(now, length);
-        hook_call_original(hook, registers);
+        call_with_length(hook, registers, length);
         left -= length;
         if (left == 0)
             break;
@@ -103,12 +113,11 @@ static bool is_negative(uint64_t result, uint64_t asked)
 
 static bool on_slice(struct hook *hook, struct registers *registers)
 {
-    uint64_t *const length = named_argument(hook, registers);
-    if (*length == 0 || !enter(registers))
+    const uint64_t wanted = *named_argument(hook, registers);
+    if (wanted == 0 || !enter(registers))
         return true;
-    const uint64_t granted = next_quantum(*length);
-    *length = granted;
-    hook_call_original(hook, registers);
+    const uint64_t granted = next_quantum(wanted);
+    call_with_length(hook, registers, granted);
     now = sf_add(now, is_negative(registers->result, granted) ? granted : registers->result);
     outer_frame = 0;
     return false;
