@@ -19,7 +19,7 @@ tests_libsuite_la_SOURCES = tests/support/suite.c tests/support/suite.h
 tests_libsuite_la_LIBADD = lib/libspecfork.la lib/liblogic.la lib/libbase.la $(CHECK_LIBS)
 UNIT_TESTS = tests/unit/branch tests/unit/branch_state tests/unit/models tests/unit/sampling \
 	tests/unit/calls tests/unit/duration tests/unit/forecast tests/unit/governor \
-	tests/unit/property tests/unit/timeline tests/unit/written
+	tests/unit/probe tests/unit/property tests/unit/timeline tests/unit/written
 tests_unit_calls_LDADD = tests/libsuite.la
 tests_unit_duration_LDADD = tests/libsuite.la
 tests_unit_forecast_SOURCES = tests/unit/forecast.c lib/preload/systemc/answers.c
@@ -32,6 +32,7 @@ tests_unit_models_LDADD = tests/libsuite.la lib/libanalysis.la
 tests_unit_sampling_SOURCES = tests/unit/sampling.c lib/branch/statistics.c
 tests_unit_sampling_CFLAGS = $(AM_CFLAGS)
 tests_unit_sampling_LDADD = tests/libsuite.la lib/libspecfork-branch.la -lm
+tests_unit_probe_LDADD = tests/libsuite.la
 tests_unit_property_LDADD = tests/libsuite.la
 tests_unit_timeline_LDADD = tests/libsuite.la
 tests_unit_written_LDADD = tests/libsuite.la lib/libhost.la

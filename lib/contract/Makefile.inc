@@ -7,6 +7,7 @@ lib_libcontract_la_SOURCES = \
 	lib/contract/denylist_format.h \
 	lib/contract/findings.h \
 	lib/contract/private.h \
+	lib/contract/probe.h \
 	lib/contract/reach.c lib/contract/reach.h \
 	lib/contract/roster.h \
 	lib/contract/specification.c lib/contract/specification.h

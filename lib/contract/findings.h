@@ -3,6 +3,8 @@
 #ifndef SF_FINDINGS_H
 #define SF_FINDINGS_H
 
+#include "contract/probe.h"
+
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -10,12 +12,14 @@
 #define FINDINGS_MAX_ENTRIES 65536
 #define FINDINGS_MAX_EDGES 262144
 #define FINDINGS_NAME_SIZE 256
+#define FINDINGS_OFTEN 32
 #define FINDINGS_FAILURE_STATUS 125
 
 enum run_purpose {
     PURPOSE_RUN,
     PURPOSE_LIST,
-    PURPOSE_PROFILE
+    PURPOSE_PROFILE,
+    PURPOSE_TRACE /* what runs in the window of a probe */
 };
 
 enum entry_kind {
@@ -23,18 +27,27 @@ enum entry_kind {
     ENTRY_SIGNAL,
     ENTRY_PORT,
     ENTRY_PROCESS,
-    ENTRY_TIMEOUT
+    ENTRY_TIMEOUT,
+    ENTRY_FUNCTION /* named by its symbol */
 };
 
-/* Something in a SystemC design. Entry 0 is unused, so that 0 can mean none. */
+/* Something in a design. Entry 0 is unused, so that 0 can mean none. */
 struct design_entry {
     enum entry_kind kind;
     uint32_t signal; /* of a port: the entry that it is bound to */
     bool watched;
-    bool initiator; /* a process that asks for quanta, or that process's timeout */
+    bool initiator; /* a process or function that takes quanta, or such a process's timeout */
     uint64_t fired;
     uint64_t in_quantum; /* fired inside a long quantum */
     uint64_t timed;      /* fired from the queue of timed events */
+    /* Of a trace. A function is followed only until it has run FINDINGS_OFTEN times. */
+    uint64_t traced;
+    uint64_t traced_in_focus;
+    uint64_t first_in_focus; /* a tick */
+    uint32_t objects;        /* for how many a function is called in turn, or 0 */
+    /* Of a process, in a run with a probe. */
+    struct sf_steps steps;
+    bool has_own_quantum; /* its keeper never asks; all its steps count as on short grants */
     char name[FINDINGS_NAME_SIZE];
 };
 
@@ -62,6 +75,10 @@ struct findings {
     _Atomic uint64_t events;
     _Atomic uint64_t rollbacks;
     _Atomic uint64_t missed;
+
+    bool is_systemc;
+    struct sf_span traced; /* set by the command, as is the tick at which the focus begins */
+    uint64_t focus;
 
     bool truncated;
     uint32_t entry_count;

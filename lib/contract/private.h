@@ -24,4 +24,7 @@ bool specfork_private_is_scout(void);
  * then costs no more than a rollback, and only while they prove good. */
 bool specfork_private_takes_estimates(void);
 
+/* In a run with a probe, `observe` is called before each quantum. Call it before the start. */
+void specfork_private_observe(void (*observe)(uint64_t now));
+
 #endif

@@ -11,6 +11,7 @@ lib_liblogic_la_SOURCES = \
 	lib/runtime/logic/governor.c lib/runtime/logic/governor.h \
 	lib/runtime/logic/interval.c lib/runtime/logic/interval.h \
 	lib/runtime/logic/periodic.c lib/runtime/logic/periodic.h \
+	lib/runtime/logic/probe.c lib/runtime/logic/probe.h \
 	lib/runtime/logic/retry.c lib/runtime/logic/retry.h \
 	lib/runtime/logic/timeline.c lib/runtime/logic/timeline.h \
 	lib/runtime/logic/tracker.c lib/runtime/logic/tracker.h
@@ -24,8 +25,10 @@ EXTRA_lib_libspecfork_la_DEPENDENCIES = lib/runtime/libspecfork.sym
 lib_libspecfork_la_SOURCES = \
 	lib/runtime/api/calls.c lib/runtime/api/calls.h \
 	lib/runtime/api/events.c lib/runtime/api/events.h \
+	lib/runtime/api/images.c lib/runtime/api/images.h \
 	lib/runtime/api/inbox.c lib/runtime/api/inbox.h \
 	lib/runtime/api/lifecycle.c \
+	lib/runtime/api/probing.c lib/runtime/api/probing.h \
 	lib/runtime/api/report.c lib/runtime/api/report.h \
 	lib/runtime/forecast/forecast.c lib/runtime/forecast/forecast.h \
 	lib/runtime/forecast/hints.c lib/runtime/forecast/hints.h \

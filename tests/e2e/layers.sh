@@ -9,8 +9,8 @@ lib/host             lib/base
 lib/contract         lib/base
 lib/analysis
 lib/branch           lib/host
-lib/runtime/logic    lib/base
-lib/runtime/run      lib/runtime/logic lib/host lib/contract
+lib/runtime/logic    lib/contract
+lib/runtime/run      lib/runtime/logic lib/host
 lib/runtime/sandbox  lib/host
 lib/runtime/forecast lib/runtime/run
 lib/runtime/guard    lib/runtime/forecast lib/runtime/sandbox

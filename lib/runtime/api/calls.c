@@ -5,6 +5,7 @@
 #include "host/local.h"
 #include "runtime/api/events.h"
 #include "runtime/api/inbox.h"
+#include "runtime/api/probing.h"
 #include "runtime/api/report.h"
 #include "runtime/forecast/forecast.h"
 #include "runtime/guard/backup.h"
@@ -72,8 +73,10 @@ __attribute__((cold)) static uint64_t check_unusual_call(uint64_t now, uint64_t 
 }
 
 /* A guard answers 0 when the process has changed its role, by a fork or by adopting a snapshot. */
-static uint64_t grant(uint64_t now, uint64_t wanted)
+static inline uint64_t grant(uint64_t now, uint64_t wanted)
 {
+    if (SF_UNLIKELY(contested))
+        wanted = 1;
     uint64_t length = sf_run->counters.quanta < sf_process->coupled_until_call;
     while (length == 0) {
         if (sf_process->role == SF_ROLE_BACKUP)
@@ -90,6 +93,13 @@ static uint64_t grant(uint64_t now, uint64_t wanted)
     return length;
 }
 
+__attribute__((noinline)) static uint64_t grant_with_probe(uint64_t now, uint64_t wanted)
+{
+    const uint64_t length = grant(now, sf_probing_begin_quantum(now, wanted));
+    sf_probing_note_grant(now, length);
+    return length;
+}
+
 uint64_t specfork_quantum(uint64_t now, uint64_t wanted)
 {
     if (SF_UNLIKELY(caller == FOREIGN || now < sf_run->timeline.now ||
@@ -103,7 +113,8 @@ uint64_t specfork_quantum(uint64_t now, uint64_t wanted)
         sf_inbox_drain(sf_event_handle);
 
     sf_run_begin_quantum(now, wanted);
-    const uint64_t length = grant(now, SF_UNLIKELY(contested) ? 1 : wanted);
+    const uint64_t length =
+        SF_UNLIKELY(sf_run->options.probe) ? grant_with_probe(now, wanted) : grant(now, wanted);
     sf_run_grant(length, wanted);
     if (SF_UNLIKELY(sf_run->counters.quanta % QUANTA_PER_REFRESH == 0))
         sf_report_refresh();

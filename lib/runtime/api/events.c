@@ -2,6 +2,7 @@
 
 #include "base/message.h"
 #include "contract/private.h"
+#include "runtime/api/probing.h"
 #include "runtime/api/report.h"
 #include "runtime/forecast/forecast.h"
 #include "runtime/forecast/hints.h"
@@ -77,6 +78,8 @@ static void make_exact(uint64_t when)
 void sf_event_handle(uint64_t when)
 {
     sf_run_count_event();
+    if (sf_run->options.probe)
+        sf_probing_note_event(when);
     make_exact(when);
     sf_report_refresh();
 }

@@ -3,7 +3,9 @@
 #include "host/linux.h"
 #include "runtime/api/calls.h"
 #include "runtime/api/events.h"
+#include "runtime/api/images.h"
 #include "runtime/api/inbox.h"
+#include "runtime/api/probing.h"
 #include "runtime/api/report.h"
 #include "runtime/forecast/forecast.h"
 #include "runtime/forecast/hints.h"
@@ -78,7 +80,7 @@ static int start(const struct specfork_options *options)
     }
     sf_calls_reset();
     int error = sf_run_open(options);
-    sf_costs_reset();
+    sf_costs_reset(sf_run->options.side_by_side);
     if (!error)
         error = sf_hints_open();
     if (!error)
@@ -86,6 +88,8 @@ static int start(const struct specfork_options *options)
     if (error)
         return error;
 
+    sf_probing_open();
+    sf_images_report();
     const enum sf_forecast_kind forecast = sf_run->options.forecast;
     sf_forecast_init();
     sf_forecast_init_periods(forecast == SF_FORECAST_AUTO || forecast == SF_FORECAST_PERIODIC);

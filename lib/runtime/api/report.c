@@ -5,6 +5,7 @@
 #include "host/linux.h"
 #include "host/local.h"
 #include "host/proc.h"
+#include "runtime/api/probing.h"
 #include "runtime/forecast/forecast.h"
 #include "runtime/guard/adopter.h"
 #include "runtime/guard/fallback.h"
@@ -96,6 +97,22 @@ static void put_times(void)
     put_count("auto_changes", sf_governor->changes);
 }
 
+/* For `specfork verify` alone. */
+static void put_probe(void)
+{
+    const struct sf_probe *const probe = sf_probing_results();
+    put_count("private_first_tick", sf_run->first_tick);
+    put_count("private_longest", probe->longest);
+    put_count("private_quantum_from", probe->last_in_window.from);
+    put_count("private_quantum_until", probe->last_in_window.until);
+    put_count("private_events", probe->events);
+    put_count("private_events_on_boundaries", probe->events_on_boundaries);
+    put_count("private_short_count", probe->steps.on_short.count);
+    put_count("private_short_ticks", probe->steps.on_short.ticks);
+    put_count("private_long_count", probe->steps.on_long.count);
+    put_count("private_long_ticks", probe->steps.on_long.ticks);
+}
+
 static void format(bool complete)
 {
     const struct specfork_counters counters = sf_run_counters();
@@ -119,6 +136,10 @@ static void format(bool complete)
     put_count("checkpoints", sf_adopter_checkpoints());
     put_count("lead", sf_run->options.lead);
     put_times();
+    if (!complete)
+        put_count("private_now", sf_sub(sf_run->timeline.now, sf_run->first_tick));
+    if (sf_run->options.probe)
+        put_probe();
     put("\n}\n");
 }
 

@@ -1,5 +1,6 @@
 #include "runtime/run/costs.h"
 
+#include "base/ticks.h"
 #include "host/cores.h"
 #include "host/linux.h"
 #include "host/local.h"
@@ -7,9 +8,9 @@
 static SF_LOCAL struct sf_costs costs;
 const struct sf_costs *const sf_costs = &costs;
 
-void sf_costs_reset(void)
+void sf_costs_reset(uint64_t side_by_side)
 {
-    costs = (struct sf_costs){.cores = sf_host_cores()};
+    costs = (struct sf_costs){.cores = sf_max(1, sf_host_cores() / sf_max(1, side_by_side))};
     costs.began = sf_clock_ns();
 }
 

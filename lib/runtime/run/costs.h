@@ -15,7 +15,8 @@ struct sf_costs {
 
 extern const struct sf_costs *const sf_costs;
 
-void sf_costs_reset(void);
+/* This many runs share the cores. */
+void sf_costs_reset(uint64_t side_by_side);
 /* What the backup paid to start a leader, and what the leader then paid to enter the sandbox. */
 void sf_costs_book_fork(uint64_t nanoseconds);
 void sf_costs_book_setup(uint64_t nanoseconds);

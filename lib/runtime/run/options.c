@@ -83,6 +83,21 @@ static bool read_path(const char *variable, const char *given, char path[PATH_MA
     return false;
 }
 
+static bool read_private(struct sf_options *options)
+{
+    uint64_t probe = SF_PROBE_NONE;
+    options->patience = 1;
+    options->probe_window = (struct sf_span){0, SF_NEVER};
+    const bool valid = read_ticks("SPECFORK_PRIVATE_PATIENCE", 0, &options->patience) &&
+                       read_ticks("SPECFORK_PRIVATE_SPARE_EVERY", 0, &options->spare_every) &&
+                       read_ticks(SF_PROBE_KIND_VARIABLE, 0, &probe) &&
+                       read_ticks(SF_PROBE_FROM_VARIABLE, 0, &options->probe_window.from) &&
+                       read_ticks(SF_PROBE_UNTIL_VARIABLE, 0, &options->probe_window.until) &&
+                       read_ticks(SF_SIDE_BY_SIDE_VARIABLE, 0, &options->side_by_side);
+    options->probe = (enum sf_probe_kind)probe;
+    return valid;
+}
+
 int sf_options_read(struct sf_options *options, const struct specfork_options *given)
 {
     struct specfork_options base = {0};
@@ -94,9 +109,7 @@ int sf_options_read(struct sf_options *options, const struct specfork_options *g
     unsigned mode = SF_AUTO;
     unsigned forecast = SF_FORECAST_AUTO;
     unsigned strict = base.strict != 0;
-    options->patience = 1;
-    const bool valid = read_ticks("SPECFORK_PRIVATE_PATIENCE", 0, &options->patience) &&
-                       read_ticks("SPECFORK_PRIVATE_SPARE_EVERY", 0, &options->spare_every) &&
+    const bool valid = read_private(options) &&
                        read_choice("SPECFORK_MODE", base.mode, mode_names, &mode) &&
                        read_choice("SPECFORK_STRICT", NULL, switch_names, &strict) &&
                        read_ticks("SPECFORK_TICKS_PER_SECOND", 0, &base.ticks_per_second) &&

@@ -2,6 +2,8 @@
 #ifndef SF_OPTIONS_H
 #define SF_OPTIONS_H
 
+#include "contract/probe.h"
+
 #include <limits.h>
 #include <specfork.h>
 #include <stdbool.h>
@@ -34,6 +36,10 @@ struct sf_options {
     /* For tests, so that what they count does not follow the host's clock. */
     uint64_t patience;    /* a factor for each time after which a helper is given up */
     uint64_t spare_every; /* not 0: a spare checkpoint is due after this many calls */
+    /* For `specfork verify`. */
+    enum sf_probe_kind probe;
+    struct sf_span probe_window;
+    uint64_t side_by_side;
     /* Absolute, since the simulator may change directory; or empty. */
     char report[PATH_MAX];
     char hints[PATH_MAX];
