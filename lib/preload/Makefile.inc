@@ -31,8 +31,11 @@ lib_libspecfork_preload_la_SOURCES = \
 	lib/preload/systemc/quanta.c lib/preload/systemc/quanta.h \
 	lib/preload/systemc/queue_forecast.c lib/preload/systemc/queue_forecast.h \
 	lib/preload/systemc/sleep.c lib/preload/systemc/sleep.h \
+	lib/preload/systemc/steps.c lib/preload/systemc/steps.h \
 	lib/preload/systemc/table.c lib/preload/systemc/table.h \
-	lib/preload/systemc/ties.c lib/preload/systemc/ties.h
+	lib/preload/systemc/ties.c lib/preload/systemc/ties.h \
+	lib/preload/trace/breakpoints.c lib/preload/trace/breakpoints.h \
+	lib/preload/trace/trace.c lib/preload/trace/trace.h
 
 # Installing relinks the adapter against the installed library.
 install_pkglib = install-pkglibLTLIBRARIES

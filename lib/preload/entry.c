@@ -12,6 +12,8 @@
 #include "preload/services/status.h"
 #include "preload/systemc/adapter.h"
 #include "preload/systemc/denylist.h"
+#include "preload/systemc/steps.h"
+#include "preload/trace/trace.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -93,6 +95,20 @@ static void on_library_change(void)
     errno = saved_errno;
 }
 
+static void search(bool is_named_program)
+{
+    preload_read_mode();
+    functions_configure();
+    systemc_configure();
+    if (trace_configure() && !functions_raise_events() && !systemc_has_watches())
+        return; /* the program calls specfork itself */
+    searching_pid = getpid();
+    if (!attach()) {
+        complain_early(is_named_program);
+        redirect_library_changes(on_library_change);
+    }
+}
+
 /* Linked with -z initfirst, so this runs before other libraries' constructors, which may simulate.
  * That is also before the C library's, which sets `environ`. */
 __attribute__((constructor)) static void load(int argc, char **argv, char **environment)
@@ -104,16 +120,8 @@ __attribute__((constructor)) static void load(int argc, char **argv, char **envi
     const int saved_errno = errno;
     const enum program_kind kind = preload_is_simulators_child() ? DRIVER : kind_of_program();
     const bool is_named_program = kind != PREFIX && status_claim_to_be_named();
-    if (kind == CANDIDATE) {
-        searching_pid = getpid();
-        preload_read_mode();
-        functions_configure();
-        systemc_configure();
-        if (!attach()) {
-            complain_early(is_named_program);
-            redirect_library_changes(on_library_change);
-        }
-    }
+    if (kind == CANDIDATE)
+        search(is_named_program);
     errno = saved_errno;
 }
 
@@ -126,6 +134,7 @@ static void add_to_findings(void)
         findings->events += counters.events;
         findings->rollbacks += counters.rollbacks;
         findings->missed += counters.missed;
+        steps_report(findings);
     }
     status_close(findings);
 }

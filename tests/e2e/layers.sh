@@ -18,7 +18,8 @@ lib/runtime/api      lib/runtime/guard
 lib/preload/services lib/contract
 lib/preload/patch    lib/preload/services
 lib/preload/functions lib/preload/patch
-lib/preload/systemc  lib/preload/functions
+lib/preload/trace    lib/preload/functions
+lib/preload/systemc  lib/preload/trace
 lib/preload          lib/preload/systemc
 tools/io             lib/base
 tools/arguments      tools/io lib/contract

@@ -77,6 +77,7 @@ const struct design_entry **census_rank(const struct findings *findings,
 
 const char *census_kind_name(enum entry_kind kind)
 {
-    static const char *const names[] = {"event", "signal", "port", "process", "timeout"};
+    static const char *const names[] = {"event",   "signal",  "port",
+                                        "process", "timeout", "function"};
     return names[kind];
 }

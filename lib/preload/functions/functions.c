@@ -192,13 +192,21 @@ void functions_configure(void)
     }
 }
 
-static void install(struct function *function, const struct symbol *symbol)
+static const struct function *function_at(uintptr_t address)
 {
     for (size_t i = 0; i < function_count; i++) {
-        if (functions[i].address == symbol->address)
-            status_fail("'%s' and '%s' are the same function; name it once", functions[i].name,
-                        function->name);
+        if (functions[i].address == address)
+            return &functions[i];
     }
+    return NULL;
+}
+
+static void install(struct function *function, const struct symbol *symbol)
+{
+    const struct function *const twin = function_at(symbol->address);
+    if (twin)
+        status_fail("'%s' and '%s' are the same function; name it once", twin->name,
+                    function->name);
     const char *const fault = hook_install(&function->hook, symbol);
     if (fault)
         status_fail("cannot patch '%s' safely: %s; name a function that calls it, or relink with "
@@ -229,6 +237,14 @@ bool functions_attach(void)
 bool functions_are_hooked(void)
 {
     return !first_missing();
+}
+
+enum hooked_as functions_hooked_at(uintptr_t address)
+{
+    const struct function *const function = function_at(address);
+    if (!function)
+        return HOOKED_NOT;
+    return function->hook.handle == on_event ? HOOKED_FOR_EVENTS : HOOKED_FOR_TIME;
 }
 
 bool functions_are_nearly_here(void)

@@ -6,12 +6,19 @@
 #include <stddef.h>
 #include <stdint.h>
 
+enum hooked_as {
+    HOOKED_NOT,
+    HOOKED_FOR_TIME,
+    HOOKED_FOR_EVENTS
+};
+
 void functions_configure(void);
 
 /* Hooks those that are loaded by now. Returns whether all are hooked. */
 bool functions_attach(void);
 
 bool functions_are_hooked(void);
+enum hooked_as functions_hooked_at(uintptr_t address);
 /* Whether one is missing although another is here, or a name that is spelt much like it. */
 bool functions_are_nearly_here(void);
 

@@ -1,11 +1,13 @@
 #include "preload/services/settings.h"
 
+#include "contract/probe.h"
 #include "preload/services/memory.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 bool preload_is_plain;
+bool preload_is_probed;
 
 struct text_list preload_read_list(const char *variable, const char *separators)
 {
@@ -35,6 +37,7 @@ bool preload_setting_is(const char *variable, const char *value, const char *oth
 
 void preload_read_mode(void)
 {
+    preload_is_probed = !preload_setting_is(SF_PROBE_KIND_VARIABLE, "", "");
     preload_is_plain = preload_setting_is("SPECFORK_MODE", "off", "") &&
                        preload_setting_is("SPECFORK_HINTS", "", "") &&
                        (preload_setting_is("SPECFORK_FORECAST", "auto", "auto") ||

@@ -18,6 +18,8 @@ bool preload_setting_is(const char *variable, const char *value, const char *oth
 
 /* Mode off with nothing to cut at: the simulator must run as if it were not wrapped. */
 extern bool preload_is_plain;
+/* `specfork verify` wants the run measured. */
+extern bool preload_is_probed;
 void preload_read_mode(void);
 
 #endif

@@ -30,6 +30,21 @@ void status_close(struct findings *findings)
         (void)munmap(findings, sizeof *findings);
 }
 
+struct design_entry *status_add_entry(struct findings *findings, enum entry_kind kind,
+                                      const char *name)
+{
+    if (!findings)
+        return NULL;
+    if (findings->entry_count + 1 == FINDINGS_MAX_ENTRIES) {
+        findings->truncated = true;
+        return NULL;
+    }
+    struct design_entry *const entry = &findings->entries[++findings->entry_count];
+    entry->kind = kind;
+    memcpy(entry->name, name, strnlen(name, sizeof entry->name - 1));
+    return entry;
+}
+
 static void record(struct findings *findings, uint32_t merit, const char *complaint)
 {
     if (merit > findings->merit) {

@@ -8,6 +8,10 @@
 struct findings *status_open(void);
 void status_close(struct findings *findings);
 
+/* NULL if there are no findings, or they are full. Safe in a signal handler. */
+struct design_entry *status_add_entry(struct findings *findings, enum entry_kind kind,
+                                      const char *name);
+
 /* Ends the process with status 125. */
 __attribute__((format(printf, 1, 2))) _Noreturn void status_fail(const char *format, ...);
 

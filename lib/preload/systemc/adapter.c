@@ -199,6 +199,11 @@ void systemc_configure(void)
     queue_cuts = is_auto || preload_setting_is("SPECFORK_FORECAST", "queue", "");
 }
 
+bool systemc_has_watches(void)
+{
+    return watches.count > 0;
+}
+
 bool systemc_attach(void)
 {
     static struct hook cancel = {.handle = on_cancel};
@@ -206,11 +211,13 @@ bool systemc_attach(void)
         return is_attached;
     is_attached = true;
     census = status_open();
+    if (census)
+        census->is_systemc = true;
     if (census && census->purpose == PURPOSE_RUN) {
         status_close(census);
         census = NULL;
     }
-    is_profiling = census && census->purpose == PURPOSE_PROFILE;
+    is_profiling = census && census->purpose != PURPOSE_LIST;
     ties_configure();
     denylist_load();
     queue_cuts |= denylist_is_given();

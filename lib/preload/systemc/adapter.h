@@ -8,6 +8,8 @@
 
 void systemc_configure(void);
 
+bool systemc_has_watches(void);
+
 /* Hooks the kernel if it is loaded by now. Returns whether it is hooked. */
 bool systemc_attach(void);
 

@@ -55,20 +55,6 @@ static struct update_request {
 static struct findings *census;
 static bool is_resolved;
 
-static struct design_entry *add_entry(enum entry_kind kind, const char *name)
-{
-    if (!census)
-        return NULL;
-    if (census->entry_count + 1 == FINDINGS_MAX_ENTRIES) {
-        census->truncated = true;
-        return NULL;
-    }
-    struct design_entry *const entry = &census->entries[++census->entry_count];
-    entry->kind = kind;
-    (void)snprintf(entry->name, sizeof entry->name, "%s", name);
-    return entry;
-}
-
 static bool is_watched(const char *name)
 {
     bool watched = false;
@@ -93,7 +79,7 @@ static struct node *add_node(const void *event, enum entry_kind kind, const char
         node = preload_allocate(sizeof *node);
         node->due = SF_NEVER;
         node->is_timeout = kind == ENTRY_TIMEOUT;
-        node->entry = add_entry(kind, name);
+        node->entry = status_add_entry(census, kind, name);
         node->denied = denylist_denies(name);
         node->presumed_relevant = denylist_is_given() && !node->denied;
         table_put(&design_nodes, (uintptr_t)event, node);
@@ -246,7 +232,8 @@ static void resolve_port(const struct item *port, const struct item *through, un
         if (!event)
             continue;
         const struct node *const node = add_signal(binding->target, event, port->name);
-        struct design_entry *const entry = node->entry ? add_entry(ENTRY_PORT, port->name) : NULL;
+        struct design_entry *const entry =
+            node->entry ? status_add_entry(census, ENTRY_PORT, port->name) : NULL;
         if (entry)
             entry->signal = (uint32_t)(node->entry - census->entries);
     }
@@ -304,16 +291,21 @@ bool design_has_unsettled_signal(void)
 
 struct node *design_add_timeout(const void *event, const void *process)
 {
-    const struct item *const item = table_get(&items, (uintptr_t)process);
     char name[FINDINGS_NAME_SIZE];
-    (void)snprintf(name, sizeof name, "%s.timeout", item ? item->name : "kernel");
+    (void)snprintf(name, sizeof name, "%s.timeout", design_name_of(process));
     return add_node(event, ENTRY_TIMEOUT, name);
+}
+
+const char *design_name_of(const void *object)
+{
+    const struct item *const item = table_get(&items, (uintptr_t)object);
+    return item ? item->name : "kernel";
 }
 
 struct design_entry *design_process_entry(const void *process)
 {
     struct item *const item = census ? table_get(&items, (uintptr_t)process) : NULL;
     if (item && !item->entry)
-        item->entry = add_entry(ENTRY_PROCESS, item->name);
+        item->entry = status_add_entry(census, ENTRY_PROCESS, item->name);
     return item ? item->entry : NULL;
 }

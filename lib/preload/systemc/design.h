@@ -34,7 +34,7 @@ static inline struct node *design_find(const void *event)
     return table_get(&design_nodes, (uintptr_t)event);
 }
 
-/* `findings` is that of list or profile, or NULL. */
+/* `findings` is that of list, profile or a trace, or NULL. */
 void design_attach(struct text_list globs, struct findings *findings);
 
 /* At the start of the simulation. */
@@ -48,6 +48,8 @@ bool design_has_unsettled_signal(void);
 
 /* A node for an event without a name, which a process is about to wait for. */
 struct node *design_add_timeout(const void *event, const void *process);
+
+const char *design_name_of(const void *object);
 
 /* NULL unless there is a census. */
 struct design_entry *design_process_entry(const void *process);

@@ -5,17 +5,21 @@
 #include "preload/systemc/table.h"
 
 static void (*original_wait)(uint64_t *, void *);
+static void (*observer)(const uint64_t *delay);
 static uint64_t *wait_argument;
 static struct table by_timeout;
 
 static void on_wait(uint64_t *delay, void *context)
 {
     wait_argument = *delay ? delay : NULL;
+    if (SF_UNLIKELY(observer))
+        observer(delay);
     original_wait(delay, context);
 }
 
-void local_time_attach(void)
+void local_time_attach(void (*observe_wait)(const uint64_t *delay))
 {
+    observer = observe_wait;
     if (sc_kernel_has(SC_WAIT_TIME))
         SC_REPLACE(SC_WAIT_TIME, on_wait, original_wait);
 }

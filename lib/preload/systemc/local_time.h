@@ -12,7 +12,8 @@ struct local_time {
     uint64_t handed_over; /* the value at which it last queued an event, or SF_NEVER */
 };
 
-void local_time_attach(void);
+/* `observe_wait` may be NULL. */
+void local_time_attach(void (*observe_wait)(const uint64_t *delay));
 
 /* The running process has queued an event. `time` is NULL unless it is an initiator. */
 void local_time_note_queued(struct local_time *time, const void *event);

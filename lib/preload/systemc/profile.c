@@ -1,6 +1,7 @@
 #include "preload/systemc/profile.h"
 
 #include "preload/systemc/kernel.h"
+#include "preload/trace/trace.h"
 
 #define MAX_RECENT 64
 #define WORDS_TO_WRITER 20
@@ -77,14 +78,18 @@ void profile_note_trigger(const void *event, const struct node *node)
     recent_time = *sc_kernel_now;
     if (node && node->signal)
         count_writers(node);
+    if (node)
+        trace_note(node->entry, *sc_kernel_now);
 
     const struct sc_vector *const lists = sc_kernel_waiters(event);
     for (size_t i = 0; i < SC_WAITER_LISTS; i++) {
         for (const void *const *waiter = lists[i].begin; waiter < lists[i].end; waiter++) {
             if (recent_count < MAX_RECENT)
                 recent[recent_count++] = *waiter;
+            struct design_entry *const woken = design_process_entry(*waiter);
+            trace_note(woken, *sc_kernel_now);
             if (node)
-                count_edge(node->entry, design_process_entry(*waiter));
+                count_edge(node->entry, woken);
         }
     }
 }

@@ -9,6 +9,7 @@
 #include "preload/services/start.h"
 #include "preload/systemc/kernel.h"
 #include "preload/systemc/local_time.h"
+#include "preload/systemc/steps.h"
 #include "preload/systemc/table.h"
 
 /* A CPU and a timer that wake in the same instant run in an order that depends on how they were
@@ -110,6 +111,8 @@ static uint64_t ask(struct initiator *initiator, uint64_t wanted)
     const uint64_t length = specfork_quantum(now, is_first ? 1 : sf_max(1, wanted));
     initiator->grant = (struct sf_span){now, sf_add(now, length)};
     initiator->has_slept = false;
+    if (SF_UNLIKELY(preload_is_probed))
+        steps_note_grant(initiator->grant, global.value);
     local_time_note_grant(&initiator->local_time);
     if (length > 1) {
         long_began = now;
@@ -175,7 +178,7 @@ void quanta_attach(void)
     SC_REPLACE(SC_GLOBAL_QUANTUM_INSTANCE, on_instance, original_instance);
     (void)sc_kernel_replace(SC_COMPUTE_LOCAL_QUANTUM, (uintptr_t)on_compute);
     if (!preload_is_plain)
-        local_time_attach();
+        local_time_attach(preload_is_probed ? steps_note_wait : NULL);
 }
 
 uint64_t quanta_global(void)
@@ -238,6 +241,8 @@ size_t quanta_note_queued(const void *event, uint64_t due, bool is_timeout)
     if (!initiator || !is_timeout)
         return 0;
     check_overshoot(initiator, due);
+    if (SF_UNLIKELY(preload_is_probed))
+        steps_note_wake_up(due);
     return initiator->number;
 }
 
