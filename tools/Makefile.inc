@@ -2,7 +2,7 @@ EXTRA_DIST += tools/specfork.bash
 
 if COMMAND
 bin_PROGRAMS += specfork
-specfork_LDADD = lib/libanalysis.la lib/libcontract.la lib/libbase.la $(TOOLS_LIBS) -lcsv
+specfork_LDADD = lib/libanalysis.la lib/libcontract.la lib/libbase.la $(TOOLS_LIBS) -lcsv -liberty
 specfork_LDFLAGS = -Wl,--export-dynamic-symbol=__lsan_is_turned_off
 specfork_SOURCES = \
 	tools/arguments/commands.h \
@@ -13,6 +13,7 @@ specfork_SOURCES = \
 	tools/io/memory_file.c tools/io/memory_file.h \
 	tools/io/output.c tools/io/output.h \
 	tools/io/status.h \
+	tools/io/words.c tools/io/words.h \
 	tools/launch/background.c tools/launch/background.h \
 	tools/launch/child.c tools/launch/child.h \
 	tools/launch/foreground.c tools/launch/foreground.h \
@@ -30,15 +31,40 @@ specfork_SOURCES = \
 	tools/tune/measurements.c tools/tune/measurements.h \
 	tools/tune/numbers.c tools/tune/numbers.h \
 	tools/tune/tune.c \
+	tools/verify/attempt.c tools/verify/attempt.h \
+	tools/verify/bisect.c tools/verify/bisect.h \
+	tools/verify/cause.h \
+	tools/verify/check.c tools/verify/check.h \
+	tools/verify/compare.c tools/verify/compare.h \
+	tools/verify/cut_causes.c tools/verify/cut_causes.h \
+	tools/verify/explanations.c tools/verify/explanations.h \
+	tools/verify/feed.c tools/verify/feed.h \
+	tools/verify/images.c tools/verify/images.h \
+	tools/verify/line_causes.c tools/verify/line_causes.h \
+	tools/verify/line_kinds.c tools/verify/line_kinds.h \
+	tools/verify/lines.c tools/verify/lines.h \
+	tools/verify/main_runs.c tools/verify/main_runs.h \
+	tools/verify/monitor.c tools/verify/monitor.h \
+	tools/verify/outputs.c tools/verify/outputs.h \
+	tools/verify/probes.c tools/verify/probes.h \
+	tools/verify/reference.c tools/verify/reference.h \
+	tools/verify/remedies.c tools/verify/remedies.h \
+	tools/verify/search.c tools/verify/search.h \
+	tools/verify/signs.c tools/verify/signs.h \
+	tools/verify/simulated_time.c tools/verify/simulated_time.h \
+	tools/verify/stray_lines.c tools/verify/stray_lines.h \
+	tools/verify/suspects.c tools/verify/suspects.h \
+	tools/verify/trial.c tools/verify/trial.h \
+	tools/verify/verdict.c tools/verify/verdict.h \
+	tools/verify/verdict_json.c tools/verify/verdict_json.h \
+	tools/verify/verdict_text.c tools/verify/verdict_text.h \
+	tools/verify/verify.c \
 	tools/wrap/census.c tools/wrap/census.h \
-	tools/wrap/compare.c tools/wrap/compare.h \
-	tools/wrap/feed.c tools/wrap/feed.h \
 	tools/wrap/graph.c tools/wrap/graph.h \
 	tools/wrap/list.c \
 	tools/wrap/profile.c \
 	tools/wrap/report_file.c tools/wrap/report_file.h \
-	tools/wrap/run.c \
-	tools/wrap/verify.c
+	tools/wrap/run.c
 
 completiondir = $(datadir)/bash-completion/completions
 completion_DATA = tools/specfork.bash

@@ -1,5 +1,5 @@
 #!/bin/bash
-# specfork run and verify on a C model in a shared library.
+# specfork run on a C model in a shared library.
 # shellcheck source=tests/support/wrapping.sh
 . "$SOURCE/tests/support/wrapping.sh"
 
@@ -195,35 +195,6 @@ test_unicorn_linked_and_preloaded() {
     GUARDED="lockstep checkpoint" wraps_exactly --slice machine_run:2 --event machine_interrupt:2 -- \
         "$BUILD/demo/examples/unicorn-plain" 600000
     expect_same linked coupled
-}
-
-test_verify_passes_and_shows_where_plain_differs() {
-    build_shared
-    echo before >log
-    seq 30000 | expect_status 0 "$SPECFORK" verify "${STEP[@]}" --compare log -- \
-        ./driver step run 'cksum >>log'
-    expect_text "OK: speculative equals coupled" out
-    expect_text "plain differs from coupled" out
-    expect_text "standard output, line 3" out
-    expect_same log <(echo before && seq 30000 | cksum)
-}
-
-test_verify_fails_when_the_wrong_thing_is_watched() {
-    build_shared
-    expect_status 1 "$SPECFORK" verify --step model_step:2 --event model_quantum -- ./driver step
-    expect_text "something that is not watched" out
-}
-
-test_verify_tells_nondeterminism_and_can_ignore_it() {
-    build_shared
-    local noisy=("${STEP[@]}" -- ./driver step run 'echo "pid $$"; echo $$ >file')
-    expect_status 1 "$SPECFORK" verify "${noisy[@]}"
-    expect_text "differs from itself" out
-    expect_status 0 "$SPECFORK" verify --ignore '^pid [0-9]+$' "${noisy[@]}"
-    expect_status 1 "$SPECFORK" verify --ignore '^pid' --compare file "${noisy[@]}"
-    expect_text "file, line 1" out
-    refused "left no file 'absent'" verify --compare absent "${noisy[@]}"
-    refused "not a value of --ignore" verify --ignore '(' "${noisy[@]}"
 }
 
 test_completion() {

@@ -25,9 +25,10 @@ tools/io             lib/base
 tools/arguments      tools/io lib/contract
 tools/launch         tools/arguments
 tools/wrap           tools/launch
+tools/verify         tools/wrap
 tools/sweep          tools/launch
 tools/tune           tools/sweep lib/analysis
-tools                tools/wrap tools/tune
+tools                tools/verify tools/tune
 demo/platform        demo/firmware
 demo/cli             demo/platform lib/analysis lib/base
 demo/systemc         demo/cli

@@ -98,8 +98,6 @@ test_fixed_ties_hold_for_several_cpus_and_unwatched_timers() {
     GUARDED="${GUARDS[*]}" wraps_exactly --ties fixed --watch irq -- "$DESIGNS" crowded 10000
     expect_same off <("$DESIGNS" crowded 10000)
     expect_same <(sort coupled) <("$DESIGNS" crowded 0 | sort)
-    expect_status 1 "$SPECFORK" verify --mode lockstep --watch irq -- "$DESIGNS" crowded 10000
-    expect_text "ties fixed" out
     SPECFORK_TIES=first refused "use kernel or fixed" run --watch irq -- "$DESIGNS" crowded 10000
 }
 

@@ -78,6 +78,23 @@ static const char *variable_of(const struct option_flag *flag)
     return variable;
 }
 
+void flags_add_setting(struct words *settings, const char *flag, const char *value)
+{
+    const struct option_flag *option = option_flags;
+    while (strcmp(option->name, flag) != 0)
+        option++;
+    const char *const variable = variable_of(option);
+    const size_t length = strlen(variable);
+    const char *before = setting(variable);
+    for (size_t i = 0; i < settings->count; i++) {
+        if (strncmp(settings->items[i], variable, length) == 0 && settings->items[i][length] == '=')
+            before = settings->items[i] + length + 1;
+    }
+    const bool is_repeated = before && option->kind >= GLOB;
+    words_add(settings, format_text("%s=%s%s%s", variable, is_repeated ? before : "",
+                                    is_repeated ? ";" : "", value));
+}
+
 bool flags_name_hooks(void)
 {
     for (size_t i = 0; i < OPTION_FLAGS; i++) {
@@ -85,6 +102,11 @@ bool flags_name_hooks(void)
             return true;
     }
     return false;
+}
+
+bool flags_name_time(void)
+{
+    return setting("SPECFORK_STEP") || setting("SPECFORK_SLICE") || setting("SPECFORK_QUANTUM");
 }
 
 unsigned long flags_checksum(void)

@@ -3,6 +3,8 @@
 #ifndef TOOLS_FLAGS_H
 #define TOOLS_FLAGS_H
 
+#include "io/words.h"
+
 #include <regex.h>
 #include <stdbool.h>
 #include <stddef.h>
@@ -24,8 +26,14 @@ char **flags_parse_with_command(int argc, char **argv, const struct flag *own);
 /* NULL if the variable is unset or empty. */
 const char *setting(const char *variable);
 
+/* Adds the NAME=VALUE by which one child has this flag too. */
+void flags_add_setting(struct words *settings, const char *flag, const char *value);
+
 /* Whether anything was named that needs the preload adapter. */
 bool flags_name_hooks(void);
+
+/* Whether a function was named that hands out time. If not, only SystemC can do so. */
+bool flags_name_time(void);
 
 /* Of the options that bear on a run's result or speed. */
 unsigned long flags_checksum(void);

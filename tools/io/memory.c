@@ -2,6 +2,7 @@
 
 #include "io/status.h"
 
+#include <ctype.h>
 #include <err.h>
 #include <stdarg.h>
 #include <stdlib.h>
@@ -32,4 +33,17 @@ FILE *open_text(char **text, size_t *size)
     if (!stream)
         err(STATUS_FAILED, "out of memory");
     return stream;
+}
+
+char *printable_text(const char *bytes, size_t length)
+{
+    char *text;
+    size_t size;
+    FILE *const to = open_text(&text, &size);
+    for (size_t i = 0; i < length; i++) {
+        const unsigned char byte = (unsigned char)bytes[i];
+        (void)fprintf(to, isprint(byte) ? "%c" : "\\x%02x", byte);
+    }
+    (void)fclose(to);
+    return text;
 }

@@ -8,4 +8,7 @@ void *allocate(size_t count, size_t size);
 __attribute__((format(printf, 1, 2))) char *format_text(const char *format, ...);
 FILE *open_text(char **text, size_t *size);
 
+/* Other bytes than printable ASCII are spelled out, so that they garble no terminal and no JSON. */
+char *printable_text(const char *bytes, size_t length);
+
 #endif

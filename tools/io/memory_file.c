@@ -5,6 +5,7 @@
 
 #include <err.h>
 #include <fcntl.h>
+#include <stdlib.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -21,7 +22,9 @@ int new_memory_file(void)
 
 FILE *open_contents(int fd)
 {
-    FILE *const stream = lseek(fd, 0, SEEK_SET) == 0 ? fdopen(dup(fd), "r") : NULL;
+    char *const path = format_text("/proc/self/fd/%d", fd);
+    FILE *const stream = fopen(path, "re");
+    free(path);
     if (!stream)
         err(STATUS_FAILED, "cannot read back a run's output");
     return stream;

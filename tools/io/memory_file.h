@@ -7,7 +7,7 @@
 
 /* These end the program with status 125 instead of failing. */
 int new_memory_file(void);
-FILE *open_contents(int fd); /* from its beginning */
+FILE *open_contents(int fd); /* from its beginning, and with an offset of its own */
 
 /* A path by which other processes can open this one's descriptor. To be freed. */
 char *path_of_descriptor(int fd);

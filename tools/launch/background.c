@@ -5,9 +5,11 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #define MAX_CHILDREN 256
+#define MAX_GENERATIONS 64
 
 static struct pids {
     size_t count;
@@ -52,15 +54,21 @@ void background_ignore(int pid)
         ignored.items[ignored.count++] = pid;
 }
 
+static bool is_ignored(int pid)
+{
+    for (size_t i = 0; i < ignored.count; i++) {
+        if (ignored.items[i] == pid)
+            return true;
+    }
+    return false;
+}
+
 /* Runs side by side are told apart by their process groups. */
 static bool has_orphans(const struct child *child)
 {
     const struct pids children = list_children();
     for (size_t i = 0; i < children.count; i++) {
-        size_t j = 0;
-        while (j < ignored.count && ignored.items[j] != children.items[i])
-            j++;
-        if (j == ignored.count &&
+        if (!is_ignored(children.items[i]) &&
             (!child->own_process_group || getpgid(children.items[i]) == child->pid))
             return true;
     }
@@ -103,4 +111,18 @@ bool background_is_busy(const struct child *child)
 void background_signal(const struct child *child, int signal)
 {
     (void)signal_simulations(child, signal);
+}
+
+/* The children of each become this process's in turn. */
+void background_end_all(void)
+{
+    bool has_found = true;
+    for (unsigned round = 0; has_found && round < MAX_GENERATIONS; round++) {
+        const struct pids children = list_children();
+        has_found = false;
+        for (size_t i = 0; i < children.count; i++) {
+            if (!is_ignored(children.items[i]) && kill(children.items[i], SIGKILL) == 0)
+                has_found |= waitpid(children.items[i], NULL, __WALL) > 0;
+        }
+    }
 }

@@ -13,4 +13,7 @@ bool background_is_busy(const struct child *child);
 
 void background_signal(const struct child *child, int signal);
 
+/* Kills all that has become a child of this process since the beginning. */
+void background_end_all(void);
+
 #endif

@@ -46,6 +46,8 @@ static void open_findings(struct child *child)
         err(STATUS_FAILED, "cannot make a temporary file of %zu MiB (see ulimit -f and -v)",
             size >> 20);
     child->findings->purpose = child->purpose;
+    child->findings->traced = child->traced;
+    child->findings->focus = child->focus;
     child->findings->awaits_named_program = true;
     name_descriptor("SPECFORK_REPORT", child->report_fd);
     name_descriptor(SF_ROSTER_VARIABLE, child->roster_fd);
@@ -64,6 +66,8 @@ static _Noreturn void execute(const struct child *child, int parent, int error_f
         if (child->streams[i] != INHERITED)
             (void)dup2(child->streams[i], i);
     }
+    for (size_t i = 0; i < child->settings.count; i++)
+        (void)putenv(child->settings.items[i]);
     (void)sigaction(SIGCHLD, &original_child_action, NULL);
     (void)sigprocmask(SIG_SETMASK, &original_mask, NULL);
     (void)execvp(child->command[0], child->command);
@@ -95,13 +99,24 @@ static double to_seconds(struct timeval time)
     return (double)time.tv_sec + (double)time.tv_usec * 1e-6;
 }
 
+void child_read_report(struct child *child)
+{
+    (void)lseek(child->report_fd, 0, SEEK_SET);
+    /* Tick counts may exceed what jansson takes for an integer. */
+    json_t *const report = json_loadfd(child->report_fd, JSON_DECODE_INT_AS_REAL, NULL);
+    if (report) {
+        json_decref(child->report);
+        child->report = report;
+    }
+}
+
 void child_finish(struct child *child, int wait_status, const struct rusage *usage)
 {
     child->wall_seconds += seconds_now();
+    child->is_finished = true;
     child->wait_status = wait_status;
     child->cpu_seconds = to_seconds(usage->ru_utime) + to_seconds(usage->ru_stime);
-    /* Tick counts may exceed what jansson takes for an integer. */
-    child->report = json_loadfd(child->report_fd, JSON_DECODE_INT_AS_REAL, NULL);
+    child_read_report(child);
     const struct findings *const findings = child->findings;
     if (child->report && findings->simulations > 1)
         (void)json_object_update_new(child->report, json_pack("{s:f, s:f, s:f}", "events",
@@ -112,6 +127,7 @@ void child_finish(struct child *child, int wait_status, const struct rusage *usa
 
 void child_free(struct child *child)
 {
+    words_free(&child->settings);
     json_decref(child->report);
     (void)munmap(child->findings, sizeof *child->findings);
     (void)close(child->findings_fd);
@@ -146,6 +162,8 @@ int child_status(const struct child *child)
 const char *child_complaint(const struct child *child)
 {
     const struct findings *const findings = child->findings;
+    if (child->is_unwrapped)
+        return NULL;
     if (findings->failed)
         return findings->complaint;
     const bool is_complete = json_is_true(json_object_get(child->report, "complete"));

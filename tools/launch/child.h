@@ -3,6 +3,7 @@
 #define TOOLS_CHILD_H
 
 #include "contract/findings.h"
+#include "io/words.h"
 
 #include <jansson.h>
 #include <signal.h>
@@ -16,13 +17,18 @@
 struct child {
     /* Set by the caller. */
     char **command;
-    int streams[3]; /* descriptors, or INHERITED */
+    int streams[3];        /* descriptors, or INHERITED */
+    struct words settings; /* NAME=VALUE changes its environment, and NAME alone unsets */
     enum run_purpose purpose;
+    struct sf_span traced; /* for PURPOSE_TRACE */
+    uint64_t focus;
+    bool is_unwrapped; /* on purpose */
     bool own_process_group;
     bool is_no_simulator; /* or may be none, so nothing waits for it to begin simulating */
 
     int pid;
     int exec_error; /* not 0: it could not be started */
+    bool is_finished;
     int wait_status;
     double wall_seconds;
     double cpu_seconds;
@@ -39,6 +45,9 @@ void child_init(void);
 void child_start(struct child *child);
 void child_finish(struct child *child, int wait_status, const struct rusage *usage);
 void child_free(struct child *child);
+
+/* Reads the report as it is now. If that fails, the one before stays. */
+void child_read_report(struct child *child);
 
 /* Whether a simulation has begun in it. */
 bool child_has_simulated(const struct child *child);

@@ -17,13 +17,21 @@
 #define NOTICE_SECONDS 2
 #define WITNESS_DELAY_NS 2000000
 
-struct watch {
+struct job {
     struct child *child;
+    bool has_ended; /* the child, though perhaps not what it has left in the background */
+    struct rusage usage;
+};
+
+struct watch {
+    struct job jobs[FOREGROUND_MAX_CHILDREN];
+    size_t count;
+    size_t unfinished;
+    bool (*must_stop)(void);
+    bool is_stopping;
     int witness;
     int witness_pid; /* 0 once it is reaped */
     int ending_signal;
-    bool has_ended; /* the child, though perhaps not what it has left in the background */
-    struct rusage usage;
     double notice_due; /* or 0 */
 };
 
@@ -82,46 +90,58 @@ void foreground_die(int signal)
     exit(128 + signal);
 }
 
-static void finish(const struct watch *watch)
+static void finish(struct watch *watch, struct job *job)
 {
-    child_finish(watch->child, watch->child->wait_status, &watch->usage);
-    (void)event_base_loopbreak(foreground_base());
+    child_finish(job->child, job->child->wait_status, &job->usage);
+    if (--watch->unfinished == 0)
+        (void)event_base_loopbreak(foreground_base());
 }
 
 /* The shell sees a job stop only if this process stops. SIGSTOP is left out: whoever sent it to
  * the simulator alone would not continue this process. */
+static void note_status(struct job *job, int status, const struct rusage *usage)
+{
+    if (!WIFSTOPPED(status)) {
+        job->has_ended = true;
+        job->child->wait_status = status;
+        job->usage = *usage;
+    } else if (WSTOPSIG(status) != SIGSTOP) {
+        raise_unblocked(WSTOPSIG(status));
+    }
+}
+
 static void check_children(struct watch *watch)
 {
+    struct job *const end = watch->jobs + watch->count;
     int status;
     struct rusage usage;
     for (int pid; (pid = wait4(-1, &status, WNOHANG | WUNTRACED, &usage)) > 0;) {
         if (pid == watch->witness_pid && !WIFSTOPPED(status))
             watch->witness_pid = 0;
-        if (pid != watch->child->pid || watch->has_ended)
-            continue;
-        if (!WIFSTOPPED(status)) {
-            watch->has_ended = true;
-            watch->child->wait_status = status;
-            watch->usage = usage;
-        } else if (WSTOPSIG(status) != SIGSTOP) {
-            raise_unblocked(WSTOPSIG(status));
+        for (struct job *job = watch->jobs; job < end; job++) {
+            if (pid == job->child->pid && !job->has_ended)
+                note_status(job, status, &usage);
         }
     }
-    if (watch->has_ended && (watch->ending_signal || !background_is_busy(watch->child)))
-        finish(watch);
+    for (struct job *job = watch->jobs; job < end; job++) {
+        if (job->has_ended && !job->child->is_finished &&
+            (watch->ending_signal || watch->is_stopping || !background_is_busy(job->child)))
+            finish(watch, job);
+    }
 }
 
 /* A shell makes its background ignore Ctrl-C, so the waiting ends whatever they do. */
-static void pass_to_background(const struct watch *watch, int signal, bool has_reached_group)
+static void pass_to_background(struct watch *watch, struct job *job, int signal,
+                               bool has_reached_group)
 {
     if (!has_reached_group)
-        background_signal(watch->child, signal);
+        background_signal(job->child, signal);
     if (signal == SIGTSTP)
         raise_unblocked(signal);
     if (!watch->ending_signal)
         return;
-    watch->child->wait_status = signal;
-    finish(watch);
+    job->child->wait_status = signal;
+    finish(watch, job);
 }
 
 static void on_signal(evutil_socket_t fd, short what, void *context)
@@ -138,14 +158,18 @@ static void on_signal(evutil_socket_t fd, short what, void *context)
     }
     if (signal == SIGINT || signal == SIGTERM || signal == SIGHUP || signal == SIGQUIT)
         watch->ending_signal = signal;
-    const int pid = watch->child->pid;
     const bool has_reached_group = went_to_group(watch->witness, signal);
-    if (watch->has_ended)
-        pass_to_background(watch, signal, has_reached_group);
-    else if (!has_reached_group)
-        (void)kill(pid, signal);
-    else if (getpgid(pid) != getpgrp())
-        (void)kill(-pid, signal);
+    for (struct job *job = watch->jobs; job < watch->jobs + watch->count; job++) {
+        const int pid = job->child->pid;
+        if (job->child->is_finished)
+            continue;
+        if (job->has_ended)
+            pass_to_background(watch, job, signal, has_reached_group);
+        else if (!has_reached_group)
+            (void)kill(pid, signal);
+        else if (getpgid(pid) != getpgrp())
+            (void)kill(-pid, signal);
+    }
 }
 
 /* timeout(1) makes a process group of its own. Started by the shell, it would have led the
@@ -159,16 +183,16 @@ static void pass_terminal(const struct child *child)
 }
 
 /* With something named to hook, the adapter tells. */
-static void tell_if_nothing_simulates(struct watch *watch)
+static void tell_if_nothing_simulates(struct watch *watch, const struct job *job)
 {
-    const struct child *const child = watch->child;
+    const struct child *const child = job->child;
     if (watch->notice_due == 0 || seconds_now() < watch->notice_due || child->is_no_simulator ||
         child_has_simulated(child))
         return;
-    if (watch->has_ended)
-        warnx("'%s' has ended with no simulation begun; waiting for what it left in the background",
-              child->command[0]);
-    else if (!flags_name_hooks() && child->purpose == PURPOSE_RUN)
+    if (job->has_ended)
+        warnx("'%s' has ended%s; waiting for what it left in the background", child->command[0],
+              child->is_unwrapped ? "" : " with no simulation begun");
+    else if (!flags_name_hooks() && child->purpose == PURPOSE_RUN && !child->is_unwrapped)
         warnx("the program has not started specfork so far; " NAME_WHAT_TO_HOOK);
     else
         return;
@@ -180,14 +204,19 @@ static void on_tick(evutil_socket_t fd, short what, void *context)
     (void)fd;
     (void)what;
     struct watch *const watch = context;
-    tell_if_nothing_simulates(watch);
-    if (watch->has_ended)
-        check_children(watch); /* the end of a grandchild sends no signal here */
-    else
-        pass_terminal(watch->child);
+    watch->is_stopping = watch->is_stopping || (watch->must_stop && watch->must_stop());
+    for (struct job *job = watch->jobs; job < watch->jobs + watch->count; job++) {
+        if (!job->child->is_finished)
+            tell_if_nothing_simulates(watch, job);
+        if (!job->has_ended && watch->is_stopping)
+            (void)kill(job->child->pid, SIGKILL);
+        else if (!job->has_ended)
+            pass_terminal(job->child);
+    }
+    check_children(watch); /* the end of a grandchild sends no signal here */
 }
 
-int foreground_run(struct child *child)
+int foreground_run_all(struct child *const *children, size_t count, bool (*must_stop)(void))
 {
     sigset_t all;
     sigset_t before;
@@ -201,19 +230,26 @@ int foreground_run(struct child *child)
 
     /* The witness comes second, so that it has seen no signal that the simulator has not. */
     background_begin();
-    child_start(child);
+    struct watch watch = {.count = count, .unfinished = count, .must_stop = must_stop};
+    for (size_t i = 0; i < count; i++) {
+        watch.jobs[i].child = children[i];
+        child_start(children[i]);
+        background_ignore(children[i]->pid);
+    }
     const int witness = fork();
     if (witness == 0)
         bear_witness(ends[1]);
     (void)close(ends[1]);
     background_ignore(witness);
-    struct watch watch = {child, ends[0], witness, .notice_due = seconds_now() + NOTICE_SECONDS};
+    watch.witness = ends[0];
+    watch.witness_pid = witness;
+    watch.notice_due = seconds_now() + NOTICE_SECONDS;
     struct event *const event = event_new(base, signals, EV_READ | EV_PERSIST, on_signal, &watch);
     (void)event_add(event, NULL);
     struct event *const tick = event_new(base, -1, EV_PERSIST, on_tick, &watch);
     (void)event_add(tick, &(struct timeval){0, TICK_US});
     (void)event_base_dispatch(base);
-    if (tcgetpgrp(STDIN_FILENO) == child->pid)
+    if (tcgetpgrp(STDIN_FILENO) == children[0]->pid)
         (void)tcsetpgrp(STDIN_FILENO, getpgrp());
     event_free(tick);
 
@@ -222,6 +258,13 @@ int foreground_run(struct child *child)
     (void)close(ends[0]);
     if (watch.witness_pid > 0 && kill(witness, SIGKILL) == 0)
         (void)waitpid(witness, NULL, 0);
+    if (watch.is_stopping || (must_stop && watch.ending_signal))
+        background_end_all();
     (void)sigprocmask(SIG_SETMASK, &before, NULL);
     return watch.ending_signal;
+}
+
+int foreground_run(struct child *child)
+{
+    return foreground_run_all(&child, 1, NULL);
 }

@@ -82,17 +82,14 @@ static char *find_adapter_folder(void)
     errx(STATUS_FAILED, "cannot find " PKGLIBDIR "/" ADAPTER "; run 'make install' again");
 }
 
-static void extend(const char *variable, const char *addition)
+static char *extend(const char *variable, const char *addition)
 {
     const char *const before = setting(variable);
-    char *const value = format_text("%s%s%s", before ? before : "", before ? ":" : "", addition);
-    (void)setenv(variable, value, 1);
-    free(value);
+    return format_text("%s=%s%s%s", variable, before ? before : "", before ? ":" : "", addition);
 }
 
-void preloading_prepare(const char *program)
+void preloading_add_settings(struct words *settings)
 {
-    check_program(program);
     char *folder = find_adapter_folder();
     if (strpbrk(folder, " :")) { /* LD_PRELOAD cannot quote these */
         char *const alias = path_of_descriptor(open(folder, O_PATH | O_CLOEXEC));
@@ -100,10 +97,19 @@ void preloading_prepare(const char *program)
         folder = alias;
     }
     char *const adapter = format_text("%s/" ADAPTER, folder);
-    extend("LD_PRELOAD", adapter);
-    extend("ASAN_OPTIONS", "verify_asan_link_order=0");
+    words_add(settings, extend("LD_PRELOAD", adapter));
+    words_add(settings, extend("ASAN_OPTIONS", "verify_asan_link_order=0"));
     free(adapter);
     free(folder);
+}
+
+void preloading_prepare(const char *program)
+{
+    static struct words settings; /* they become part of the environment */
+    check_program(program);
+    preloading_add_settings(&settings);
+    for (size_t i = 0; i < settings.count; i++)
+        (void)putenv(settings.items[i]);
 }
 
 void preloading_prepare_if_named(const char *program)
