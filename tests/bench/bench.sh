@@ -244,6 +244,20 @@ tuning() {
     prediction "SystemC platform" "${WRAP[@]}" -- "$SYSTEMC" --time 100ms
 }
 
+# quick PLATFORM TIME: its status shows that its two runs agree.
+quick() {
+    local interrupts flags=(verify --quick --ignore '^wall time')
+    section "$1 platform, verify --quick"
+    [ "$1" = C ] || flags+=("${WRAP[@]:3}")
+    for interrupts in periodic:100ms periodic:1ms poisson:100ms poisson:10ms poisson:1ms; do
+        workload "$1" --time "$2" --arrivals "${interrupts%:*}" --interval "${interrupts#*:}"
+        [ "$1" = C ] || candidate=("${baseline[@]}")
+        candidate=("$BUILD/specfork" "${flags[@]}" -- "${candidate[@]}")
+        coupled=()
+        compare "${interrupts/:/, }" 1.5
+    done
+}
+
 demonstrations() {
     section "Relevance and sampling"
     baseline=("$DEMO" --mode dynamic --time 500ms --cores 4 --timers 16)
@@ -267,6 +281,8 @@ storms SystemC 50ms
 alternatives
 memory
 wrapped
+quick C 5s
+quick SystemC 800ms
 tuning
 demonstrations
 exit "$inexact"
