@@ -75,6 +75,14 @@ START_TEST(any_length_is_cut_within_itself)
 }
 END_TEST
 
+START_TEST(a_single_tick_does_not_shorten_a_second_request_at_that_time)
+{
+    struct sf_probe probe = {.kind = SF_PROBE_CUT_LATE, .window = {0, SF_NEVER}};
+    ck_assert_uint_eq(sf_probe_limit(&probe, 0, 1), 1);
+    ck_assert_uint_gt(sf_probe_limit(&probe, 0, QUANTUM), QUANTUM * 3 / 4);
+}
+END_TEST
+
 START_TEST(steps_and_events_are_measured)
 {
     struct sf_probe probe = {.kind = SF_PROBE_MEASURE};
@@ -97,5 +105,6 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_window_runs_coupled_and_moves_no_later_quantum, 0, 4);
     tcase_add_test(tests, early_and_late_cuts_cover_both_edges_of_each_quantum_in_the_window);
     tcase_add_loop_test(tests, any_length_is_cut_within_itself, 0, 5);
+    tcase_add_test(tests, a_single_tick_does_not_shorten_a_second_request_at_that_time);
     tcase_add_test(tests, steps_and_events_are_measured);
 }

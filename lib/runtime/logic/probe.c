@@ -59,7 +59,8 @@ uint64_t sf_probe_limit(struct sf_probe *probe, uint64_t now, uint64_t wanted)
     if (probe->kind == SF_PROBE_MEASURE)
         return wanted;
 
-    if (now >= probe->quantum.until)
+    /* A simulator that was given one tick may ask again without having used it. */
+    if (now >= probe->quantum.until || probe->quantum.until - probe->quantum.from == 1)
         begin_quantum(probe, now, wanted);
     if (probe->kind == SF_PROBE_COUPLE && now >= probe->window.from && now < probe->window.until)
         return 1;
