@@ -7,7 +7,7 @@ FAIL_UNLESS_OK = $(AWK) '{ print } /^not ok/ { bad = 1 } /^1\.\./ { done = 1 } E
 AM_TESTS_ENVIRONMENT = export $(TEST_TREES);
 EXTRA_DIST += tests/e2e/command.sh tests/e2e/demo.sh tests/e2e/faults.sh tests/e2e/forecasts.sh \
 	tests/e2e/hazards.sh tests/e2e/layers.sh tests/e2e/patching.sh tests/e2e/project.sh tests/e2e/slurm.sh \
-	tests/e2e/released.sh tests/released tests/e2e/sweep.sh tests/e2e/systemc.sh \
+	tests/e2e/released.sh tests/e2e/rewinding.sh tests/released tests/e2e/sweep.sh tests/e2e/systemc.sh \
 	tests/e2e/verify.sh tests/e2e/verify_causes.sh tests/e2e/verify_systemc.sh \
 	tests/support/verifying.sh \
 	tests/support/lib.sh tests/support/unwrapped.h tests/support/wrapping.sh tests/programs/own_firmware.c \
@@ -20,9 +20,10 @@ check_LTLIBRARIES = tests/libsuite.la tests/libharness.la
 tests_libsuite_la_SOURCES = tests/support/suite.c tests/support/suite.h
 tests_libsuite_la_LIBADD = lib/libspecfork.la lib/liblogic.la lib/libbase.la $(CHECK_LIBS)
 UNIT_TESTS = tests/unit/branch tests/unit/branch_state tests/unit/models tests/unit/sampling \
-	tests/unit/calls tests/unit/duration tests/unit/forecast tests/unit/governor \
+	tests/unit/calls tests/unit/detour tests/unit/duration tests/unit/forecast tests/unit/governor \
 	tests/unit/probe tests/unit/property tests/unit/timeline tests/unit/written
 tests_unit_calls_LDADD = tests/libsuite.la
+tests_unit_detour_LDADD = tests/libsuite.la
 tests_unit_duration_LDADD = tests/libsuite.la
 tests_unit_forecast_SOURCES = tests/unit/forecast.c lib/preload/systemc/answers.c
 tests_unit_forecast_CFLAGS = $(AM_CFLAGS)
@@ -39,7 +40,7 @@ tests_unit_property_LDADD = tests/libsuite.la
 tests_unit_timeline_LDADD = tests/libsuite.la
 tests_unit_written_LDADD = tests/libsuite.la lib/libhost.la
 # The longest come first, so that the jobs of a parallel make end together.
-TESTS += tests/e2e/faults.sh tests/e2e/hazards.sh
+TESTS += tests/e2e/faults.sh tests/e2e/hazards.sh tests/e2e/rewinding.sh
 
 # Installing replaces the adapter in the build tree for a moment, so no test may run meanwhile.
 check_DATA = stage-install
@@ -88,6 +89,7 @@ HAZARDS = \
 	tests/hazards/read_back \
 	tests/hazards/real_crash \
 	tests/hazards/registers \
+	tests/hazards/remapping \
 	tests/hazards/reopen_log \
 	tests/hazards/shared_memory \
 	tests/hazards/signals_blocked \
@@ -102,10 +104,11 @@ HAZARDS = \
 	tests/hazards/wrong_path_loop
 
 check_PROGRAMS += $(UNIT_TESTS) $(HAZARDS) tests/programs/chaos tests/programs/supervise \
-	tests/programs/idler tests/programs/piper tests/programs/talker \
+	tests/programs/idler tests/programs/piper tests/programs/scribbler tests/programs/talker \
 	tests/programs/ticker
 tests_programs_idler_LDADD = lib/libspecfork.la
 tests_programs_talker_LDADD = lib/libspecfork.la
+tests_programs_scribbler_LDADD = lib/libspecfork.la
 tests_programs_piper_LDADD = lib/libspecfork.la
 tests_programs_chaos_SOURCES = tests/programs/chaos.c tests/programs/process_state.c \
 	tests/programs/process_state.h

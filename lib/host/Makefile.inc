@@ -3,11 +3,13 @@ noinst_LTLIBRARIES += lib/libhost.la
 lib_libhost_la_CFLAGS = $(INTEGER_CFLAGS) -fvisibility=hidden
 lib_libhost_la_SOURCES = \
 	lib/host/cores.c lib/host/cores.h \
+	lib/host/faults.c lib/host/faults.h \
 	lib/host/huge_pages.c lib/host/huge_pages.h \
 	lib/host/linux.c lib/host/linux.h \
 	lib/host/local.h \
 	lib/host/locks.c lib/host/locks.h \
 	lib/host/mapped_files.c lib/host/mapped_files.h \
+	lib/host/overwrite.c lib/host/overwrite.h \
 	lib/host/pagemap.c lib/host/pagemap.h \
 	lib/host/park.c lib/host/park.h \
 	lib/host/proc.c lib/host/proc.h \

@@ -9,6 +9,16 @@
 
 #define SF_PAGE ((size_t)4096)
 
+static inline uint64_t sf_page_floor(uint64_t address)
+{
+    return address & ~(SF_PAGE - 1);
+}
+
+static inline uint64_t sf_page_ceiling(uint64_t address)
+{
+    return sf_page_floor(address + SF_PAGE - 1);
+}
+
 long sf_gate_syscall(long number, long a, long b, long c, long d, long e, long f);
 
 #define sf_syscall(...) SF_SYSCALL_PADDED(__VA_ARGS__, 0, 0, 0, 0, 0, 0, 0)

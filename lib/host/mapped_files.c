@@ -1,6 +1,7 @@
 #include "host/mapped_files.h"
 
 #include "host/linux.h"
+#include "host/local.h"
 
 #include <limits.h>
 
@@ -12,7 +13,7 @@ static struct file {
     uint64_t inode;
     struct sf_span range; /* covers its mappings */
 } files[SF_MAX_MAPPED_FILES];
-static size_t count;
+static SF_LOCAL size_t count;
 
 void sf_mapped_files_reset(void)
 {

@@ -1,6 +1,7 @@
 #include "host/proc.h"
 
 #include "host/linux.h"
+#include "host/local.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -9,7 +10,7 @@
 
 int sf_proc_read_fd(int fd, sf_line_visitor visit, void *context)
 {
-    static char buffer[3 * SF_PAGE]; /* a line is at most a path and a hundred bytes */
+    static SF_LOCAL char buffer[3 * SF_PAGE]; /* a line is at most a path and a hundred bytes */
     size_t kept = 0;
     for (long offset = 0;;) {
         const long got = sf_syscall(SYS_pread64, fd, buffer + kept, sizeof buffer - kept, offset);

@@ -1,6 +1,7 @@
 #include "host/shared_memory.h"
 
 #include "base/units.h"
+#include "host/local.h"
 #include "host/survey.h"
 
 #include <string.h>
@@ -15,8 +16,8 @@ static struct shared_mapping {
     size_t file;
     bool is_device;
 } shared_mappings[MAX_SHARED];
-static size_t shared_count;
-static bool is_written_through[SF_MAX_MAPPED_FILES];
+static SF_LOCAL size_t shared_count;
+static SF_LOCAL bool is_written_through[SF_MAX_MAPPED_FILES];
 
 struct scan {
     bool (*needs_copy)(const struct sf_mapping *mapping);

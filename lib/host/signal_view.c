@@ -1,6 +1,7 @@
 #include "host/signal_view.h"
 
 #include "base/compiler.h"
+#include "host/local.h"
 #include "host/park.h"
 
 #include <errno.h>
@@ -15,9 +16,10 @@
 _Noreturn void sf_enter_handler(int signal, siginfo_t *info, void *context, void *frame,
                                 void (*handler)(int, siginfo_t *, void *));
 
-static struct sf_view_settings view;
-static _Atomic sf_signals diverted;
-static struct sf_action actions[LAST_SIGNAL + 1]; /* the simulator's, for diverted signals */
+static SF_LOCAL struct sf_view_settings view;
+static SF_LOCAL _Atomic sf_signals diverted;
+static SF_LOCAL struct sf_action
+    actions[LAST_SIGNAL + 1]; /* the simulator's, for diverted signals */
 
 /* A checkpoint carries the mask to the backup with the rest of the thread's memory. */
 static SF_THREAD sf_signals believed_mask;
@@ -90,7 +92,7 @@ static void deliver(int signal, siginfo_t *info, void *opaque)
     if (disarms_stack)
         believed_stack = (stack_t){.ss_flags = SS_DISABLE};
     believed_mask |= action.mask | (action.flags & SA_NODEFER ? 0 : SF_SIGNAL(signal));
-    sf_mask_signals(SIG_SETMASK, real_mask());
+    sf_view_apply_mask();
     sf_enter_handler(signal, (siginfo_t *)(moved + ((char *)info - (char *)context)), moved,
                      moved - sizeof(void *), action.handler);
 }
@@ -144,7 +146,7 @@ bool sf_view_begin(const struct sf_view_settings *settings, sf_trap_handler hand
         /* The kernel refuses while the caller is on the old one. */
         sf_switch_stack(install_stack, (char *)view.stack + view.stack_size);
     }
-    sf_mask_signals(SIG_SETMASK, real_mask());
+    sf_view_apply_mask();
     return true;
 }
 
@@ -157,6 +159,11 @@ void sf_view_end(void)
             sf_set_action(signal, &action, NULL);
         }
     }
+}
+
+void sf_view_apply_mask(void)
+{
+    sf_mask_signals(SIG_SETMASK, real_mask());
 }
 
 sf_signals sf_view_mask(void)

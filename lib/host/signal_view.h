@@ -27,6 +27,8 @@ void sf_view_end(void);
 /* Of the calling thread, as the simulator believes them to be. */
 sf_signals sf_view_mask(void);
 stack_t sf_view_stack(void);
+/* After memory was overwritten with another state of this thread. */
+void sf_view_apply_mask(void);
 
 /* What a trap handler does for these calls. */
 long sf_view_sigprocmask(const struct sf_call *call);

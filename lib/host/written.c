@@ -2,6 +2,7 @@
 
 #include "base/units.h"
 #include "host/linux.h"
+#include "host/local.h"
 #include "host/pagemap.h"
 #include "host/proc.h"
 
@@ -23,7 +24,7 @@
 #define SET_MEMORY_MERGE 67
 
 /* Reading the list of mappings takes longer than all else in a small snapshot. */
-static struct {
+static SF_LOCAL struct {
     bool is_whole;
     size_t count;
     struct remembered {
@@ -80,8 +81,9 @@ bool sf_written_can_be_found(void)
     return can;
 }
 
-void sf_written_stop_merging(void)
+void sf_written_begin(void)
 {
+    sf_syscall(SYS_prctl, PR_SET_THP_DISABLE, 1);
     sf_syscall(SYS_prctl, SET_MEMORY_MERGE, 0);
     sf_syscall(SYS_madvise, ALL_MEMORY.from, ALL_MEMORY.until, MADV_UNMERGEABLE);
 }

@@ -26,8 +26,9 @@ struct sf_written_search {
 
 bool sf_written_can_be_found(void);
 
-/* Call it after the fork, before anything is written that matters. */
-void sf_written_stop_merging(void);
+/* Call it after the fork, before anything is written that matters. It also keeps huge pages from
+ * forming, each of which would count as written in full. */
+void sf_written_begin(void);
 
 /* May find more pages than were written. Returns false if it gave up, or could not tell. */
 bool sf_written_find(const struct sf_written_search *search);

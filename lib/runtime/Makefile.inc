@@ -7,6 +7,7 @@ EXTRA_DIST += lib/runtime/libspecfork.sym
 noinst_LTLIBRARIES += lib/liblogic.la
 lib_liblogic_la_CFLAGS = $(INTEGER_CFLAGS) -fvisibility=hidden
 lib_liblogic_la_SOURCES = \
+	lib/runtime/logic/detour.c lib/runtime/logic/detour.h \
 	lib/runtime/logic/echo.c lib/runtime/logic/echo.h \
 	lib/runtime/logic/governor.c lib/runtime/logic/governor.h \
 	lib/runtime/logic/interval.c lib/runtime/logic/interval.h \
@@ -36,10 +37,14 @@ lib_libspecfork_la_SOURCES = \
 	lib/runtime/guard/adopter.c lib/runtime/guard/adopter.h \
 	lib/runtime/guard/backup.c lib/runtime/guard/backup.h \
 	lib/runtime/guard/checkpoints.c lib/runtime/guard/checkpoints.h \
+	lib/runtime/guard/courier.c lib/runtime/guard/courier.h \
 	lib/runtime/guard/cpu_limit.c lib/runtime/guard/cpu_limit.h \
 	lib/runtime/guard/exchange.c lib/runtime/guard/exchange.h \
 	lib/runtime/guard/fallback.c lib/runtime/guard/fallback.h \
 	lib/runtime/guard/leader.c lib/runtime/guard/leader.h \
+	lib/runtime/guard/pace.c lib/runtime/guard/pace.h \
+	lib/runtime/guard/page_list.c lib/runtime/guard/page_list.h \
+	lib/runtime/guard/rewind.c lib/runtime/guard/rewind.h \
 	lib/runtime/guard/schedule.c lib/runtime/guard/schedule.h \
 	lib/runtime/guard/scout.c lib/runtime/guard/scout.h \
 	lib/runtime/guard/snapshot.c lib/runtime/guard/snapshot.h \
@@ -60,4 +65,5 @@ lib_libspecfork_la_SOURCES = \
 	lib/runtime/sandbox/shortcut.c lib/runtime/sandbox/shortcut.h \
 	lib/runtime/sandbox/skipping.c lib/runtime/sandbox/skipping.h \
 	lib/runtime/sandbox/state.c lib/runtime/sandbox/state.h \
-	lib/runtime/sandbox/transfer.c lib/runtime/sandbox/transfer.h
+	lib/runtime/sandbox/transfer.c lib/runtime/sandbox/transfer.h \
+	lib/runtime/sandbox/undo.c lib/runtime/sandbox/undo.h

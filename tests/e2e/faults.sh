@@ -134,13 +134,13 @@ test_a_sleeping_backup_adopts_checkpoints() {
     expect_field forks -lt "$(field checkpoints)"
 }
 
-# Too short for a handover by count, and each leader lasts for two spares or more.
-test_a_spare_checkpoint_is_adopted_at_a_rollback() {
-    run unwrapped watch "$BUILD/tests/hazards/heap"
-    SPECFORK_PRIVATE_SPARE_EVERY=2 run checkpoint watch "$BUILD/tests/hazards/heap"
+# Too short for a handover by count, and each act ends a leader.
+test_a_spare_checkpoint_is_adopted_when_a_leader_ends() {
+    run unwrapped watch "$BUILD/tests/hazards/file_names"
+    SPECFORK_PRIVATE_SPARE_EVERY=2 run checkpoint watch "$BUILD/tests/hazards/file_names"
     expect_same unwrapped checkpoint
     expect_speculation
-    expect_field checkpoints -ge "$(field rollbacks)"
+    expect_field checkpoints -ge 3
 }
 
 test_ctrl_z_and_fg() {

@@ -23,7 +23,7 @@ static struct sf_progress progress;
 
 static void begin(void)
 {
-    sf_governor_init(&governor, SF_PLAN_CHECKPOINT, progress);
+    sf_governor_init(&governor, SF_PLAN_CHECKPOINT, true, progress);
 }
 
 /* Returns the mean time a tick. All time beyond 1.1 goes to restarts. */
@@ -38,7 +38,6 @@ static double run(const double *paces, uint64_t milliseconds, unsigned allowed)
         progress.restart_ns = RESTART_NS;
         progress.wall_ns += SF_MS;
         progress.ticks += ticks;
-        progress.events += paces != calm;
         progress.coupled_ticks += is_coupled ? ticks : 0;
         progress.lost_ns += is_coupled ? 0 : SF_MS - ticks;
         restart_ns += is_coupled || pace < 1.1 ? 0 : SF_MS - ticks;
@@ -57,8 +56,17 @@ END_TEST
 
 START_TEST(frequent_events_bring_in_the_scout)
 {
-    ck_assert_double_lt(run(busy, 2000, ALL_PLANS), 1.05);
+    ck_assert_double_lt(run(busy, 2000, ALL_PLANS), 1.07);
     ck_assert_int_eq(governor.plan, SF_PLAN_SCOUT);
+}
+END_TEST
+
+START_TEST(a_moderate_loss_is_not_worth_a_second_core)
+{
+    static const double moderate[] = {1.04, 1.04, 1.3, 10};
+    ck_assert_double_lt(run(moderate, 5000, ALL_PLANS), 1.32);
+    ck_assert_uint_eq(governor.plans[SF_PLAN_SCOUT].wall_ns, 0);
+    ck_assert_uint_eq(governor.plans[SF_PLAN_LOCKSTEP].wall_ns, 0);
 }
 END_TEST
 
@@ -83,7 +91,7 @@ START_TEST(a_plan_that_was_only_learning_is_tried_again_soon)
     static const double learning[] = {1.5, 4, 5, 10};
     static const double learned[] = {1.5, 1.01, 5, 10};
     const unsigned allowed = 1 << SF_PLAN_SCOUT | 1 << SF_PLAN_LOCKSTEP;
-    sf_governor_init(&governor, SF_PLAN_LOCKSTEP, progress);
+    sf_governor_init(&governor, SF_PLAN_LOCKSTEP, true, progress);
     run(learning, 50, allowed);
     ck_assert_int_eq(governor.plan, SF_PLAN_SCOUT);
     run(learned, 500, allowed);
@@ -141,6 +149,7 @@ void add_tests(TCase *tests)
     tcase_add_checked_fixture(tests, begin, NULL);
     tcase_add_test(tests, a_calm_run_stays_on_one_core);
     tcase_add_test(tests, frequent_events_bring_in_the_scout);
+    tcase_add_test(tests, a_moderate_loss_is_not_worth_a_second_core);
     tcase_add_test(tests, a_storm_costs_little_more_than_coupling);
     tcase_add_test(tests, it_follows_a_changing_workload);
     tcase_add_test(tests, a_plan_that_was_only_learning_is_tried_again_soon);

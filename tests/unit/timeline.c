@@ -144,7 +144,7 @@ END_TEST
 START_TEST(the_checkpoint_interval_follows_cost_and_event_rate)
 {
     const uint64_t interval = sf_checkpoint_interval(200 * SF_US, SF_SECOND);
-    ck_assert(interval > 17 * SF_MS && interval <= 20 * SF_MS);
+    ck_assert(interval >= 20 * SF_MS && interval < 22 * SF_MS);
     ck_assert_uint_gt(sf_checkpoint_interval(SF_MS, SF_SECOND), interval);
     ck_assert_uint_lt(sf_checkpoint_interval(200 * SF_US, 50 * SF_MS), interval);
     ck_assert_uint_eq(sf_checkpoint_interval(SF_SECOND, SF_NEVER), SF_LONGEST_INTERVAL);
@@ -154,7 +154,7 @@ END_TEST
 
 START_TEST(a_leader_that_will_be_repeated_ends_soon_unless_that_is_the_rule)
 {
-    ck_assert_uint_eq(sf_repeat_patience(0, 0), SF_SHORTEST_INTERVAL);
+    ck_assert_uint_eq(sf_repeat_patience(0, 0), SF_LEAST_REPEAT_PATIENCE);
     ck_assert_uint_eq(sf_repeat_patience(20 * SF_MS, 0), 20 * SF_MS);
     ck_assert_uint_eq(sf_repeat_patience(2 * SF_MS, 3), 16 * SF_MS);
     ck_assert_uint_eq(sf_repeat_patience(SF_NEVER, 0), SF_LONGEST_INTERVAL);

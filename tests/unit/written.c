@@ -124,7 +124,7 @@ START_TEST(no_page_is_left_for_ksm_to_merge)
     char command[64];
     snprintf(command, sizeof command, "grep -q 'VmFlags.* mg' /proc/%d/smaps", getpid());
     ck_assert_int_eq(system(command) == 0, has_ksm);
-    sf_written_stop_merging();
+    sf_written_begin();
     ck_assert_int_ne(system(command), 0);
 }
 END_TEST

@@ -52,7 +52,7 @@ static const char *forecast_in_use(void)
     return sf_forecast_name(sf_run->runs_on > 0 ? SF_FORECAST_RUN_ON : SF_FORECAST_PERIODIC);
 }
 
-static struct {
+static SF_LOCAL struct {
     char text[4096];
     size_t length;
 } json;
@@ -90,8 +90,8 @@ static void put_times(void)
                                                     "auto_checkpoint_s", "auto_coupled_s"};
     put_seconds("wall_s", sf_clock_ns() - sf_costs->began);
     put_seconds("fork_s", sf_costs->forks_ns);
-    put_seconds("checkpoint_s", sf_costs->checkpoints_ns);
-    put_seconds("repeat_s", sf_costs->repeats_ns);
+    put_seconds("checkpoint_s", sf_costs_of_checkpoints());
+    put_seconds("repeat_s", sf_costs_of_repeats());
     for (enum sf_plan plan = 0; plan < SF_PLANS; plan++)
         put_seconds(plan_keys[plan], sf_strategy_time_in(plan));
     put_count("auto_changes", sf_governor->changes);
@@ -127,6 +127,7 @@ static void format(bool complete)
     put_count("quanta", counters.quanta);
     put_count("events", counters.events);
     put_count("rollbacks", counters.rollbacks);
+    put_count("rewinds", sf_costs->of_leaders->rewinds);
     put_count("missed", counters.missed);
     put_count("coupled_ticks", counters.coupled_ticks);
     put_count("fallbacks", counters.fallbacks);

@@ -1,7 +1,10 @@
 #include "runtime/guard/adopter.h"
 
+#include "host/local.h"
+#include "host/overwrite.h"
 #include "host/park.h"
 #include "host/signal_view.h"
+#include "runtime/guard/courier.h"
 #include "runtime/guard/schedule.h"
 #include "runtime/guard/scout.h"
 #include "runtime/guard/snapshot.h"
@@ -11,12 +14,13 @@
 #include "runtime/sandbox/release.h"
 #include "runtime/sandbox/skipping.h"
 
-#include <linux/futex.h>
 #include <unistd.h>
 
 #define SIGNAL_CHECK_INTERVAL (5 * SF_MS)
 #define HANG_CHECK_INTERVAL (10 * SF_MS)
 #define FAILURE_STATUS 125
+#define FAULT_NS (5 * SF_US)
+#define SMALL_PILE (256 * SF_PAGE)
 
 static SF_LOCAL struct {
     void (*after_handover)(void);
@@ -24,6 +28,8 @@ static SF_LOCAL struct {
     sf_signals mask; /* the simulator's, in the state that this process holds */
     sf_signals pending_at_fork;
     uint64_t checkpoints;
+    uint64_t snapshots_ns; /* of all leaders, at the last handover */
+    uint64_t wasted_ns;    /* of that, by this leader on pages that no longer change */
 } adopter;
 
 uint64_t sf_adopter_checkpoints(void)
@@ -53,9 +59,16 @@ static _Noreturn void give_up(void)
         sf_syscall(SYS_exit_group, FAILURE_STATUS);
 }
 
-static void book_snapshots(void)
+/* Written pages pile up in a leader, as none can be marked clean again. A new one starts afresh,
+ * but costs a fork, and a fault for each page that is still in use. */
+static bool has_piled_up(size_t size, size_t changed)
 {
-    sf_costs_book_checkpoint(atomic_exchange(&sf_exchange->snapshots_ns, 0));
+    const uint64_t spent = sf_costs->of_leaders->snapshots_ns - adopter.snapshots_ns;
+    adopter.snapshots_ns += spent;
+    adopter.wasted_ns += spent / (size / SF_PAGE) * ((size - changed) / SF_PAGE);
+    return size > 2 * changed + SMALL_PILE &&
+           (adopter.wasted_ns > sf_costs->latest_fork_ns + changed / SF_PAGE * FAULT_NS ||
+            size > SF_MOST_LISTED_BYTES / 2);
 }
 
 static void adopt(const struct sf_checkpoint *checkpoint)
@@ -71,23 +84,23 @@ static void adopt(const struct sf_checkpoint *checkpoint)
     const uint64_t began = sf_clock_ns();
     if (!sf_release_memory_calls(checkpoint->held_size))
         give_up();
-    sf_snapshot_adopt(checkpoint->slot);
+    sf_holes_reset();
+    const size_t changed = sf_snapshot_adopt(checkpoint->slot);
     adopter.mask = sf_view_mask();
     adopter.checkpoints++;
     const uint64_t cost = sf_clock_ns() - began;
-    sf_schedule_note_snapshot(checkpoint->cost_ns);
     sf_schedule_note_adoption(cost);
     sf_costs_book_checkpoint(cost);
-    book_snapshots();
     put_off_handlers(0);
 
     sf_supervisor_take_grants(checkpoint->grants);
     /* The process holds the leader's state now, so it can go on by itself at no cost. */
-    if (sf_supervisor->state == SF_LEADER_RUNS && !sf_strategy_holds())
+    if (sf_supervisor->state == SF_LEADER_RUNS &&
+        (has_piled_up(sf_snapshot_list_in(checkpoint->slot)->size, changed) ||
+         !sf_strategy_holds()))
         sf_supervisor_end(SF_EXIT, SF_CAUSE_EXIT);
     sf_exchange->request = SF_CARRY_ON;
-    sf_exchange->checkpoints_adopted++;
-    sf_syscall(SYS_futex, &sf_exchange->checkpoints_adopted, FUTEX_WAKE, 1);
+    sf_exchange_confirm();
 }
 
 static void sleep_parked(void)
@@ -110,7 +123,11 @@ static void sleep_parked(void)
             nap = sf_min(nap, (time >= release_due ? due : sf_min(due, release_due)) - time);
         }
         struct sf_command command;
-        if (sf_supervisor->state == SF_LEADER_RUNS && sf_supervisor_listen(nap, &command)) {
+        if (sf_supervisor->state != SF_LEADER_RUNS || !sf_supervisor_listen(nap, &command))
+            continue;
+        if (command.kind == SF_SEND_PAGES) {
+            sf_courier_deliver();
+        } else {
             adopt(&command.checkpoint);
             adopter.after_handover();
             due = sf_schedule_next_handover();
@@ -119,7 +136,6 @@ static void sleep_parked(void)
     }
     if (sf_exchange->newest_spare != SF_NO_SPARE)
         adopt(&sf_exchange->spares[sf_exchange->newest_spare]);
-    book_snapshots();
 }
 
 void sf_adopter_sleep(sf_signals mask, sf_signals pending, void (*after_handover)(void))
@@ -128,8 +144,10 @@ void sf_adopter_sleep(sf_signals mask, sf_signals pending, void (*after_handover
     adopter.has_slept = true;
     adopter.mask = mask;
     adopter.pending_at_fork = pending;
+    adopter.snapshots_ns = sf_costs->of_leaders->snapshots_ns;
+    adopter.wasted_ns = 0;
     put_off_handlers(0);
-    sf_park(sleep_parked, (void *)(uintptr_t)sf_scratch.until);
+    sf_park(sleep_parked, sf_parking_stack());
 }
 
 bool sf_adopter_wake(void)
@@ -144,7 +162,7 @@ bool sf_adopter_wake(void)
     if (sf_supervisor->verdict.must_repeat)
         sf_schedule_note_repeat();
     else if (sf_supervisor->verdict.kind != SF_EXIT)
-        sf_schedule_note_failure();
+        sf_schedule_note_failure(sf_clock_ns());
     if (!sf_skipping_begin(adopter.mask, sf_supervisor->survey.handled))
         sf_mask_signals(SIG_SETMASK, adopter.mask);
     return true;

@@ -1,6 +1,7 @@
 #include "runtime/guard/backup.h"
 
 #include "base/message.h"
+#include "host/local.h"
 #include "host/spawn.h"
 #include "host/trap.h"
 #include "runtime/forecast/forecast.h"
@@ -48,7 +49,6 @@ bool sf_backup_init(struct sf_report_calls report)
     backup = (__typeof__(backup)){.report = report};
     sf_supervisor_reset();
     sf_fallback_reset();
-    sf_schedule_reset();
     if (sf_host_is_valgrind()) {
         sf_say("running coupled, because system calls cannot be trapped under valgrind");
         return false;
@@ -64,6 +64,7 @@ bool sf_backup_init(struct sf_report_calls report)
         sf_say("running coupled, because there is no address space left; raise ulimit -v");
         return false;
     }
+    sf_schedule_reset();
     sf_strategy_init(may_sleep && sf_snapshot_is_supported());
     return true;
 }
@@ -128,7 +129,6 @@ static void start_leader(void)
     const uint64_t began = sf_clock_ns();
     if (!prepare_leader())
         return;
-    sf_schedule_note_size(sf_supervisor->survey.small_page_bytes);
     backup.ring_mask = sf_leader_range(sf_strategy->guard) - 1;
     sf_signals mask;
     sf_supervisor_start(&mask);

@@ -1,7 +1,9 @@
 #include "runtime/guard/checkpoints.h"
 
+#include "host/local.h"
 #include "host/park.h"
-#include "runtime/forecast/forecast.h"
+#include "host/signal_view.h"
+#include "runtime/guard/courier.h"
 #include "runtime/guard/exchange.h"
 #include "runtime/guard/schedule.h"
 #include "runtime/guard/snapshot.h"
@@ -9,172 +11,143 @@
 #include "runtime/run/run.h"
 #include "runtime/sandbox/descriptors.h"
 #include "runtime/sandbox/held.h"
-#include "runtime/sandbox/mappings.h"
-#include "runtime/sandbox/sandbox.h"
+#include "runtime/sandbox/undo.h"
 
-#include <linux/futex.h>
-
-#define CLOCK_READING_INTERVAL (100 * SF_US)
-#define LONGEST_STRIDE 256
-/* Written pages pile up, as none can be marked clean again. A new fork starts afresh, but each
- * page that is still in use then faults, which costs as much as copying it this many times. */
-#define COPIES_PER_FAULT 16
-#define GROWTH_ALLOWANCE (2 * SF_MIB)
-
-static struct {
+static SF_LOCAL struct {
     int pipe_fd;
-    struct sf_written_search search;
-    uint64_t foreseen_end;
-    uint64_t handover_due; /* in grants */
-    uint32_t handovers;
-
-    uint64_t spare_due; /* by the clock, which is read once in `stride` calls */
-    uint64_t end_due;   /* once the backup has to repeat all that follows, else 0 */
-    uint64_t clock_read_at;
-    uint64_t stride;
-    uint64_t calls_left;
-
-    bool is_waiting; /* `checkpoint` waits for the grants before it to be proven */
-    struct sf_checkpoint checkpoint;
-    size_t size;
-    size_t usual_size; /* at the first handover */
-    uint64_t copied;
+    struct sf_checkpoint newer; /* its slot is the one to write next */
+    struct sf_checkpoint proven;
+    bool is_waiting;
+    bool has_proven;
+    size_t size; /* of the newer one's snapshot, or 0 if it has none */
+    struct sf_checkpoint *rewinds_to;
+    bool has_rewound;
 } checkpoints;
 
-void sf_checkpoints_begin(int pipe_fd, int maps_fd, int pagemap_fd)
+void sf_checkpoints_begin(int pipe_fd)
 {
-    if (sf_strategy->guard != SF_LOCKSTEP)
-        sf_written_stop_merging();
-    checkpoints = (__typeof__(checkpoints)){
-        .pipe_fd = pipe_fd,
-        .search = {.maps_fd = maps_fd, .pagemap_fd = pagemap_fd},
-        .handover_due = sf_strategy->guard == SF_NAIVE ? 1 : SF_MAX_GRANTS / 2,
-        .spare_due = sf_schedule_next_spare(),
-        .stride = 1,
-        .calls_left = 2,
-    };
+    checkpoints = (__typeof__(checkpoints)){.pipe_fd = pipe_fd};
 }
 
 static void take_snapshot(void)
 {
-    checkpoints.search.is_layout_unchanged = checkpoints.copied > 0 && !sf_memory_layout_changed;
-    sf_memory_layout_changed = false;
-    checkpoints.size = sf_snapshot_take(checkpoints.checkpoint.slot, checkpoints.search);
-}
-
-/* Returns false in the backup. */
-static bool take_checkpoint(uint64_t granted)
-{
     const uint64_t began = sf_clock_ns();
-    sf_exchange->heartbeat = SF_BUSY;
+    const bool searches = sf_snapshot_needs_search();
+    const struct sf_page_list *const list =
+        searches ? sf_snapshot_search() : sf_snapshot_latest_list();
+    if (!list)
+        return;
+    const uint64_t found = searches ? sf_clock_ns() : began;
+    sf_snapshot_take(checkpoints.newer.slot);
+    sf_schedule_note_search(found - began);
+    sf_schedule_note_copy(sf_clock_ns() - found);
+    checkpoints.size = list->size;
+}
+
+enum sf_checkpoint_outcome sf_checkpoints_take(uint64_t granted)
+{
+    if (sf_descriptors_has_opened())
+        sf_sandbox_demand_repeat();
     sf_descriptors_hold_all_seeks();
+    sf_undo_open(checkpoints.newer.slot);
     checkpoints.is_waiting = true;
+    checkpoints.has_rewound = false;
     checkpoints.size = 0;
-    checkpoints.checkpoint.grants = granted;
-    checkpoints.checkpoint.held_size = sf_held_seal();
+    checkpoints.newer.grants = granted;
+    checkpoints.newer.held_size = sf_held_seal();
     if (!sf_sandbox->must_repeat)
-        sf_park(take_snapshot, (void *)(uintptr_t)sf_scratch.until);
+        sf_park(take_snapshot, sf_parking_stack());
     if (sf_process->role != SF_ROLE_LEADER)
-        return false;
-    checkpoints.copied += checkpoints.size;
-    checkpoints.checkpoint.cost_ns = sf_clock_ns() - began;
-    sf_schedule_note_snapshot(checkpoints.checkpoint.cost_ns);
-    sf_exchange->snapshots_ns += checkpoints.checkpoint.cost_ns;
-    sf_exchange->heartbeat = sf_run->counters.quanta + 1;
-    return true;
+        return SF_BACKUP_RESUMES;
+    return checkpoints.has_rewound ? SF_LEADER_HAS_REWOUND : SF_LEADER_GOES_ON;
 }
 
-static bool is_handover_due(uint64_t granted)
+uint64_t sf_checkpoints_waiting(void)
 {
-    if (granted >= checkpoints.handover_due || sf_held_size > SF_HELD_CAPACITY / 2)
-        return true;
-    const uint32_t request = atomic_load_explicit(&sf_exchange->request, memory_order_relaxed);
-    if (request == SF_CARRY_ON ||
-        (request == SF_RELEASE_OUTPUT && !sf_held_size && !sf_sandbox->must_repeat))
-        return false;
-    return granted > 0; /* or frequent signals could stall the run */
+    return checkpoints.is_waiting ? checkpoints.newer.grants : SF_NEVER;
 }
 
-static bool is_spare_due(uint64_t granted)
+size_t sf_checkpoints_size(void)
 {
-    /* Otherwise all since the last checkpoint would soon be executed again. */
-    if (SF_UNLIKELY(sf_run->timeline.reach + sf_run->quantum >= sf_forecast->scout_ends_at) &&
-        checkpoints.foreseen_end != sf_forecast->scout_ends_at) {
-        checkpoints.foreseen_end = sf_forecast->scout_ends_at;
-        return granted > 1;
-    }
-    if (SF_UNLIKELY(sf_run->options.spare_every))
-        return granted > 0 && sf_run->counters.quanta % sf_run->options.spare_every == 0;
-    if (--checkpoints.calls_left > 0)
-        return false;
-    const uint64_t time = sf_clock_ns();
-    const bool was_quick = time - checkpoints.clock_read_at < CLOCK_READING_INTERVAL;
-    checkpoints.stride =
-        was_quick ? sf_min(2 * checkpoints.stride, LONGEST_STRIDE) : (checkpoints.stride + 1) / 2;
-    checkpoints.calls_left = checkpoints.stride;
-    checkpoints.clock_read_at = time;
-    /* A checkpoint then has no snapshot, and ends this leader. */
-    if (sf_sandbox->must_repeat && !checkpoints.end_due)
-        checkpoints.end_due = time + sf_schedule_repeat_patience();
-    return time >= (checkpoints.end_due ? checkpoints.end_due : checkpoints.spare_due) &&
-           granted > 0;
-}
-
-/* The next snapshot goes to the other slot, so this one stays whole if the leader dies. */
-static void keep_as_spare(void)
-{
-    sf_exchange->spares[checkpoints.checkpoint.slot] = checkpoints.checkpoint;
-    sf_exchange->newest_spare = (int)checkpoints.checkpoint.slot;
-    checkpoints.checkpoint.slot ^= 1;
-}
-
-static bool has_piled_up(void)
-{
-    return checkpoints.size > 2 * checkpoints.usual_size + GROWTH_ALLOWANCE &&
-           (checkpoints.copied > COPIES_PER_FAULT * checkpoints.size ||
-            checkpoints.size > SF_SLOT_SIZE / 2);
+    return checkpoints.size;
 }
 
 /* Returns false if it was this leader's last. */
-static bool hand_over(uint64_t granted)
+static bool hand_over(void)
 {
-    if (checkpoints.handovers == 0)
-        checkpoints.usual_size = checkpoints.size;
-    const bool is_last = sf_strategy->guard == SF_NAIVE ||
-                         sf_exchange->request == SF_TAKE_LAST_CHECKPOINT || has_piled_up();
-    sf_pipe_send(checkpoints.pipe_fd, &(struct sf_command){.kind = SF_CHECKPOINT_READY,
-                                                           .checkpoint = checkpoints.checkpoint});
-    if (is_last)
+    const struct sf_command command = {.kind = SF_CHECKPOINT_READY,
+                                       .checkpoint = checkpoints.proven};
+    if (sf_strategy->guard == SF_NAIVE || sf_exchange->request == SF_TAKE_LAST_CHECKPOINT) {
+        sf_pipe_send(checkpoints.pipe_fd, &command);
         return false;
-    while (sf_exchange->checkpoints_adopted == checkpoints.handovers)
-        sf_syscall(SYS_futex, &sf_exchange->checkpoints_adopted, FUTEX_WAIT, checkpoints.handovers);
-    checkpoints.handovers++;
-    checkpoints.handover_due = granted + SF_MAX_GRANTS / 2;
-    sf_held_drop(checkpoints.checkpoint.held_size);
+    }
+    sf_pipe_send_and_wait(checkpoints.pipe_fd, &command);
+    sf_held_drop(command.checkpoint.held_size);
+    checkpoints.proven.held_size = 0;
     return true;
 }
 
-/* Without a snapshot the leader just ends, and the backup executes the proven stretch itself. */
-static enum sf_checkpoint_outcome commit(uint64_t granted)
+/* The next snapshot goes to the other slot, so this one stays whole if the leader dies. */
+bool sf_checkpoints_commit(bool hands_over)
 {
     if (checkpoints.size == 0)
-        return SF_LEADER_IS_DONE;
-    if (!is_handover_due(checkpoints.checkpoint.grants))
-        keep_as_spare();
-    else if (!hand_over(granted))
-        return SF_LEADER_IS_DONE;
+        return false;
+    const struct sf_checkpoint checkpoint = checkpoints.proven = checkpoints.newer;
+    checkpoints.has_proven = true;
     checkpoints.is_waiting = false;
-    checkpoints.spare_due = sf_schedule_next_spare();
-    return SF_LEADER_GOES_ON;
+    checkpoints.newer.slot ^= 1;
+    if (hands_over)
+        return hand_over();
+    if (checkpoint.grants > 0) {
+        sf_exchange->spares[checkpoint.slot] = checkpoint;
+        atomic_store_explicit(&sf_exchange->newest_spare, (int)checkpoint.slot,
+                              memory_order_release);
+    }
+    return true;
 }
 
-enum sf_checkpoint_outcome sf_checkpoints_keep(uint64_t granted, uint64_t proven)
+/* Pages that the backup sends have to be where they were at the checkpoint. */
+static bool lets_backup_supply(const struct sf_page_list *now, const struct sf_page_list *then)
 {
-    if (SF_UNLIKELY(!checkpoints.is_waiting &&
-                    (is_handover_due(granted) || is_spare_due(granted))) &&
-        !take_checkpoint(granted))
-        return SF_BACKUP_RESUMES;
-    if (SF_UNLIKELY(checkpoints.is_waiting) && proven >= checkpoints.checkpoint.grants)
-        return commit(granted);
-    return SF_LEADER_GOES_ON;
+    const struct sf_checkpoint *const target = checkpoints.rewinds_to;
+    if (!sf_courier_is_needed(now, then) || !sf_held_has_memory_calls(target->held_size))
+        return true;
+    return target == &checkpoints.proven && hand_over();
+}
+
+static void restore(void)
+{
+    const struct sf_checkpoint *const target = checkpoints.rewinds_to;
+    const bool is_newer = target == &checkpoints.newer;
+    sf_descriptors_close_opened();
+    if ((checkpoints.is_waiting && !sf_undo_take_back(checkpoints.newer.slot)) ||
+        (!is_newer && !sf_undo_take_back(target->slot)))
+        return;
+    const struct sf_page_list *const then = sf_snapshot_list_in(target->slot);
+    const struct sf_page_list *const now =
+        sf_snapshot_needs_search() ? sf_snapshot_search() : sf_snapshot_latest_list();
+    if (!now || !lets_backup_supply(now, then))
+        return;
+
+    const sf_signals mask = sf_view_mask();
+    sf_courier_fetch(checkpoints.pipe_fd, now, then);
+    sf_snapshot_restore(target->slot);
+    sf_held_cut(target->held_size);
+    if (sf_view_mask() != mask)
+        sf_view_apply_mask();
+    checkpoints.is_waiting = is_newer;
+    checkpoints.size = then->size;
+    checkpoints.has_rewound = true;
+}
+
+void sf_checkpoints_rewind(uint64_t grants)
+{
+    struct sf_checkpoint *const newer = &checkpoints.newer;
+    const bool takes_newer =
+        checkpoints.is_waiting && checkpoints.size > 0 && newer->grants <= grants &&
+        !(checkpoints.has_proven && sf_held_has_memory_calls(newer->held_size));
+    if (!takes_newer && !checkpoints.has_proven)
+        return;
+    checkpoints.rewinds_to = takes_newer ? newer : &checkpoints.proven;
+    sf_park(restore, sf_parking_stack());
 }

@@ -5,17 +5,19 @@
 #include "runtime/sandbox/sandbox.h"
 
 #include <fcntl.h>
+#include <linux/futex.h>
 #include <poll.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
 
-#define EXCHANGE_SIZE ((sizeof(struct sf_exchange) + SF_PAGE - 1) & ~(SF_PAGE - 1))
-#define SPARED_SHARE 30
-#define SCRATCH_SIZE (2 * SF_SANDBOX_STACK_SIZE)
+#define EXCHANGE_SIZE sf_page_ceiling(sizeof(struct sf_exchange))
+#define SPARED_SHARE 21
+#define STACKS_SIZE (2 * SF_SANDBOX_STACK_SIZE)
+#define STASH_SIZE (256 * SF_MIB)
 
 struct sf_exchange *sf_exchange;
-unsigned char *sf_slots;
+struct sf_store *sf_store;
 struct sf_span sf_scratch;
 
 /* What the runtime reserves, the simulator cannot allocate. */
@@ -26,22 +28,41 @@ static bool can_be_spared(size_t size)
     return size <= limit.rlim_cur / SPARED_SHARE;
 }
 
-bool sf_exchange_init(bool with_slots)
+void *sf_parking_stack(void)
 {
-    size_t size = EXCHANGE_SIZE + SF_HELD_CAPACITY + SF_SLOTS * SF_SLOT_SIZE;
-    void *shared = with_slots && can_be_spared(size) ? sf_reserve(size, MAP_SHARED) : NULL;
+    return (void *)(uintptr_t)(sf_scratch.from + STACKS_SIZE);
+}
+
+struct sf_span sf_stash(void)
+{
+    return (struct sf_span){sf_scratch.from + STACKS_SIZE, sf_scratch.until};
+}
+
+static bool reserve_scratch(size_t stash_size)
+{
+    const uintptr_t scratch = (uintptr_t)sf_reserve(STACKS_SIZE + stash_size, MAP_PRIVATE);
+    sf_scratch = (struct sf_span){scratch, scratch + STACKS_SIZE + stash_size};
+    return scratch && sf_syscall(SYS_mprotect, sf_stash().from, stash_size, PROT_NONE) == 0;
+}
+
+bool sf_exchange_init(bool with_store)
+{
+    size_t size = EXCHANGE_SIZE + SF_HELD_CAPACITY + sizeof *sf_store;
+    void *shared =
+        with_store && can_be_spared(size + STASH_SIZE) ? sf_reserve(size, MAP_SHARED) : NULL;
     sf_held_log = shared ? (unsigned char *)shared + EXCHANGE_SIZE : NULL;
-    sf_slots = shared ? sf_held_log + SF_HELD_CAPACITY : NULL;
+    sf_store = shared ? (void *)(sf_held_log + SF_HELD_CAPACITY) : NULL;
     if (!shared) {
         size = EXCHANGE_SIZE;
         shared = sf_reserve(size, MAP_SHARED);
     }
-    const void *const scratch = sf_reserve(SCRATCH_SIZE, MAP_PRIVATE);
+    if (!shared)
+        return false;
     sf_exchange = shared;
-    sf_scouting = shared ? &sf_exchange->scouting : NULL;
+    sf_scouting = &sf_exchange->scouting;
+    sf_costs_include(&sf_exchange->costs);
     sf_own_shared_memory = (struct sf_span){(uintptr_t)shared, (uintptr_t)shared + size};
-    sf_scratch = (struct sf_span){(uintptr_t)scratch, (uintptr_t)scratch + SCRATCH_SIZE};
-    return shared && scratch;
+    return (sf_store && reserve_scratch(STASH_SIZE)) || reserve_scratch(0);
 }
 
 void sf_exchange_reset(uint64_t call)
@@ -54,7 +75,6 @@ void sf_exchange_reset(uint64_t call)
     sf_exchange->newest_spare = SF_NO_SPARE;
     sf_exchange->grants_taken = 0;
     sf_exchange->request = SF_CARRY_ON;
-    sf_exchange->checkpoints_adopted = 0;
 }
 
 int sf_pipe_open(struct sf_pipe *pipe)
@@ -86,6 +106,20 @@ void sf_pipe_close(struct sf_pipe *pipe)
 void sf_pipe_send(int fd, const struct sf_command *command)
 {
     sf_syscall(SYS_write, fd, command, sizeof *command);
+}
+
+void sf_pipe_send_and_wait(int fd, const struct sf_command *command)
+{
+    const uint32_t done = sf_exchange->commands_done;
+    sf_pipe_send(fd, command);
+    while (sf_exchange->commands_done == done)
+        sf_syscall(SYS_futex, &sf_exchange->commands_done, FUTEX_WAIT, done);
+}
+
+void sf_exchange_confirm(void)
+{
+    sf_exchange->commands_done++;
+    sf_syscall(SYS_futex, &sf_exchange->commands_done, FUTEX_WAKE, 1);
 }
 
 enum sf_reception sf_pipe_receive(struct sf_pipe *pipe, uint64_t timeout_ns,

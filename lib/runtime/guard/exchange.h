@@ -7,14 +7,17 @@
 #include "host/linux.h"
 #include "runtime/forecast/scouting.h"
 #include "runtime/guard/fallback.h"
+#include "runtime/guard/page_list.h"
+#include "runtime/logic/interval.h"
+#include "runtime/run/costs.h"
 
 #include <stdalign.h>
 #include <stdatomic.h>
 
 #define SF_MAX_GRANTS ((uint64_t)1 << 17)
-#define SF_SLOT_SIZE (256 * SF_MIB)
 #define SF_SLOTS 2
 #define SF_NO_SPARE (-1)
+#define SF_PAGES_PER_ORDER 256
 /* The heartbeat of a leader that is copying memory for the runtime, which may take a while. */
 #define SF_BUSY 0
 
@@ -30,7 +33,6 @@ struct sf_checkpoint {
     unsigned slot;
     uint64_t grants;    /* made before it */
     uint64_t held_size; /* of the effects before it */
-    uint64_t cost_ns;   /* of taking it */
 };
 
 /* SF_RELEASE_OUTPUT asks for a checkpoint only if something is held. */
@@ -47,21 +49,39 @@ struct sf_exchange {
     _Atomic uint64_t grants_proven;
     _Atomic uint64_t heartbeat;
     _Atomic uint64_t reach;
-    _Atomic uint64_t setup_ns;     /* spent on entering the sandbox */
-    _Atomic uint64_t snapshots_ns; /* spent since the backup last looked */
+    _Atomic uint64_t setup_ns; /* spent on entering the sandbox */
     struct sf_checkpoint spares[SF_SLOTS];
     atomic_int newest_spare; /* or SF_NO_SPARE */
     /* From the backup. */
     alignas(64) _Atomic uint64_t grants_taken;
     alignas(64) _Atomic uint32_t request;
-    _Atomic uint32_t checkpoints_adopted; /* a futex */
+    _Atomic uint32_t commands_done; /* a futex */
+    /* These last from one leader to the next. */
+    alignas(64) struct sf_leader_costs costs;
+    struct sf_pacing pacing;
 
     alignas(64) struct sf_grant grants[SF_MAX_GRANTS];
     struct sf_scouting scouting;
 };
 
+struct sf_slot {
+    size_t resident; /* bytes of `pages` */
+    struct sf_page_list list;
+    alignas(SF_PAGE) unsigned char pages[SF_MOST_LISTED_BYTES];
+};
+
+/* What only a sleeping backup and its leader need. */
+struct sf_store {
+    struct sf_slot slots[SF_SLOTS];
+    struct sf_page_list latest;
+    size_t order_count;
+    uint64_t order[SF_PAGES_PER_ORDER];
+    alignas(SF_PAGE) unsigned char delivery[SF_PAGES_PER_ORDER][SF_PAGE];
+};
+
 enum sf_command_kind {
     SF_CHECKPOINT_READY, /* a snapshot is proven: release the held effects and adopt it */
+    SF_SEND_PAGES,       /* those of the store's order, as the backup has them */
     SF_EXIT,             /* the leader's work is done */
     SF_ROLLBACK,         /* an event came late: catch up, then cut at the hint */
     SF_FALLBACK,         /* the leader cannot go on: catch up, then run the rest coupled */
@@ -81,13 +101,16 @@ struct sf_command {
 };
 
 extern struct sf_exchange *sf_exchange;
-extern unsigned char *sf_slots; /* room for SF_SLOTS snapshots, or NULL */
+extern struct sf_store *sf_store; /* or NULL */
 
-/* Private memory for the stacks of the runtime, which no snapshot includes. */
+/* Private memory that no snapshot includes: the sandbox's stack, the one for parking, and then the
+ * stash, if there is a store. */
 extern struct sf_span sf_scratch;
+void *sf_parking_stack(void);
+struct sf_span sf_stash(void);
 
-/* Reserves all this memory, the slots only if they can be had. */
-bool sf_exchange_init(bool with_slots);
+/* Reserves all this memory, the store only if it can be had. */
+bool sf_exchange_init(bool with_store);
 void sf_exchange_reset(uint64_t call);
 
 /* The backup's end of a pipe. The simulator may close it, or dup2() over it, at any time. */
@@ -101,6 +124,9 @@ struct sf_pipe {
 int sf_pipe_open(struct sf_pipe *pipe);
 void sf_pipe_close(struct sf_pipe *pipe);
 void sf_pipe_send(int fd, const struct sf_command *command);
+/* The leader's wait for what it has sent, and the backup's word that ends it. */
+void sf_pipe_send_and_wait(int fd, const struct sf_command *command);
+void sf_exchange_confirm(void);
 
 enum sf_reception {
     SF_SILENCE,

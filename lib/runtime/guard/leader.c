@@ -1,15 +1,21 @@
 #include "runtime/guard/leader.h"
 
+#include "host/faults.h"
 #include "runtime/forecast/forecast.h"
 #include "runtime/guard/checkpoints.h"
 #include "runtime/guard/exchange.h"
+#include "runtime/guard/pace.h"
+#include "runtime/guard/rewind.h"
 #include "runtime/guard/scout.h"
+#include "runtime/guard/snapshot.h"
 #include "runtime/guard/strategy.h"
 #include "runtime/run/run.h"
+#include "runtime/sandbox/undo.h"
 
 #include <errno.h>
 
 #define LOCKSTEP_RANGE ((uint64_t)1 << 15)
+#define GRANTS_PREPARED ((uint64_t)1 << 10)
 #define SHORTEST_NAP (50 * SF_US)
 #define LONGEST_NAP (8 * SF_MS)
 /* Executing everything twice, once to scout, is cheaper than a rollback this often. */
@@ -99,7 +105,14 @@ void sf_leader_begin(int pipe_fd, const struct sf_sandbox_settings *sandbox)
     settings.own_fds[PAGEMAP_FD] = settings.holds ? open_own("/proc/self/pagemap") : -1;
     if (!sf_sandbox_enter(&settings))
         sf_leader_stop(SF_CAUSE_LAYOUT);
-    sf_checkpoints_begin(leader.pipe_fd, settings.own_fds[MAPS_FD], settings.own_fds[PAGEMAP_FD]);
+    const bool has_locks = sandbox->locks->count > 0 || sandbox->locks->covers_future;
+    sf_undo_init(has_locks ? (struct sf_span){0, 0} : sf_stash()); /* a move would unlock them */
+    if (settings.holds) {
+        sf_snapshot_begin(settings.own_fds[MAPS_FD], settings.own_fds[PAGEMAP_FD]);
+        sf_checkpoints_begin(leader.pipe_fd);
+        sf_pace_begin();
+        sf_rewind_begin();
+    }
     sf_exchange->setup_ns = sf_clock_ns() - leader.began;
 }
 
@@ -114,13 +127,13 @@ static void send_rollback(void)
     end_with(leader.rollback);
 }
 
-static bool is_unproven(struct sf_span window)
+/* The first unproven grant that the window touches, or `granted`. */
+static uint64_t find_unproven(struct sf_span window)
 {
-    for (uint64_t i = leader.proven; i < leader.granted; i++) {
-        if (sf_overlap(grant_at(i)->ticks, window))
-            return true;
-    }
-    return false;
+    uint64_t index = leader.proven;
+    while (index < leader.granted && !sf_overlap(grant_at(index)->ticks, window))
+        index++;
+    return index;
 }
 
 static bool events_are_dense(void)
@@ -131,7 +144,7 @@ static bool events_are_dense(void)
 
 void sf_leader_roll_back(struct sf_span window, bool is_vague)
 {
-    if (!is_unproven(window))
+    if (find_unproven(window) == leader.granted)
         return;
     if (is_vague)
         window.from = sf_sub(window.from, sf_run->options.lead);
@@ -142,6 +155,8 @@ void sf_leader_roll_back(struct sf_span window, bool is_vague)
         .was_scouted = sf_forecast_has_scouted(window.until),
         .ran_on = sf_strategy->runs_on && events_are_dense(),
     };
+    if (sf_strategy->rewinds)
+        sf_rewind(window, is_vague, find_unproven(window));
     leader.rolled_back_at = sf_clock_ns();
     if (!leader.rollback.ran_on)
         send_rollback();
@@ -162,13 +177,25 @@ static void publish_proof(uint64_t now)
     atomic_store_explicit(&sf_exchange->heartbeat, call + 1, memory_order_relaxed);
 }
 
+/* A fault in the ring would cost the next checkpoint a search. */
+static void prepare_ring(void)
+{
+    if (leader.guard == SF_LOCKSTEP || leader.granted >= leader.range)
+        return;
+    const uint64_t count = sf_min(GRANTS_PREPARED, leader.range - leader.granted);
+    sf_faults_prepare(grant_at(leader.granted), count * sizeof(struct sf_grant));
+    leader.room_until = leader.granted + count;
+}
+
 __attribute__((noinline)) static void await_room(void)
 {
     for (uint64_t nap = SHORTEST_NAP, waited = 0;; nap = sf_min(2 * nap, LONGEST_NAP)) {
         const uint64_t taken = sf_exchange->grants_taken;
         leader.room_until = taken + leader.range;
-        if (leader.granted < leader.room_until)
+        if (leader.granted < leader.room_until) {
+            prepare_ring();
             return;
+        }
         if (taken == leader.proven || leader.guard != SF_LOCKSTEP)
             sf_leader_stop(SF_CAUSE_OPEN_GRANTS);
         if (waited > SF_HELPER_PATIENCE)
@@ -178,19 +205,53 @@ __attribute__((noinline)) static void await_room(void)
     }
 }
 
+static void commit_checkpoint(void)
+{
+    const bool hands_over = sf_pace_wants_handover(sf_checkpoints_waiting());
+    sf_rewind_note_proof();
+    if (!sf_checkpoints_commit(hands_over))
+        end_with((struct sf_command){.kind = SF_EXIT, .must_repeat = sf_sandbox->must_repeat});
+    if (hands_over)
+        sf_pace_note_handover(leader.granted);
+}
+
+/* Returns false if the process now has another state than the caller had. */
+__attribute__((noinline)) static bool take_checkpoint(void)
+{
+    sf_pace_pause();
+    sf_rewind_note_checkpoint();
+    const enum sf_checkpoint_outcome outcome = sf_checkpoints_take(leader.granted);
+    if (outcome == SF_BACKUP_RESUMES)
+        return false;
+    if (outcome == SF_LEADER_HAS_REWOUND) {
+        sf_rewind_arrive();
+        if (sf_checkpoints_waiting() == SF_NEVER)
+            leader.proven = leader.granted;
+    }
+    sf_pace_resume(leader.granted);
+    return outcome == SF_LEADER_GOES_ON;
+}
+
+static inline bool keep_checkpoints(uint64_t now, uint64_t length)
+{
+    if (sf_checkpoints_waiting() == SF_NEVER) {
+        if (!sf_pace_wants_handover(leader.granted) &&
+            !(length > 1 && sf_pace_wants_spare(leader.granted, now + length)))
+            return true;
+        if (!take_checkpoint())
+            return false;
+    }
+    if (leader.proven >= sf_checkpoints_waiting())
+        commit_checkpoint();
+    return true;
+}
+
 uint64_t sf_leader_grant(uint64_t now, uint64_t wanted)
 {
     publish_proof(now);
-    if (leader.guard != SF_LOCKSTEP) {
-        const enum sf_checkpoint_outcome outcome =
-            sf_checkpoints_keep(leader.granted, leader.proven);
-        if (SF_UNLIKELY(outcome == SF_BACKUP_RESUMES))
-            return 0;
-        if (SF_UNLIKELY(outcome == SF_LEADER_IS_DONE))
-            end_with((struct sf_command){.kind = SF_EXIT, .must_repeat = sf_sandbox->must_repeat});
-    }
-
     const uint64_t length = sf_forecast_limit(now, sf_timeline_limit(&sf_run->timeline, wanted));
+    if (leader.guard != SF_LOCKSTEP && !keep_checkpoints(now, length))
+        return 0;
     const uint64_t end = sf_add(now, length);
     atomic_store_explicit(&sf_exchange->reach, sf_max(end, sf_run->timeline.reach),
                           memory_order_relaxed);

@@ -11,11 +11,12 @@
 /* Turns a fresh copy into the leader. It reports through `pipe_fd`. */
 void sf_leader_begin(int pipe_fd, const struct sf_sandbox_settings *sandbox);
 
-/* Returns 0 in the backup, which resumes here when it has adopted a checkpoint. */
+/* Returns 0 when a checkpoint comes back: in the leader that has rewound to it, or in the backup
+ * that has adopted it. */
 uint64_t sf_leader_grant(uint64_t now, uint64_t wanted);
 
-/* Ends the leader if cutting at the window would help, or turns it into a scout that will end
- * later. Otherwise it is too late for that. */
+/* If cutting at the window would help, this rewinds the leader, ends it, or turns it into a scout
+ * that will end later. Otherwise it is too late for that. */
 void sf_leader_roll_back(struct sf_span window, bool is_vague);
 
 _Noreturn void sf_leader_stop(enum sf_cause cause);

@@ -1,86 +1,94 @@
 #include "runtime/guard/schedule.h"
 
 #include "host/local.h"
+#include "runtime/guard/exchange.h"
 #include "runtime/guard/strategy.h"
-#include "runtime/logic/interval.h"
-#include "runtime/run/costs.h"
 
-/* A run that has been calm so far probably stays calm for longer than that. */
-#define CALM_OUTLOOK 2
-#define FIRST_CALM (250 * SF_MS)
+#define FIRST_CALM (20 * SF_MS)
 /* A scout foresees most events, and the end of the run. */
-#define SCOUTED_CALM 8
-/* Guesses, until a snapshot has been timed. */
-#define FIRST_COST (60 * SF_US)
-#define FIRST_COST_PER_MIB (10 * SF_US)
+#define SCOUTED_CALM 64
+/* A leader that was not running, or is just warming up, says little about the next copy. */
+#define LARGEST_RISE 2
 
-static SF_LOCAL struct {
-    uint64_t small_page_bytes;
-    uint64_t snapshot_ns;
-    uint64_t adoption_ns;
-    uint64_t between_failures;
-    uint64_t last_failure;
-    unsigned repeats_in_a_row; /* since the last adoption */
-} schedule;
+static SF_LOCAL unsigned repeats_in_a_row; /* since the last adoption */
 
 void sf_schedule_reset(void)
 {
-    schedule = (__typeof__(schedule)){.last_failure = sf_clock_ns()};
+    repeats_in_a_row = 0;
+    sf_exchange->pacing = (struct sf_pacing){.last_failure = sf_clock_ns()};
 }
 
-void sf_schedule_note_size(uint64_t small_page_bytes)
+void sf_schedule_note_failure(uint64_t time)
 {
-    schedule.small_page_bytes = small_page_bytes;
-}
-
-void sf_schedule_note_failure(void)
-{
-    const uint64_t time = sf_clock_ns();
-    schedule.between_failures = sf_smooth(schedule.between_failures, time - schedule.last_failure);
-    schedule.last_failure = time;
+    struct sf_pacing *const pacing = &sf_exchange->pacing;
+    const uint64_t calm = sf_sub(time, pacing->last_failure);
+    pacing->between_failures = sf_smooth(pacing->between_failures, calm);
+    pacing->last_failure = time;
 }
 
 void sf_schedule_note_repeat(void)
 {
-    schedule.repeats_in_a_row++;
-    sf_schedule_note_failure();
+    repeats_in_a_row++;
+    sf_schedule_note_failure(sf_clock_ns());
 }
 
-void sf_schedule_note_snapshot(uint64_t cost_ns)
+static void note_cost(uint64_t *mean, uint64_t cost_ns)
 {
-    schedule.snapshot_ns = sf_smooth(schedule.snapshot_ns, cost_ns);
+    *mean = cost_ns < *mean
+                ? (*mean + cost_ns) / 2
+                : sf_smooth(*mean, *mean ? sf_min(cost_ns, LARGEST_RISE * *mean) : cost_ns);
+}
+
+void sf_schedule_note_search(uint64_t cost_ns)
+{
+    sf_exchange->pacing.has_searched = cost_ns > 0;
+    if (cost_ns > 0)
+        note_cost(&sf_exchange->pacing.search_ns, cost_ns);
+}
+
+void sf_schedule_note_copy(uint64_t cost_ns)
+{
+    note_cost(&sf_exchange->pacing.copy_ns, cost_ns);
 }
 
 void sf_schedule_note_adoption(uint64_t cost_ns)
 {
-    schedule.adoption_ns = sf_smooth(schedule.adoption_ns, cost_ns);
-    schedule.repeats_in_a_row = 0;
+    note_cost(&sf_exchange->pacing.adoption_ns, cost_ns);
+    repeats_in_a_row = 0;
 }
 
-static uint64_t best_interval(uint64_t time, uint64_t further_cost)
+/* A run that has been calm for longer than usual probably stays so. */
+static uint64_t best_interval(uint64_t time, uint64_t cost_ns)
 {
-    const uint64_t guess = FIRST_COST + schedule.small_page_bytes / SF_MIB * FIRST_COST_PER_MIB;
-    const uint64_t cost = (schedule.snapshot_ns ? schedule.snapshot_ns : guess) + further_cost;
-    const uint64_t calm = sf_max(schedule.between_failures ? schedule.between_failures : FIRST_CALM,
-                                 CALM_OUTLOOK * (time - schedule.last_failure));
-    return sf_checkpoint_interval(cost, sf_strategy->scouts ? SCOUTED_CALM * calm : calm);
+    const struct sf_pacing *const pacing = &sf_exchange->pacing;
+    const uint64_t calm = sf_max(pacing->between_failures ? pacing->between_failures : FIRST_CALM,
+                                 sf_sub(time, pacing->last_failure));
+    return sf_checkpoint_interval(cost_ns, sf_strategy->scouts ? SCOUTED_CALM * calm : calm);
 }
 
-uint64_t sf_schedule_next_spare(void)
+/* A simulator that has just touched new pages will probably do so again. */
+uint64_t sf_schedule_snapshot_cost(void)
 {
-    const uint64_t time = sf_clock_ns();
-    const uint64_t interval = best_interval(time, 0);
-    return interval <= SF_LONGEST_HOLD / 2 ? time + interval : SF_NEVER;
+    const struct sf_pacing *const pacing = &sf_exchange->pacing;
+    return pacing->copy_ns + (pacing->has_searched ? pacing->search_ns : 0);
+}
+
+uint64_t sf_schedule_spare_interval(uint64_t time)
+{
+    const uint64_t interval = best_interval(time, sf_schedule_snapshot_cost());
+    return interval <= SF_LONGEST_HOLD / 2 ? interval : SF_NEVER;
 }
 
 /* Mode auto reviews its plan at a handover, so there is one now and then even between spares. */
 uint64_t sf_schedule_next_handover(void)
 {
+    const struct sf_pacing *const pacing = &sf_exchange->pacing;
     const uint64_t time = sf_clock_ns();
-    return time + sf_max(SF_LONGEST_HOLD, best_interval(time, schedule.adoption_ns));
+    const uint64_t cost = pacing->copy_ns + pacing->search_ns + pacing->adoption_ns;
+    return time + sf_max(SF_LONGEST_HOLD, best_interval(time, cost));
 }
 
 uint64_t sf_schedule_repeat_patience(void)
 {
-    return sf_repeat_patience(sf_costs->latest_fork_ns, schedule.repeats_in_a_row);
+    return sf_repeat_patience(sf_costs->latest_fork_ns, repeats_in_a_row);
 }

@@ -1,21 +1,34 @@
-/* Carries a leader's state to its backup, so that a good stretch need not be executed twice. */
+/* A copy of the pages that a leader has written. Its backup adopts one, so that a good stretch need
+ * not be executed twice, and the leader itself restores one to rewind.
+ * Call these parked, so that the simulator's registers are among the pages. */
 #ifndef SF_SNAPSHOT_H
 #define SF_SNAPSHOT_H
 
 #include "base/units.h"
-#include "host/local.h"
-#include "host/written.h"
+#include "runtime/guard/page_list.h"
 
 /* Looking at more address space than this takes longer than a checkpoint is worth. */
 #define SF_SNAPSHOT_MAX_ADDRESS_SPACE (16384 * SF_MIB)
 
 bool sf_snapshot_is_supported(void);
 
-/* Copies the written pages to a slot. Returns their size, or 0 if they do not fit or cannot be
- * found. Call it parked, so that the simulator's registers are among them. */
-size_t sf_snapshot_take(unsigned slot, struct sf_written_search search);
+/* In a new leader. */
+void sf_snapshot_begin(int maps_fd, int pagemap_fd);
 
-/* Overwrites this process's memory with the slot's, except for SF_LOCAL state. Call it parked. */
-void sf_snapshot_adopt(unsigned slot);
+/* Whether the list of written pages may be out of date. Updating it takes a search, which costs far
+ * more than a small copy, and returns NULL if the pages do not fit or cannot be found. */
+bool sf_snapshot_needs_search(void);
+const struct sf_page_list *sf_snapshot_search(void);
+const struct sf_page_list *sf_snapshot_latest_list(void);
+
+/* Copies the pages of the latest list to a slot. */
+void sf_snapshot_take(unsigned slot);
+const struct sf_page_list *sf_snapshot_list_in(unsigned slot);
+
+/* In the leader. The pages that it has first written since are the caller's to bring back. */
+void sf_snapshot_restore(unsigned slot);
+
+/* In the backup. Returns the size of the pages that differed from its own. */
+size_t sf_snapshot_adopt(unsigned slot);
 
 #endif

@@ -1,13 +1,12 @@
 #include "runtime/guard/strategy.h"
 
 #include "base/message.h"
+#include "host/local.h"
 #include "runtime/guard/snapshot.h"
 #include "runtime/run/costs.h"
 #include "runtime/run/run.h"
 
 #define PLAN(plan) (1U << (plan))
-/* From here on, the rollbacks and checkpoints that a scout saves cost more than its own fork. */
-#define LARGE_GUEST (256 * SF_MIB)
 
 static SF_LOCAL struct sf_governor governor;
 static SF_LOCAL struct sf_strategy strategy;
@@ -40,15 +39,14 @@ static struct sf_progress progress(void)
 {
     const struct specfork_counters *const counters = &sf_run->counters;
     const uint64_t time = sf_clock_ns();
-    uint64_t lost = sf_costs->forks_ns + sf_costs->checkpoints_ns + sf_costs->repeats_ns;
+    uint64_t lost = sf_costs->forks_ns + sf_costs_of_checkpoints() + sf_costs_of_repeats();
     lost += lost_to_crowding();
     if (sf_costs->cores == 1) /* everything is executed twice */
         lost += sf_strategy_time_in(SF_PLAN_LOCKSTEP) / 2;
     return (struct sf_progress){time,
                                 sf_run->timeline.now,
                                 counters->coupled_ticks,
-                                counters->events,
-                                counters->rollbacks + counters->fallbacks,
+                                sf_run_counters().rollbacks + counters->fallbacks,
                                 lost,
                                 sf_costs->latest_fork_ns};
 }
@@ -104,41 +102,39 @@ static unsigned find_allowed_plans(bool can_sleep)
     return plans;
 }
 
-static enum sf_plan govern(const struct sf_survey *survey, bool can_sleep)
+static enum sf_plan govern(bool can_sleep)
 {
     allowed_plans = find_allowed_plans(can_sleep);
     if (!is_governed) {
         enum sf_plan first = can_sleep ? SF_PLAN_CHECKPOINT : SF_PLAN_LOCKSTEP;
-        const bool is_large = can_sleep && survey->small_page_bytes >= LARGE_GUEST;
-        if (!(allowed_plans & PLAN(first)) || (is_large && (allowed_plans & PLAN(SF_PLAN_SCOUT))))
+        if (!(allowed_plans & PLAN(first)))
             first = SF_PLAN_SCOUT;
-        sf_governor_init(&governor, first, progress());
+        sf_governor_init(&governor, first, sf_costs->cores > 1, progress());
         is_governed = true;
     }
     return sf_governor_review(&governor, progress(), allowed_plans);
 }
 
+static void settle_on(enum sf_mode guard, bool scouts)
+{
+    const bool runs_on = sf_run->options.forecast == SF_FORECAST_RUN_ON;
+    strategy =
+        (struct sf_strategy){guard, scouts, runs_on, guard == SF_CHECKPOINT && !scouts && !runs_on};
+}
+
 bool sf_strategy_choose(const struct sf_survey *survey)
 {
     const char *const obstacle = obstacle_to_sleep(survey);
-    const enum sf_forecast_kind forecast = sf_run->options.forecast;
     if (sf_run->options.mode != SF_AUTO) {
-        strategy = (struct sf_strategy){requested_guard(obstacle), forecast == SF_FORECAST_SCOUT,
-                                        forecast == SF_FORECAST_RUN_ON};
+        settle_on(requested_guard(obstacle), sf_run->options.forecast == SF_FORECAST_SCOUT);
         return true;
     }
-    const enum sf_plan plan = govern(survey, !obstacle);
+    const enum sf_plan plan = govern(!obstacle);
     if (plan == SF_PLAN_COUPLED)
         return false;
     const bool sleeps =
         plan == SF_PLAN_CHECKPOINT || (plan == SF_PLAN_SCOUT && !obstacle && sf_costs->cores < 3);
-    strategy = (struct sf_strategy){
-        .guard = sleeps ? SF_CHECKPOINT : SF_LOCKSTEP,
-        .scouts = plan == SF_PLAN_SCOUT,
-        .runs_on =
-            forecast == SF_FORECAST_RUN_ON ||
-            (forecast == SF_FORECAST_AUTO && plan == SF_PLAN_CHECKPOINT && sf_costs->cores == 1),
-    };
+    settle_on(sleeps ? SF_CHECKPOINT : SF_LOCKSTEP, plan == SF_PLAN_SCOUT);
     return true;
 }
 

@@ -11,6 +11,7 @@ struct sf_strategy {
     enum sf_mode guard; /* or SF_COUPLED */
     bool scouts;
     bool runs_on;
+    bool rewinds;
 };
 
 extern const struct sf_governor *const sf_governor;

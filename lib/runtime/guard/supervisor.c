@@ -120,7 +120,7 @@ int sf_supervisor_prepare(void)
 
 void sf_supervisor_consider_huge_pages(void)
 {
-    sf_huge_pages_consider(&supervisor->survey, sf_costs->forks_ns + sf_costs->checkpoints_ns);
+    sf_huge_pages_consider(&supervisor->survey, sf_costs->forks_ns + sf_costs_of_checkpoints());
 }
 
 void sf_supervisor_forget_layout(void)
@@ -207,9 +207,9 @@ static bool is_hanging(uint64_t napped)
             sf_sub(sf_cpu_ns(child.pid), watchdog.cpu_at_heartbeat) > patience);
 }
 
-bool sf_supervisor_listen(uint64_t timeout_ns, struct sf_command *checkpoint)
+bool sf_supervisor_listen(uint64_t timeout_ns, struct sf_command *command)
 {
-    const enum sf_reception reception = sf_pipe_receive(&child.pipe, timeout_ns, checkpoint);
+    const enum sf_reception reception = sf_pipe_receive(&child.pipe, timeout_ns, command);
     if (sf_strategy->guard != SF_LOCKSTEP)
         sf_cpu_limit_charge(child.pid);
     if (reception == SF_HUNG_UP) {
@@ -220,7 +220,7 @@ bool sf_supervisor_listen(uint64_t timeout_ns, struct sf_command *checkpoint)
     }
     if (reception != SF_RECEIVED)
         return false;
-    if (checkpoint->kind == SF_CHECKPOINT_READY)
+    if (command->kind == SF_CHECKPOINT_READY || command->kind == SF_SEND_PAGES)
         return true;
 
     /* A leader with one thread touches the exchange no more once it has sent its verdict. */
@@ -229,7 +229,7 @@ bool sf_supervisor_listen(uint64_t timeout_ns, struct sf_command *checkpoint)
         sf_pipe_close(&child.pipe);
         child.pid = 0;
     }
-    sf_supervisor_end(checkpoint->kind, checkpoint->cause);
-    supervisor->verdict = *checkpoint;
+    sf_supervisor_end(command->kind, command->cause);
+    supervisor->verdict = *command;
     return false;
 }

@@ -36,9 +36,9 @@ void sf_supervisor_forget_layout(void);
  * simulator's own mask. */
 void sf_supervisor_start(sf_signals *mask);
 
-/* Sleeps for up to that long. Returns true if the leader sent a checkpoint; anything else that it
- * says, its death and its hanging end it. */
-bool sf_supervisor_listen(uint64_t timeout_ns, struct sf_command *checkpoint);
+/* Sleeps for up to that long. Returns true if the leader sent a checkpoint or asks for pages;
+ * anything else that it says, its death and its hanging end it. */
+bool sf_supervisor_listen(uint64_t timeout_ns, struct sf_command *command);
 
 /* The coupled repeat of a stretch that seemed to hang shows how long a quantum may really take.
  * Call this before that repeat. */

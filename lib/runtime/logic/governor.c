@@ -11,16 +11,20 @@
 #define FORKS_PER_EPOCH 40
 #define HYSTERESIS_PERCENT 110
 #define TRUST_FACTOR 40
-#define RARE_EVENT_GAP (200 * SF_MS)
 /* Shares of an epoch, as divisors: from here on, another plan, or even coupling, may be faster. */
 #define NOTABLE_LOSS 16
 #define NOTABLE_COUPLING 32
-#define HEAVY_LOSS 10
+#define HEAVY_LOSS 5
 #define HEAVY_COUPLING 4
+/* Processor time counts as much as wall time, so a second busy core makes a plan half as dear
+ * again. It cannot pay until one core loses a third of its time. */
+#define TWO_CORES_PERCENT 67
+#define LOSS_WORTH_A_CORE 3
 
-void sf_governor_init(struct sf_governor *governor, enum sf_plan first, struct sf_progress now)
+void sf_governor_init(struct sf_governor *governor, enum sf_plan first, bool has_cores,
+                      struct sf_progress now)
 {
-    *governor = (struct sf_governor){.plan = first, .epoch = now};
+    *governor = (struct sf_governor){.plan = first, .epoch = now, .has_cores = has_cores};
 }
 
 void sf_governor_begin_epoch(struct sf_governor *governor, struct sf_progress now)
@@ -35,7 +39,6 @@ static struct sf_progress since(struct sf_progress then, struct sf_progress now)
         now.wall_ns - then.wall_ns,
         now.ticks - then.ticks,
         now.coupled_ticks - then.coupled_ticks,
-        now.events - then.events,
         now.restarts - then.restarts,
         now.lost_ns - then.lost_ns,
         now.restart_ns,
@@ -107,11 +110,17 @@ static uint64_t trust_in(const struct sf_governor *governor, struct sf_progress 
 }
 
 /* The host is noisy and a change is not free, so the current plan has a bonus. */
+static unsigned merit_percent(const struct sf_governor *governor, enum sf_plan plan)
+{
+    const unsigned percent = plan == governor->plan ? HYSTERESIS_PERCENT : 100;
+    return plan < SF_PLAN_CHECKPOINT && governor->has_cores ? percent * TWO_CORES_PERCENT / 100
+                                                            : percent;
+}
+
 static bool is_better(const struct sf_governor *governor, enum sf_plan one, enum sf_plan other)
 {
-    return is_faster(governor->plans[one].pace, one == governor->plan ? HYSTERESIS_PERCENT : 100,
-                     governor->plans[other].pace,
-                     other == governor->plan ? HYSTERESIS_PERCENT : 100);
+    return is_faster(governor->plans[one].pace, merit_percent(governor, one),
+                     governor->plans[other].pace, merit_percent(governor, other));
 }
 
 /* With `explores`, a plan of unknown pace comes before the fastest known one. */
@@ -132,13 +141,13 @@ static enum sf_plan choose(const struct sf_governor *governor, unsigned candidat
 static enum sf_plan judge(struct sf_governor *governor, struct sf_progress epoch, unsigned allowed)
 {
     const unsigned coupled = 1U << SF_PLAN_COUPLED;
+    if (governor->plan == SF_PLAN_CHECKPOINT && !loses(epoch, LOSS_WORTH_A_CORE))
+        allowed = 1U << SF_PLAN_CHECKPOINT;
     if (governor->plan == SF_PLAN_COUPLED || is_heavy(epoch))
         allowed |= coupled;
     if (!(allowed & coupled) && !loses(epoch, NOTABLE_LOSS) &&
         epoch.coupled_ticks <= epoch.ticks / NOTABLE_COUPLING) {
-        const bool is_calm =
-            epoch.events <= epoch.wall_ns / RARE_EVENT_GAP && !governor->is_on_trial;
-        if (is_calm && (allowed >> SF_PLAN_CHECKPOINT & 1) &&
+        if (!governor->is_on_trial && (allowed >> SF_PLAN_CHECKPOINT & 1) &&
             !is_trusted(governor, SF_PLAN_CHECKPOINT))
             return SF_PLAN_CHECKPOINT;
         return governor->is_on_trial ? choose(governor, allowed | coupled, false) : governor->plan;

@@ -23,7 +23,6 @@ struct sf_progress {
     uint64_t wall_ns;
     uint64_t ticks;
     uint64_t coupled_ticks;
-    uint64_t events;
     uint64_t restarts;   /* rollbacks and fallbacks */
     uint64_t lost_ns;    /* in forks, checkpoints and executing twice */
     uint64_t restart_ns; /* not a total: what the latest start of a leader cost */
@@ -43,14 +42,15 @@ struct sf_governor {
         uint64_t wall_ns;
     } plans[SF_PLANS];
     uint64_t changes;
+    bool has_cores; /* more than one */
     bool is_on_trial;
     bool has_forgiven;
 };
 
-/* The checkpoint plan keeps one core busy, and the others two. That may cost much more than it
- * seems to, when the two share a physical core, so it is the plan to begin with and to return to.
- */
-void sf_governor_init(struct sf_governor *governor, enum sf_plan first, struct sf_progress now);
+/* The checkpoint plan keeps one core busy, and the other guarded plans two. So it is the one to
+ * begin with and to return to. */
+void sf_governor_init(struct sf_governor *governor, enum sf_plan first, bool has_cores,
+                      struct sf_progress now);
 
 /* What happened since the last review is not to be held against the plan. */
 void sf_governor_begin_epoch(struct sf_governor *governor, struct sf_progress now);

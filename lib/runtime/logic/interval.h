@@ -4,8 +4,21 @@
 
 #include "base/units.h"
 
-#define SF_SHORTEST_INTERVAL (1 * SF_MS)
+#include <stdbool.h>
+
+#define SF_SHORTEST_INTERVAL (4 * SF_US)
 #define SF_LONGEST_INTERVAL SF_SECOND
+#define SF_LEAST_REPEAT_PATIENCE (1 * SF_MS)
+
+/* What the intervals follow from: running means, or 0 until they are measured. */
+struct sf_pacing {
+    uint64_t copy_ns;
+    uint64_t search_ns;
+    bool has_searched; /* the last time */
+    uint64_t adoption_ns;
+    uint64_t between_failures;
+    uint64_t last_failure;
+};
 
 /* Young's optimum, sqrt(2 * cost * time between failures), within these bounds. */
 uint64_t sf_checkpoint_interval(uint64_t cost_ns, uint64_t between_failures_ns);

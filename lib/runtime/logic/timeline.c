@@ -46,15 +46,18 @@ void sf_timeline_init(struct sf_timeline *line, struct sf_span *storage, size_t 
     };
 }
 
-/* As far as the next cut, so that cuts do not pile up. The last tick gets a piece of its own, since
- * a main loop does most things between two quanta. */
-static void cut_into_pieces(struct sf_timeline *line, uint64_t until, uint64_t shortest)
+void sf_timeline_cut_into_pieces(struct sf_timeline *line, struct sf_span ticks, uint64_t piece)
 {
-    const uint64_t end = sf_min(until, line->next_cut);
-    const uint64_t piece = sf_max((end - line->now) / PIECES, shortest);
-    for (uint64_t cut = sf_add(line->now, piece); cut < end; cut = sf_add(cut, piece))
+    for (uint64_t cut = sf_add(ticks.from, piece); cut < ticks.until; cut = sf_add(cut, piece))
         sf_timeline_couple(line, (struct sf_span){cut, cut + 1});
-    sf_timeline_couple(line, (struct sf_span){end - 1, end});
+    sf_timeline_couple(line, (struct sf_span){ticks.until - 1, ticks.until});
+}
+
+/* As far as the next cut, so that cuts do not pile up. */
+static void cut_doubt(struct sf_timeline *line, uint64_t shortest)
+{
+    const struct sf_span ticks = {line->now, sf_min(line->doubt.ticks.until, line->next_cut)};
+    sf_timeline_cut_into_pieces(line, ticks, sf_max((ticks.until - ticks.from) / PIECES, shortest));
 }
 
 static void follow_doubt(struct sf_timeline *line)
@@ -72,7 +75,7 @@ static void follow_doubt(struct sf_timeline *line)
     }
     const uint64_t covered = sf_max(line->now - doubt->ticks.from, sf_add(doubt->margin, 1));
     if ((doubt->ticks.until - line->now) / WORTH_CUTTING > covered)
-        cut_into_pieces(line, doubt->ticks.until, covered);
+        cut_doubt(line, covered);
     else
         line->coupled_until = sf_max(line->coupled_until, doubt->ticks.until);
     *doubt = (struct sf_doubt){0};

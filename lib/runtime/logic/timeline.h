@@ -41,6 +41,9 @@ void sf_timeline_init(struct sf_timeline *line, struct sf_span *storage, size_t 
 /* Makes every tick of the window a quantum of its own, as far as it is not granted yet. */
 void sf_timeline_couple(struct sf_timeline *line, struct sf_span window);
 
+/* The last tick gets a piece of its own, since a main loop does most things between two quanta. */
+void sf_timeline_cut_into_pieces(struct sf_timeline *line, struct sf_span ticks, uint64_t piece);
+
 /* Replaces an earlier one. */
 void sf_timeline_doubt(struct sf_timeline *line, struct sf_doubt doubt);
 

@@ -4,6 +4,13 @@
 
 #include <stdint.h>
 
+/* Running totals, in memory that the leaders share with their backup. */
+struct sf_leader_costs {
+    uint64_t rewinds;
+    uint64_t snapshots_ns; /* taking and restoring them */
+    uint64_t repeats_ns;   /* executing what was then rewound */
+};
+
 struct sf_costs {
     uint64_t cores;
     uint64_t began;
@@ -11,16 +18,22 @@ struct sf_costs {
     uint64_t latest_fork_ns;
     uint64_t checkpoints_ns;
     uint64_t repeats_ns; /* a sleeping backup's catching up, and running on */
+    const volatile struct sf_leader_costs *of_leaders;
 };
 
 extern const struct sf_costs *const sf_costs;
 
 /* This many runs share the cores. */
 void sf_costs_reset(uint64_t side_by_side);
+void sf_costs_include(const struct sf_leader_costs *of_leaders);
 /* What the backup paid to start a leader, and what the leader then paid to enter the sandbox. */
 void sf_costs_book_fork(uint64_t nanoseconds);
 void sf_costs_book_setup(uint64_t nanoseconds);
 void sf_costs_book_checkpoint(uint64_t nanoseconds);
 void sf_costs_book_repeat(uint64_t nanoseconds);
+
+/* Of the backup and its leaders together. */
+uint64_t sf_costs_of_checkpoints(void);
+uint64_t sf_costs_of_repeats(void);
 
 #endif

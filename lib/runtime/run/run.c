@@ -3,6 +3,7 @@
 #include "base/message.h"
 #include "host/linux.h"
 #include "host/local.h"
+#include "runtime/run/costs.h"
 
 #include <errno.h>
 #include <string.h>
@@ -32,6 +33,7 @@ int sf_run_open(const struct specfork_options *options)
     run->is_plain = run->options.mode == SF_OFF && run->options.forecast == SF_FORECAST_NONE &&
                     !*run->options.hints;
     run->first_lead = run->options.lead;
+    run->step = SF_NEVER;
     run->pid = getpid();
     return 0;
 }
@@ -76,6 +78,11 @@ void sf_run_doubt(struct sf_span ticks, uint64_t calls)
 {
     const uint64_t margin = sf_add(run->options.lead, run->options.settle);
     sf_timeline_doubt(&run->timeline, (struct sf_doubt){ticks, calls, margin});
+}
+
+void sf_run_follow(const struct sf_detour *detour)
+{
+    sf_detour_apply(detour, &run->timeline);
 }
 
 void sf_run_widen_lead(uint64_t lead)
@@ -133,5 +140,6 @@ struct specfork_counters sf_run_counters(void)
 {
     struct specfork_counters counters = run->counters;
     counters.coupled_ticks += run->last_was_coupled;
+    counters.rollbacks += sf_costs->of_leaders->rewinds;
     return counters;
 }

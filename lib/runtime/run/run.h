@@ -11,6 +11,7 @@
 #define SF_RUN_H
 
 #include "base/units.h"
+#include "runtime/logic/detour.h"
 #include "runtime/logic/timeline.h"
 #include "runtime/run/options.h"
 
@@ -35,7 +36,8 @@ struct sf_run {
     struct specfork_counters counters;
     uint64_t digest; /* of all events, to notice when two copies part ways */
     uint64_t first_tick;
-    uint64_t quantum;         /* the longest that was asked for lately */
+    uint64_t quantum; /* the longest that was asked for lately */
+    uint64_t step;    /* the least that time has moved on a grant of one tick, or SF_NEVER */
     uint64_t lead_widened_at; /* a wider lead cannot reach back before this */
     uint64_t first_lead;
     uint64_t queue_cuts;
@@ -70,6 +72,7 @@ struct sf_span sf_run_window_of(uint64_t when);
 void sf_run_couple(struct sf_span window);
 /* See struct sf_doubt. */
 void sf_run_doubt(struct sf_span ticks, uint64_t calls);
+void sf_run_follow(const struct sf_detour *detour);
 void sf_run_widen_lead(uint64_t lead);
 void sf_run_digest(uint64_t when);
 
@@ -93,8 +96,11 @@ static inline uint64_t sf_run_patience(uint64_t usual_ns)
 static inline void sf_run_begin_quantum(uint64_t now, uint64_t wanted)
 {
     struct sf_run *const run = &sf_run_state;
-    if (run->last_was_coupled)
-        run->counters.coupled_ticks += now - run->timeline.now;
+    const uint64_t step = now - run->timeline.now;
+    if (run->last_was_coupled && step > 0) {
+        run->counters.coupled_ticks += step;
+        run->step = sf_min(run->step, step);
+    }
     sf_timeline_advance(&run->timeline, now);
     if (wanted > run->quantum || run->counters.quanta % SF_QUANTUM_MEMORY == 0)
         run->quantum = sf_max(wanted, run->quantum - run->quantum / 8);

@@ -174,6 +174,23 @@ void sf_descriptors_remove(int fd)
     }
 }
 
+bool sf_descriptors_has_opened(void)
+{
+    for (size_t i = 0; i < entry_count; i++) {
+        if (entries[i].fd >= 0 && entries[i].shared->opened_here)
+            return true;
+    }
+    return false;
+}
+
+void sf_descriptors_close_opened(void)
+{
+    for (size_t i = 0; i < entry_count; i++) {
+        if (entries[i].fd >= 0 && entries[i].shared->opened_here)
+            sf_close(entries[i].fd);
+    }
+}
+
 void sf_descriptors_hold_seek(struct sf_description *description)
 {
     if (description->offset != description->held_offset)

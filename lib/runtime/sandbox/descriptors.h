@@ -40,6 +40,10 @@ struct sf_description *sf_descriptors_add_opened(int fd);
 void sf_descriptors_remove(int fd);
 const struct sf_inode *sf_descriptors_find_inode(uint64_t device, uint64_t number);
 
+/* Those that this process has opened, and not closed again. */
+bool sf_descriptors_has_opened(void);
+void sf_descriptors_close_opened(void);
+
 /* Holds the seek that brings the real offset to where this process believes it is. */
 void sf_descriptors_hold_seek(struct sf_description *description);
 void sf_descriptors_hold_all_seeks(void);

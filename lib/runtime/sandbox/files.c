@@ -28,6 +28,8 @@ static long write_regular(struct sf_description *file, const struct sf_transfer 
         return SF_REFUSED;
 
     const struct sf_span changed = {sf_min(offset, inode->size), end};
+    if (file->opened_here)
+        sf_sandbox_demand_repeat(); /* the original has no such descriptor */
     if (sf_overlap(changed, inode->read))
         sf_sandbox_demand_repeat(); /* failed release */
     inode->written = sf_hull(inode->written, changed);
@@ -132,7 +134,6 @@ long sf_file_open(const struct sf_call *call)
     const struct sf_description *const file = fd < 0 ? NULL : sf_descriptors_add_opened((int)fd);
     if (!file || file->kind != SF_REGULAR)
         return SF_REFUSED;
-    sf_sandbox_demand_repeat();
     return fd;
 }
 

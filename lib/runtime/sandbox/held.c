@@ -1,5 +1,8 @@
 #include "runtime/sandbox/held.h"
 
+#include "host/faults.h"
+#include "host/local.h"
+
 #include <limits.h>
 #include <string.h>
 
@@ -7,9 +10,17 @@ unsigned char *sf_held_log;
 size_t sf_held_size;
 static struct sf_effect *open_output; /* the last record, if more output may join it */
 
+static SF_LOCAL size_t prepared;
+
 void sf_held_reset(void)
 {
-    sf_held_size = 0;
+    prepared = 0;
+    sf_held_cut(0);
+}
+
+void sf_held_cut(size_t size)
+{
+    sf_held_size = size;
     open_output = NULL;
 }
 
@@ -17,9 +28,17 @@ static bool has_room(uint64_t length)
 {
     if (!sf_sandbox->settings.holds)
         return false;
-    if (sf_held_size + sizeof(struct sf_effect) + length + 8 > SF_HELD_CAPACITY)
+    const size_t needed = sf_held_size + sizeof(struct sf_effect) + length + 8;
+    if (needed > SF_HELD_CAPACITY)
         sf_sandbox_demand_repeat();
-    return !sf_sandbox->must_repeat;
+    if (sf_sandbox->must_repeat)
+        return false;
+    if (needed > prepared) {
+        const size_t size = sf_page_ceiling(sf_min(needed + needed / 2, SF_HELD_CAPACITY));
+        sf_faults_prepare(sf_held_log + prepared, size - prepared);
+        prepared = size;
+    }
+    return true;
 }
 
 static struct sf_effect *append(struct sf_effect effect)
@@ -95,6 +114,14 @@ size_t sf_held_seal(void)
 void sf_held_drop(size_t size)
 {
     memmove(sf_held_log, sf_held_log + size, sf_held_size - size);
-    sf_held_size -= size;
-    open_output = NULL;
+    sf_held_cut(sf_held_size - size);
+}
+
+bool sf_held_has_memory_calls(size_t size)
+{
+    for (size_t at = 0; at < size; at += sf_effect_size(sf_held_at(at))) {
+        if (sf_effect_is_on_memory(sf_held_at(at)))
+            return true;
+    }
+    return false;
 }

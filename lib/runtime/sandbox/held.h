@@ -26,9 +26,19 @@ static inline size_t sf_effect_size(const struct sf_effect *effect)
     return sizeof *effect + ((effect->length + 7) & ~(uint64_t)7);
 }
 
+static inline bool sf_effect_is_on_memory(const struct sf_effect *effect)
+{
+    return effect->length == 0 && effect->number != SYS_lseek;
+}
+
 /* SF_HELD_CAPACITY bytes of shared memory, set at the start. */
 extern unsigned char *sf_held_log;
 extern size_t sf_held_size;
+
+static inline const struct sf_effect *sf_held_at(size_t position)
+{
+    return (const void *)(sf_held_log + position);
+}
 
 void sf_held_reset(void);
 void sf_held_add_output(const struct sf_transfer *transfer, enum sf_file_kind kind, bool blocks);
@@ -39,5 +49,10 @@ void sf_held_add_memory_call(const struct sf_call *call, long result);
 size_t sf_held_seal(void);
 /* Forgets the sealed part, once the original has released it. */
 void sf_held_drop(size_t size);
+/* Forgets all that follows a sealed part. */
+void sf_held_cut(size_t size);
+
+/* In the first `size` bytes. */
+bool sf_held_has_memory_calls(size_t size);
 
 #endif

@@ -3,10 +3,9 @@
 #include "host/shared_memory.h"
 #include "runtime/sandbox/held.h"
 #include "runtime/sandbox/state.h"
+#include "runtime/sandbox/undo.h"
 
 #include <sys/mman.h>
-
-bool sf_memory_layout_changed;
 
 static bool touches_shared(long address, long size)
 {
@@ -19,8 +18,7 @@ static long pass_and_hold(const struct sf_call *call)
 {
     if (sf_sandbox->lacks_locks)
         return SF_REFUSED;
-    const long result = sf_trap_pass(call);
-    sf_memory_layout_changed = true;
+    const long result = sf_undo_make(call);
     if (result < 0)
         sf_sandbox_demand_repeat(); /* it may have done part of its work */
     else

@@ -4,9 +4,6 @@
 
 #include "host/trap.h"
 
-/* Set by each call that is let through. */
-extern bool sf_memory_layout_changed;
-
 long sf_memory_map(const struct sf_call *call);
 long sf_memory_change(const struct sf_call *call);
 long sf_memory_advise(const struct sf_call *call);

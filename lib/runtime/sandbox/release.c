@@ -14,11 +14,6 @@
 /* There may be room, but not for this write. */
 #define MOST_ATTEMPTS 1000
 
-static const struct sf_effect *effect_at(size_t position)
-{
-    return (const void *)(sf_held_log + position);
-}
-
 /* The simulator is about to cause the same signal itself. */
 static void take_back_signal(long error)
 {
@@ -57,8 +52,8 @@ static uint64_t write_out(const struct sf_effect *effect, sf_signals urgent)
 static void rewind_offsets(size_t end)
 {
     for (int pass = 0; pass < 2; pass++) {
-        for (size_t at = 0; at < end; at += sf_effect_size(effect_at(at))) {
-            const struct sf_effect *const effect = effect_at(at);
+        for (size_t at = 0; at < end; at += sf_effect_size(sf_held_at(at))) {
+            const struct sf_effect *const effect = sf_held_at(at);
             long moved = effect->number == SYS_lseek ? effect->args[1] : 0;
             if (effect->number == SYS_write)
                 moved = (long)effect->length;
@@ -71,8 +66,8 @@ static void rewind_offsets(size_t end)
 const struct sf_effect *sf_release_output(size_t size, sf_signals urgent)
 {
     sf_skipping_reset();
-    for (size_t at = 0; at < size; at += sf_effect_size(effect_at(at))) {
-        const struct sf_effect *const effect = effect_at(at);
+    for (size_t at = 0; at < size; at += sf_effect_size(sf_held_at(at))) {
+        const struct sf_effect *const effect = sf_held_at(at);
         if (effect->number == SYS_lseek)
             sf_syscall(SYS_lseek, effect->args[0], effect->args[1], SEEK_CUR);
         const uint64_t done = write_out(effect, urgent);
@@ -108,10 +103,9 @@ static long repeat_memory_call(const struct sf_effect *effect)
 
 bool sf_release_memory_calls(size_t size)
 {
-    for (size_t at = 0; at < size; at += sf_effect_size(effect_at(at))) {
-        const struct sf_effect *const effect = effect_at(at);
-        if (effect->length == 0 && effect->number != SYS_lseek &&
-            repeat_memory_call(effect) != effect->result)
+    for (size_t at = 0; at < size; at += sf_effect_size(sf_held_at(at))) {
+        const struct sf_effect *const effect = sf_held_at(at);
+        if (sf_effect_is_on_memory(effect) && repeat_memory_call(effect) != effect->result)
             return false;
     }
     return true;

@@ -1,5 +1,6 @@
 #include "runtime/sandbox/shortcut.h"
 
+#include "host/local.h"
 #include "runtime/sandbox/policy.h"
 
 #include <errno.h>
@@ -47,7 +48,7 @@ static const struct {
     {SYS_pwrite64, libc_pwrite, direct_pwrite64}, {SYS_pread64, libc_pread, direct_pread64},
     {SYS_lseek, libc_lseek, direct_lseek},
 };
-static uint64_t traps[SF_COUNT(shortcuts)];
+static SF_LOCAL uint64_t traps[SF_COUNT(shortcuts)];
 
 void sf_shortcut_reset(void)
 {
