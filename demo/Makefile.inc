@@ -1,23 +1,32 @@
-FIRMWARE_INPUTS = demo/firmware/firmware.c demo/firmware/start.S demo/firmware/firmware.ld \
-	demo/firmware/memory_map.h
-EXTRA_DIST += $(FIRMWARE_INPUTS) demo/firmware/firmware.elf
-MAINTAINERCLEANFILES = demo/firmware/firmware.elf
-CLEANFILES += demo/firmware/firmware.inc
+FIRMWARE_COMMON = demo/firmware/firmware.ld demo/firmware/hardware.h demo/firmware/memory_map.h
+FIRMWARE_INPUTS = demo/firmware/start.S demo/firmware/firmware.c
+RTOS_INPUTS = demo/firmware/rtos_start.S demo/firmware/rtos.c
+MAINTAINERCLEANFILES = demo/firmware/firmware.elf demo/firmware/rtos.elf
+EXTRA_DIST += $(FIRMWARE_COMMON) $(FIRMWARE_INPUTS) $(RTOS_INPUTS) $(MAINTAINERCLEANFILES)
+CLEANFILES += demo/firmware/firmware.inc demo/firmware/rtos.inc
 
 noinst_PROGRAMS += demo/examples/minimal demo/examples/inject
 demo_examples_inject_LDADD = lib/libspecfork.la lib/libspecfork-branch.la
 demo_examples_minimal_LDADD = lib/libspecfork.la
 
-demo/firmware/firmware.elf: $(FIRMWARE_INPUTS)
-	$(AM_V_GEN)$(MKDIR_P) demo/firmware && $(RISCV_CC) -march=rv32im_zicsr -mabi=ilp32 -O2 \
-	    $(AM_CFLAGS) -ffreestanding -nostdlib -s -T $(srcdir)/demo/firmware/firmware.ld \
-	    $(srcdir)/demo/firmware/start.S $(srcdir)/demo/firmware/firmware.c -o $@
+LINK_FIRMWARE = $(MKDIR_P) demo/firmware && $(RISCV_CC) -march=rv32im_zicsr -mabi=ilp32 -O2 \
+	$(AM_CFLAGS) -ffreestanding -nostdlib -s -T $(srcdir)/demo/firmware/firmware.ld -o $@
+EMBED = $(MKDIR_P) demo/firmware && od -An -v -tu1 $< | sed 's/[0-9][0-9]*/&,/g' >$@
+
+demo/firmware/firmware.elf: $(FIRMWARE_INPUTS) $(FIRMWARE_COMMON)
+	$(AM_V_GEN)$(LINK_FIRMWARE) $(FIRMWARE_INPUTS:%=$(srcdir)/%)
+
+demo/firmware/rtos.elf: $(RTOS_INPUTS) $(FIRMWARE_COMMON)
+	$(AM_V_GEN)$(LINK_FIRMWARE) $(RTOS_INPUTS:%=$(srcdir)/%)
 
 demo/firmware/firmware.inc: demo/firmware/firmware.elf
-	$(AM_V_GEN)$(MKDIR_P) demo/firmware && od -An -v -tu1 $< | sed 's/[0-9][0-9]*/&,/g' >$@
+	$(AM_V_GEN)$(EMBED)
+
+demo/firmware/rtos.inc: demo/firmware/rtos.elf
+	$(AM_V_GEN)$(EMBED)
 
 if DEMO
-BUILT_SOURCES += demo/firmware/firmware.inc
+BUILT_SOURCES += demo/firmware/firmware.inc demo/firmware/rtos.inc
 noinst_LTLIBRARIES += demo/libplatform.la
 demo_libplatform_la_LIBADD = lib/libspecfork.la $(ELF_LIBS) -lm
 demo_libplatform_la_SOURCES = \

@@ -6,7 +6,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-#define DEFAULT_DURATION TICKS_PER_SECOND
+#define DEFAULT_DURATION (TICKS_PER_SECOND / 2)
 /* Naive forks once a quantum; in full it would take hours. */
 #define NAIVE_SHARE 100
 #define NAIVE_IN_FULL_UP_TO UINT64_C(10000000)
@@ -60,7 +60,7 @@ static void measure(struct study *study, uint64_t interval, struct row rows[METH
     const uint64_t share = study->duration / NAIVE_SHARE;
     if (study->duration > NAIVE_IN_FULL_UP_TO)
         trials[NAIVE].platform.duration = share > NAIVE_IN_FULL_UP_TO ? share : NAIVE_IN_FULL_UP_TO;
-    study_measure(study, trials, METHODS, outcomes);
+    study_measure(study, trials, METHODS, BASELINE, outcomes);
 
     for (size_t m = 0; m < METHODS; m++) {
         const double scale = (double)study->duration / (double)trials[m].platform.duration;
@@ -99,7 +99,7 @@ bool experiment_paper(struct study *study)
     static struct plot errors = {"Late interrupts against interrupt rate",
                                  "interrupts per simulated second", "late interrupts",
                                  .log_x = true};
-    study_plan(study, DEFAULT_DURATION, 1, INTERVALS * METHODS);
+    study_plan(study, DEFAULT_DURATION, 3, INTERVALS * METHODS);
     study_print(study->table, "%s of simulated time; exact means the coupled run's state hash\n\n",
                 format_time(study->duration).text);
     study_print(study->table, "%-9s %-16s %9s %9s %10s %7s %9s  %s\n", "interval", "method",

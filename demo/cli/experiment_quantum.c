@@ -29,7 +29,7 @@ bool experiment_quantum(struct study *study)
         trials[i].platform.duration = study->duration;
         trials[i].platform.quantum = quanta[i].quantum;
     }
-    study_measure(study, trials, QUANTA, outcomes);
+    study_measure(study, trials, QUANTA, QUANTA - 1, outcomes);
 
     struct point points[QUANTA];
     size_t count = 0;

@@ -82,7 +82,7 @@ bool experiment_relevance(struct study *study)
             trials[m].platform.cores = core_counts[i];
             trials[m].platform.timers = TIMER_CHANNELS;
         }
-        study_measure(study, trials, METHODS, outcomes);
+        study_measure(study, trials, METHODS, DYNAMIC, outcomes);
         for (size_t m = 0; m < METHODS; m++)
             report(study, core_counts[i], m, outcomes);
         study_print(study->table, "\n");

@@ -23,7 +23,7 @@ static const struct option shared[] = {
     {"seed", required_argument, NULL, 'S'},     {"ram", required_argument, NULL, 'R'},
     {"hot", required_argument, NULL, 'W'},      {"cores", required_argument, NULL, 'C'},
     {"ipi", required_argument, NULL, 'P'},      {"timers", required_argument, NULL, 'B'},
-    {"help", no_argument, NULL, 'H'},
+    {"rtos", no_argument, NULL, 'O'},           {"help", no_argument, NULL, 'H'},
 };
 
 static uint32_t parse_signal_gap(const char *text)
@@ -56,6 +56,7 @@ static void apply(struct trial *trial, int option)
     case 'C': platform->cores = (unsigned)parse_count("--cores", optarg, 1, MAX_CORES); break;
     case 'P': platform->signal_gap = parse_signal_gap(optarg); break;
     case 'B': platform->timers = (unsigned)parse_count("--timers", optarg, 0, MAX_TIMERS); break;
+    case 'O': platform->rtos = true; break;
     case 'H': show_help();
     default: fail_usage();
     }
@@ -66,6 +67,8 @@ static void take_firmware(int argc, char **argv, struct platform_settings *platf
     if (argc - optind > 1)
         errx(USAGE_STATUS, "'%s' is a second firmware file; give only one", argv[optind + 1]);
     platform->firmware = argv[optind];
+    if (platform->firmware && platform->rtos)
+        errx(USAGE_STATUS, "--rtos and '%s' are two firmwares; give only one", platform->firmware);
     if (!platform->firmware &&
         (uint64_t)platform->work_size + FIRMWARE_ALLOWANCE > platform->ram_size)
         errx(USAGE_STATUS, "the bundled firmware needs 64KiB more memory than --hot; raise --ram");

@@ -1,6 +1,5 @@
 #include "cli/study.h"
 
-#include "analysis/repeats.h"
 #include "cli/values.h"
 
 #include <err.h>
@@ -12,11 +11,15 @@
 
 #define CLEAR_LINE "\r\033[K"
 
-static int by_wall_time(const void *a, const void *b)
+static int ascending(const void *a, const void *b)
 {
-    const double first = ((const struct outcome *)a)->wall_seconds;
-    const double second = ((const struct outcome *)b)->wall_seconds;
-    return (first > second) - (first < second);
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+static double median(double *values, size_t count)
+{
+    qsort(values, count, sizeof *values, ascending);
+    return (values[(count - 1) / 2] + values[count / 2]) / 2;
 }
 
 void study_show_progress(struct study *study, const char *label)
@@ -27,31 +30,32 @@ void study_show_progress(struct study *study, const char *label)
         study_print(progress, "[%u/%u] %s", ++study->trials_done, study->trials_planned, label);
 }
 
-void study_measure(struct study *study, const struct trial *trials, size_t count,
+void study_measure(struct study *study, const struct trial *trials, size_t count, size_t baseline,
                    struct outcome *outcomes)
 {
-    struct outcome(*const runs)[MAX_REPEATS] = calloc(count, sizeof *runs);
-    struct repeat *const repeats = calloc(count * study->repeats, sizeof *repeats);
-    double *const typical = calloc(count, sizeof *typical);
-    if (!runs || !repeats || !typical)
+    double(*const ratios)[MAX_REPEATS] = calloc(count, sizeof *ratios);
+    double *const baselines = calloc(count * study->repeats, sizeof *baselines);
+    size_t pairs = 0;
+    if (!ratios || !baselines)
         err(EXIT_FAILURE, "out of memory");
     for (unsigned repeat = 0; repeat < study->repeats; repeat++) {
         for (size_t i = 0; i < count; i++) {
             study_show_progress(study, trials[i].mode);
-            runs[i][repeat] = trial_run_apart(&trials[i]);
-            repeats[repeat * count + i] = (struct repeat){i, repeat, runs[i][repeat].wall_seconds};
+            const size_t first = repeat % 2 ? i : baseline;
+            const size_t second = repeat % 2 ? baseline : i;
+            outcomes[first] = trial_run_apart(&trials[first]);
+            if (second != first)
+                outcomes[second] = trial_run_apart(&trials[second]);
+            baselines[pairs++] = outcomes[baseline].wall_seconds;
+            ratios[i][repeat] = outcomes[i].wall_seconds / outcomes[baseline].wall_seconds;
         }
     }
     study_show_progress(study, NULL);
-    repeats_summarise(repeats, count * study->repeats, typical);
-    for (size_t i = 0; i < count; i++) {
-        qsort(runs[i], study->repeats, sizeof runs[i][0], by_wall_time);
-        outcomes[i] = runs[i][study->repeats / 2];
-        outcomes[i].wall_seconds = typical[i];
-    }
-    free(typical);
-    free(repeats);
-    free(runs);
+    const double typical = median(baselines, pairs);
+    for (size_t i = 0; i < count; i++)
+        outcomes[i].wall_seconds = typical * median(ratios[i], study->repeats);
+    free(baselines);
+    free(ratios);
 }
 
 void study_save_plot(const struct study *study, const struct plot *plot, const char *name)

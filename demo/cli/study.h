@@ -22,9 +22,10 @@ struct study {
 /* Gives an experiment's defaults, and the number of its trials. */
 void study_plan(struct study *study, uint64_t duration, unsigned repeats, unsigned trials);
 
-/* Runs each trial `repeats` times, in turns so that a slow spell of the host hits all alike, and
- * gives for each the median run, with its wall time corrected for such spells. */
-void study_measure(struct study *study, const struct trial *trials, size_t count,
+/* Runs each trial `repeats` times, each time right before or after the one numbered `baseline`, so
+ * that a slow spell of the host hits both. Its wall time is the median ratio, times the baseline's
+ * median. */
+void study_measure(struct study *study, const struct trial *trials, size_t count, size_t baseline,
                    struct outcome *outcomes);
 
 /* Only on a terminal. NULL clears the line. */

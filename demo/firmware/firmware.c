@@ -1,21 +1,12 @@
 /* The bundled firmware. Each core sorts and checksums blocks all over a work area of its own. Its
  * interrupt handler feeds back into that work, so an interrupt taken one instruction late changes
  * memory. On request it goes through phases that stress different parts of a pipeline instead. */
-#include "memory_map.h"
-
-#include <stdint.h>
+#include "hardware.h"
 
 #define BLOCK_WORDS 16U
 #define BLOCK_STRIDE 67U /* a prime: successive blocks lie in different pages */
 #define BLOCK_NS 9000U   /* about how long a block takes */
-#define MSTATUS_MIE 8U
 #define FRAME_CYCLES 2000000U
-#define READ_CSR(name)                                                                             \
-    __extension__({                                                                                \
-        uint32_t value;                                                                            \
-        __asm__ volatile("csrr %0, " name : "=r"(value));                                          \
-        value;                                                                                     \
-    })
 
 extern uint32_t work_area[];
 
@@ -27,11 +18,6 @@ static volatile struct own {
     uint32_t progress;
     uint32_t stimulus;
 } owns[MAX_CORES];
-
-static volatile uint32_t *reg(uint32_t base, uint32_t offset)
-{
-    return (volatile uint32_t *)(uintptr_t)(base + offset);
-}
 
 void on_interrupt(void)
 {
@@ -46,11 +32,6 @@ void on_interrupt(void)
             1;
     }
     own->stimulus = own->stimulus * 31U + answer;
-}
-
-static uint32_t next_random(uint32_t state)
-{
-    return state * 1664525U + 1013904223U;
 }
 
 static uint32_t fill(uint32_t *block, uint32_t state)

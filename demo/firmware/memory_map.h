@@ -23,6 +23,9 @@
 
 #define TIMERS_BASE 0x10002000U
 #define TIMERS_CLEAR 0x00U /* write: lowers this core's timer interrupt */
+#define TIMERS_ALARM                                                                               \
+    0x04U /* write: the same, and raises it this many nanoseconds later instead of at the last     \
+             alarm */
 
 #define MAILBOX_BASE 0x10003000U
 #define MAILBOX_SEND 0x00U  /* write: raises that core's software interrupt */

@@ -36,6 +36,17 @@ void kernel_schedule(struct kernel *kernel, struct event *event, uint64_t time)
     kernel->queue[slot] = event;
 }
 
+void kernel_cancel(struct kernel *kernel, struct event *event)
+{
+    size_t kept = 0;
+    for (size_t slot = 0; slot < kernel->count; slot++) {
+        if (kernel->queue[slot] != event)
+            kernel->queue[kept++] = kernel->queue[slot];
+    }
+    kernel->count = kept;
+    event->queued = false;
+}
+
 void kernel_run(struct kernel *kernel, uint64_t end)
 {
     while (!kernel->stopped && kernel->count > 0 && kernel->queue[kernel->count - 1]->time < end) {

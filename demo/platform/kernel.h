@@ -39,6 +39,8 @@ uint64_t kernel_next_time(const struct kernel *kernel, unsigned concerns);
 
 /* The event must not be queued already. */
 void kernel_schedule(struct kernel *kernel, struct event *event, uint64_t time);
+/* Does nothing if it is not queued. */
+void kernel_cancel(struct kernel *kernel, struct event *event);
 
 /* Runs the events before `end`, until none is left or the kernel is stopped. */
 void kernel_run(struct kernel *kernel, uint64_t end);

@@ -14,6 +14,9 @@
 static unsigned char bundled[] = {
 #include "demo/firmware/firmware.inc"
 };
+static unsigned char rtos[] = {
+#include "demo/firmware/rtos.inc"
+};
 
 /* Each of these returns NULL, or what is wrong with the file. */
 
@@ -83,7 +86,7 @@ static const char *load_image(Elf *elf, struct bus *bus, uint32_t *entry)
     return fault;
 }
 
-bool load_firmware(const char *path, struct bus *bus, uint32_t *entry)
+bool load_firmware(const char *path, bool wants_rtos, struct bus *bus, uint32_t *entry)
 {
     struct stat status;
     const int fd = path ? open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC) : -1;
@@ -92,8 +95,9 @@ bool load_firmware(const char *path, struct bus *bus, uint32_t *entry)
         return false;
     }
     (void)elf_version(EV_CURRENT);
-    Elf *const elf =
-        path ? elf_begin(fd, ELF_C_READ_MMAP, NULL) : elf_memory((char *)bundled, sizeof bundled);
+    Elf *const elf = path ? elf_begin(fd, ELF_C_READ_MMAP, NULL)
+                          : elf_memory((char *)(wants_rtos ? rtos : bundled),
+                                       wants_rtos ? sizeof rtos : sizeof bundled);
     const char *const fault = path && !S_ISREG(status.st_mode)
                                   ? "is not a regular file; name an ELF file"
                                   : load_image(elf, bus, entry);

@@ -4,7 +4,7 @@
 
 #include "platform/bus.h"
 
-/* `path` is NULL for the bundled firmware. Returns false after a message that names the file. */
-bool load_firmware(const char *path, struct bus *bus, uint32_t *entry);
+/* `path` is NULL for a bundled firmware. Returns false after a message that names the file. */
+bool load_firmware(const char *path, bool wants_rtos, struct bus *bus, uint32_t *entry);
 
 #endif

@@ -50,7 +50,7 @@ bool platform_init(struct platform *platform, const struct platform_settings *se
         return false;
     }
     uint32_t entry;
-    if (!load_firmware(settings->firmware, bus, &entry))
+    if (!load_firmware(settings->firmware, settings->rtos, bus, &entry))
         return false;
 
     bus_attach(bus, (struct target){SYSTEM_BASE, system_transport, platform});

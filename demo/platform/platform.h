@@ -8,7 +8,8 @@
 #include "platform/timers.h"
 
 struct platform_settings {
-    const char *firmware; /* NULL: the bundled one */
+    const char *firmware; /* NULL: a bundled one */
+    bool rtos;            /* the second of those */
     uint64_t duration;
     uint64_t quantum;
     struct arrivals arrivals;

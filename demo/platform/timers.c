@@ -20,11 +20,28 @@ static void on_expiry(void *owner)
     core_raise(&channel->block->cores[channel->core], IRQ_TIMER);
 }
 
+static void on_alarm(void *core)
+{
+    core_raise(core, IRQ_TIMER);
+}
+
+/* The alarm that this replaces may be due before the core's local time, so it is an event. */
+static void set_alarm(struct timers *timers, const struct transaction *transaction)
+{
+    struct event *const alarm = &timers->alarms[transaction->initiator];
+    keeper_report(timers->cores[transaction->initiator].keeper, transaction->time);
+    kernel_cancel(timers->kernel, alarm);
+    kernel_schedule(timers->kernel, alarm, transaction->time + 1 + transaction->value);
+}
+
 static bool transport(void *owner, struct transaction *transaction)
 {
-    const struct timers *const timers = owner;
-    if (!transaction->is_write || transaction->address != TIMERS_CLEAR)
+    struct timers *const timers = owner;
+    if (!transaction->is_write ||
+        (transaction->address != TIMERS_CLEAR && transaction->address != TIMERS_ALARM))
         return false;
+    if (transaction->address == TIMERS_ALARM)
+        set_alarm(timers, transaction);
     core_lower(&timers->cores[transaction->initiator], IRQ_TIMER);
     return true;
 }
@@ -35,6 +52,8 @@ void timers_init(struct timers *timers, struct kernel *kernel, struct bus *bus, 
     timers->kernel = kernel;
     timers->cores = cores;
     bus_attach(bus, (struct target){TIMERS_BASE, transport, timers});
+    for (unsigned i = 0; i < core_count; i++)
+        timers->alarms[i] = kernel_new_event(kernel, on_alarm, &cores[i], 1U << i);
     for (unsigned i = 0; i < channel_count; i++) {
         struct channel *const channel = &timers->channels[i];
         *channel = (struct channel){timers, i % core_count,

@@ -1,5 +1,5 @@
 /* A busy timer block. Each channel ticks a few times a microsecond, which concerns no CPU, and
- * interrupts one core about once in 10 ms. */
+ * interrupts one core about once in 10 ms. Each core also has an alarm that it can set. */
 #ifndef DEMO_TIMERS_H
 #define DEMO_TIMERS_H
 
@@ -10,6 +10,7 @@
 struct timers {
     struct kernel *kernel;
     struct core *cores;
+    struct event alarms[MAX_CORES];
     struct channel {
         struct timers *block;
         unsigned core;

@@ -43,6 +43,16 @@ test_own_firmware_with_wfi() {
     exact 7 --interval 0.2ms own.elf
 }
 
+test_the_firmware_with_a_scheduler() {
+    exact 0 --rtos --time 12ms --quantum 100us
+    "$DEMO" --rtos --time 300ms --mode plain --quantum 0 >unwrapped
+    SPECFORK_REPORT=report.json expect_status 0 "$DEMO" --rtos --time 300ms --mode checkpoint
+    expect_same unwrapped out
+    expect_speculation
+    expect_field rewinds -gt 200
+    refused "two firmwares" --rtos own.elf
+}
+
 test_bad_firmware_is_refused_by_name() {
     build_firmware
     for size in 20 60 200 4100; do
