@@ -9,7 +9,7 @@ EXTRA_DIST += tests/e2e/command.sh tests/e2e/demo.sh tests/e2e/faults.sh tests/e
 	tests/e2e/hazards.sh tests/e2e/layers.sh tests/e2e/patching.sh tests/e2e/project.sh tests/e2e/slurm.sh \
 	tests/e2e/released.sh tests/e2e/rewinding.sh tests/released tests/e2e/sweep.sh tests/e2e/systemc.sh \
 	tests/e2e/verify.sh tests/e2e/verify_causes.sh tests/e2e/verify_systemc.sh \
-	tests/support/verifying.sh \
+	tests/support/threads.h tests/support/verifying.sh \
 	tests/support/lib.sh tests/support/unwrapped.h tests/support/wrapping.sh tests/programs/own_firmware.c \
 	tests/wrapped/cxx.cpp tests/wrapped/driver.c tests/wrapped/model.c tests/wrapped/model.h \
 	tests/wrapped/prologues.S
@@ -58,9 +58,11 @@ HAZARDS = \
 	tests/hazards/bad_pointer \
 	tests/hazards/buffered \
 	tests/hazards/children \
+	tests/hazards/clocks \
 	tests/hazards/close_all \
 	tests/hazards/closed_pipe \
 	tests/hazards/coroutines \
+	tests/hazards/disk_image \
 	tests/hazards/exec \
 	tests/hazards/failed_release \
 	tests/hazards/fault_context \
@@ -80,11 +82,13 @@ HAZARDS = \
 	tests/hazards/jit \
 	tests/hazards/late_thread \
 	tests/hazards/locked_memory \
+	tests/hazards/mapped_image \
 	tests/hazards/mapped_view \
 	tests/hazards/own_handlers \
 	tests/hazards/own_sigio \
 	tests/hazards/patch_header \
 	tests/hazards/piped_input \
+	tests/hazards/polled_input \
 	tests/hazards/raw_writes \
 	tests/hazards/read_back \
 	tests/hazards/real_crash \
@@ -93,6 +97,7 @@ HAZARDS = \
 	tests/hazards/reopen_log \
 	tests/hazards/shared_memory \
 	tests/hazards/signals_blocked \
+	tests/hazards/sleeping_thread \
 	tests/hazards/sockets \
 	tests/hazards/statistics \
 	tests/hazards/stimulus_file \
@@ -104,11 +109,12 @@ HAZARDS = \
 	tests/hazards/wrong_path_loop
 
 check_PROGRAMS += $(UNIT_TESTS) $(HAZARDS) tests/programs/chaos tests/programs/supervise \
-	tests/programs/idler tests/programs/piper tests/programs/scribbler tests/programs/talker \
+	tests/programs/idler tests/programs/listener tests/programs/piper tests/programs/scribbler tests/programs/talker \
 	tests/programs/ticker
 tests_programs_idler_LDADD = lib/libspecfork.la
 tests_programs_talker_LDADD = lib/libspecfork.la
 tests_programs_scribbler_LDADD = lib/libspecfork.la
+tests_programs_listener_LDADD = lib/libspecfork.la
 tests_programs_piper_LDADD = lib/libspecfork.la
 tests_programs_chaos_SOURCES = tests/programs/chaos.c tests/programs/process_state.c \
 	tests/programs/process_state.h
@@ -162,7 +168,7 @@ tests_bench_paper_demo_SOURCES = tests/bench/paper_lockstep.c
 tests_bench_paper_demo_LDADD = $(specfork_demo_OBJECTS) $(specfork_demo_LDADD)
 
 # make bench [ONLY=pattern] [PAIRS=n]
-bench: all $(EXTRA_PROGRAMS)
+bench: all $(EXTRA_PROGRAMS) tests/programs/scribbler
 	@BUILD='$(abs_top_builddir)' PAIRS='$(PAIRS)' $(srcdir)/tests/bench/bench.sh '$(ONLY)'
 
 # make coverage [SAMPLE='--time 1s']

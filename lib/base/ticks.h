@@ -34,4 +34,10 @@ static inline uint64_t sf_mul(uint64_t a, uint64_t b)
     return __builtin_mul_overflow(a, b, &product) ? SF_NEVER : product;
 }
 
+/* Rounded to the nearest. */
+static inline unsigned sf_percent(uint64_t part, uint64_t whole)
+{
+    return (unsigned)(__extension__((unsigned __int128)part * 100 + whole / 2) / sf_max(1, whole));
+}
+
 #endif

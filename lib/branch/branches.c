@@ -218,7 +218,8 @@ static int spawn(struct specfork_branches *branches, int result_fd)
     confinement.survey = &branches->survey;
     confinement.mask = sf_mask_signals(SIG_SETMASK, SF_ALL_SIGNALS);
     confinement.pending = sf_pending_signals();
-    const int pid = sf_spawn(&branches->survey, confinement.mask, become_branch);
+    const int pid =
+        sf_spawn(&branches->survey, branches->survey.threads > 1, confinement.mask, become_branch);
     if (pid != 0)
         sf_mask_signals(SIG_SETMASK, confinement.mask);
     return pid;

@@ -11,6 +11,9 @@ void specfork_private_mark(uint64_t when);
 /* An event will probably come in these ticks. Unlike an announced event, this is never late. */
 void specfork_private_expect(uint64_t first, uint64_t last);
 
+/* For how many ticks running coupled costs about as much as a rollback. */
+uint64_t specfork_private_rollback_price(void);
+
 /* The simulator overshoots cuts, so the lead must be at least this from now on. */
 void specfork_private_widen_lead(uint64_t lead);
 

@@ -2,8 +2,11 @@
 noinst_LTLIBRARIES += lib/libhost.la
 lib_libhost_la_CFLAGS = $(INTEGER_CFLAGS) -fvisibility=hidden
 lib_libhost_la_SOURCES = \
+	lib/host/code.c lib/host/code.h \
 	lib/host/cores.c lib/host/cores.h \
+	lib/host/cpu_clock.c lib/host/cpu_clock.h \
 	lib/host/faults.c lib/host/faults.h \
+	lib/host/freeze.c lib/host/freeze.h \
 	lib/host/huge_pages.c lib/host/huge_pages.h \
 	lib/host/linux.c lib/host/linux.h \
 	lib/host/local.h \
@@ -13,8 +16,10 @@ lib_libhost_la_SOURCES = \
 	lib/host/pagemap.c lib/host/pagemap.h \
 	lib/host/park.c lib/host/park.h \
 	lib/host/proc.c lib/host/proc.h \
+	lib/host/shadows.c lib/host/shadows.h \
 	lib/host/shared_memory.c lib/host/shared_memory.h \
 	lib/host/signal_view.c lib/host/signal_view.h \
+	lib/host/sleepers.c lib/host/sleepers.h \
 	lib/host/spawn.c lib/host/spawn.h \
 	lib/host/survey.c lib/host/survey.h \
 	lib/host/timers.c lib/host/timers.h \

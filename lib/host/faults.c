@@ -26,10 +26,15 @@ void sf_faults_forget(void)
     known = count();
 }
 
+bool sf_faults_take(uint64_t address, size_t size)
+{
+    const uint64_t from = sf_page_floor(address);
+    return sf_syscall(SYS_madvise, from, address + size - from, POPULATE_WRITE) == 0;
+}
+
 void sf_faults_prepare(const void *shared, size_t size)
 {
-    const uintptr_t from = sf_page_floor((uintptr_t)shared);
     const long before = count();
-    sf_syscall(SYS_madvise, from, (uintptr_t)shared + size - from, POPULATE_WRITE);
+    (void)sf_faults_take((uintptr_t)shared, size);
     known += count() - before;
 }

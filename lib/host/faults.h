@@ -6,10 +6,14 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 /* Since the last sf_faults_forget(). */
 bool sf_faults_have_occurred(void);
 void sf_faults_forget(void);
+
+/* Takes the faults that a write would, and changes nothing. Returns false if one would fail. */
+bool sf_faults_take(uint64_t address, size_t size);
 
 /* Makes shared memory ready to be written. The faults that this takes do not count. */
 void sf_faults_prepare(const void *shared, size_t size);

@@ -71,9 +71,16 @@ void *sf_reserve(size_t size, int sharing)
     return (void *)memory;
 }
 
-static uint64_t to_ns(struct timespec time)
+uint64_t sf_timespec_ns(struct timespec time)
 {
-    return (uint64_t)time.tv_sec * SF_SECOND + (uint64_t)time.tv_nsec;
+    if (time.tv_sec < 0 || (uint64_t)time.tv_nsec >= SF_SECOND)
+        return SF_NEVER;
+    return sf_add(sf_mul((uint64_t)time.tv_sec, SF_SECOND), (uint64_t)time.tv_nsec);
+}
+
+struct timespec sf_timespec_of(uint64_t nanoseconds)
+{
+    return (struct timespec){(time_t)(nanoseconds / SF_SECOND), (long)(nanoseconds % SF_SECOND)};
 }
 
 /* Through the C library, which needs no system call for it. */
@@ -81,7 +88,7 @@ uint64_t sf_clock_ns(void)
 {
     struct timespec time = {0, 0};
     (void)clock_gettime(CLOCK_MONOTONIC, &time);
-    return to_ns(time);
+    return sf_timespec_ns(time);
 }
 
 uint64_t sf_cpu_ns(int pid)
@@ -89,13 +96,13 @@ uint64_t sf_cpu_ns(int pid)
     /* The kernel's encoding of a process's clock, as clock_getcpuclockid() makes it. */
     struct timespec time = {0, 0};
     sf_syscall(SYS_clock_gettime, ~(long)pid * 8 + 2, &time);
-    return to_ns(time);
+    return sf_timespec_ns(time);
 }
 
 int sf_poll(int fd, short events, uint64_t nanoseconds)
 {
     struct pollfd entry = {.fd = fd, .events = events};
-    struct timespec time = {(time_t)(nanoseconds / SF_SECOND), (long)(nanoseconds % SF_SECOND)};
+    struct timespec time = sf_timespec_of(nanoseconds);
     return sf_syscall(SYS_ppoll, &entry, 1, &time) > 0 ? entry.revents : 0;
 }
 

@@ -6,6 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 #include <sys/syscall.h>
+#include <time.h>
 
 #define SF_PAGE ((size_t)4096)
 
@@ -47,6 +48,9 @@ long sf_set_action(int signal, const struct sf_action *action, struct sf_action 
 /* Anonymous memory that costs nothing until it is touched, or NULL. For use at the start only. */
 void *sf_reserve(size_t size, int sharing);
 
+/* SF_NEVER if it is invalid. */
+uint64_t sf_timespec_ns(struct timespec time);
+struct timespec sf_timespec_of(uint64_t nanoseconds);
 uint64_t sf_clock_ns(void);
 /* Processor time used by a process, or by this one for a `pid` of 0. 0 if it is gone. */
 uint64_t sf_cpu_ns(int pid);

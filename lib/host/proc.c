@@ -103,3 +103,13 @@ bool sf_proc_path_of(int fd, char path[PATH_MAX])
     path[length > 0 ? length : 0] = '\0';
     return length > 0;
 }
+
+bool sf_mapping_is_device(const struct sf_mapping *mapping)
+{
+    const char *const name = mapping->name;
+    if (sf_proc_after(name, "/dev/"))
+        return !sf_proc_after(name, "/dev/zero") && !sf_proc_after(name, "/dev/shm/") &&
+               !sf_proc_after(name, "/dev/hugepages/");
+    return sf_proc_after(name, "anon_inode:") || sf_proc_after(name, "/sys/") ||
+           sf_proc_after(name, "socket:");
+}

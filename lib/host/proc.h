@@ -25,6 +25,9 @@ int sf_proc_read(const char *path, sf_line_visitor visit, void *context);
 /* Whether the line describes a mapping, as in `maps`. */
 bool sf_proc_parse_mapping(const char *line, struct sf_mapping *mapping);
 
+/* Reading a device's memory may have an effect of its own. */
+bool sf_mapping_is_device(const struct sf_mapping *mapping);
+
 /* Reads a number in base 10 or 16 after any blanks, and moves past it. */
 uint64_t sf_proc_number(const char **text, unsigned base);
 

@@ -2,6 +2,7 @@
 
 #include "base/units.h"
 #include "host/local.h"
+#include "host/shadows.h"
 #include "host/survey.h"
 
 #include <string.h>
@@ -18,21 +19,12 @@ static struct shared_mapping {
 } shared_mappings[MAX_SHARED];
 static SF_LOCAL size_t shared_count;
 static SF_LOCAL bool is_written_through[SF_MAX_MAPPED_FILES];
+static SF_LOCAL bool has_copies;
 
 struct scan {
     bool (*needs_copy)(const struct sf_mapping *mapping);
     bool fits;
 };
-
-bool sf_mapping_is_device(const struct sf_mapping *mapping)
-{
-    const char *const name = mapping->name;
-    if (sf_proc_after(name, "/dev/"))
-        return !sf_proc_after(name, "/dev/zero") && !sf_proc_after(name, "/dev/shm/") &&
-               !sf_proc_after(name, "/dev/hugepages/");
-    return sf_proc_after(name, "anon_inode:") || sf_proc_after(name, "/sys/") ||
-           sf_proc_after(name, "socket:");
-}
 
 static void note_mapping(const char *line, void *context)
 {
@@ -83,8 +75,9 @@ static bool isolate_file(size_t file, uint64_t *budget)
     for (size_t i = 0; i < shared_count && isolated; i++) {
         const struct shared_mapping *const shared = &shared_mappings[i];
         const uint64_t size = shared->mapping.range.until - shared->mapping.range.from;
-        if (shared->file != file)
+        if (shared->file != file || sf_shadows_enter(&shared->mapping))
             continue;
+        has_copies = true;
         if (copy >= 0 && !shared->is_device && size <= *budget &&
             replace_with_copy(&shared->mapping, copy))
             *budget -= size;
@@ -99,6 +92,7 @@ bool sf_shared_memory_isolate(int maps_fd, bool (*needs_copy)(const struct sf_ma
 {
     struct scan scan = {needs_copy, true};
     shared_count = 0;
+    has_copies = false;
     memset(is_written_through, 0, sizeof is_written_through);
     sf_mapped_files_reset();
     bool isolated = sf_proc_read_fd(maps_fd, note_mapping, &scan) == 0 && scan.fits;
@@ -118,9 +112,9 @@ enum sf_mapped sf_shared_memory_find_file(int fd, const struct stat *status)
     return is_written_through[file] ? SF_MAPPED_AND_COPIED : SF_MAPPED;
 }
 
-bool sf_shared_memory_is_written(void)
+bool sf_shared_memory_has_copies(void)
 {
-    return memchr(is_written_through, true, sizeof is_written_through);
+    return has_copies;
 }
 
 bool sf_shared_memory_overlaps(struct sf_span range)

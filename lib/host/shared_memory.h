@@ -4,16 +4,13 @@
 
 #include "host/mapped_files.h"
 
-/* Copies the files of the shared mappings for which `needs_copy` holds. What cannot be copied is
- * put out of reach: touching it gives SIGBUS. `maps_fd` is /proc/self/maps. Returns false if
- * neither could be done. */
+/* Copies the files of the shared mappings for which `needs_copy` holds, unless they have shadows.
+ * What cannot be copied is put out of reach: touching it gives SIGBUS. `maps_fd` is
+ * /proc/self/maps. Returns false if neither could be done. */
 bool sf_shared_memory_isolate(int maps_fd, bool (*needs_copy)(const struct sf_mapping *mapping));
 
-/* Reading a device's memory may have an effect of its own. */
-bool sf_mapping_is_device(const struct sf_mapping *mapping);
-
 /* The rest is about the mappings as they were found then. */
-bool sf_shared_memory_is_written(void);
+bool sf_shared_memory_has_copies(void);
 bool sf_shared_memory_overlaps(struct sf_span range);
 
 enum sf_mapped {

@@ -90,13 +90,14 @@ static long fork_hidden(void)
     return result;
 }
 
-int sf_spawn(const struct sf_survey *survey, sf_signals mask, void (*enter)(void))
+int sf_spawn(const struct sf_survey *survey, bool rebuilds_threads, sf_signals mask,
+             void (*enter)(void))
 {
     request.mask = mask;
     request.enter = enter;
     request.survey = survey;
     in_progress = true;
-    const long pid = survey->threads > 1 ? fork_hidden() : clone_hidden();
+    const long pid = rebuilds_threads ? fork_hidden() : clone_hidden();
     in_progress = false;
     return (int)pid;
 }

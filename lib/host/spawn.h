@@ -7,8 +7,10 @@
 
 /* Like fork(), but returns -errno. Call it with all signals blocked. `enter` runs in the child
  * before any of the simulator's code, its pthread_atfork handlers included. In the parent, those
- * handlers run with `mask`, which threads that they start inherit. */
-int sf_spawn(const struct sf_survey *survey, sf_signals mask, void (*enter)(void));
+ * handlers run with `mask`, which threads that they start inherit.
+ * Only with `rebuilds_threads` do they run at all; else the child's memory is the parent's. */
+int sf_spawn(const struct sf_survey *survey, bool rebuilds_threads, sf_signals mask,
+             void (*enter)(void));
 
 /* Kills a helper and waits for it. */
 void sf_spawn_kill(int pid);

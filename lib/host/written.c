@@ -34,6 +34,9 @@ static SF_LOCAL struct {
     } mappings[MAX_REMEMBERED];
 } layout;
 
+static SF_LOCAL bool can_form_huge_pages = true;
+static SF_LOCAL bool has_no_huge_pages;
+
 struct scan {
     const struct sf_written_search *search;
     bool failed;
@@ -83,7 +86,8 @@ bool sf_written_can_be_found(void)
 
 void sf_written_begin(void)
 {
-    sf_syscall(SYS_prctl, PR_SET_THP_DISABLE, 1);
+    has_no_huge_pages = false;
+    can_form_huge_pages = sf_syscall(SYS_prctl, PR_SET_THP_DISABLE, 1) != 0;
     sf_syscall(SYS_prctl, SET_MEMORY_MERGE, 0);
     sf_syscall(SYS_madvise, ALL_MEMORY.from, ALL_MEMORY.until, MADV_UNMERGEABLE);
 }
@@ -200,9 +204,14 @@ static bool find_own_pages(const struct sf_written_search *search)
     return sf_proc_read_fd(search->maps_fd, scan_mapping, &scan) == 0 && !scan.failed;
 }
 
+struct special_pages {
+    uint64_t digest;
+    bool has_huge;
+};
+
 /* Sums up which pages are huge and which are the page of zeros, and reports the latter if asked. */
-static bool digest_special_pages(int pagemap_fd, bool (*found_zeros)(struct sf_span),
-                                 uint64_t *digest)
+static bool find_special_pages(int pagemap_fd, bool (*found_zeros)(struct sf_span),
+                               struct special_pages *special)
 {
     const unsigned kinds = SF_KIND_ZERO | SF_KIND_HUGE;
     struct sf_region regions[SF_REGIONS_PER_QUERY];
@@ -211,8 +220,10 @@ static bool digest_special_pages(int pagemap_fd, bool (*found_zeros)(struct sf_s
         if (count < 0)
             return count == -ENOTTY;
         for (const struct sf_region *region = regions; region < regions + count; region++) {
-            *digest = (*digest + region->range.from + region->kinds) * DIGEST_FACTOR;
-            *digest = ((*digest ^ (*digest >> 32)) + region->range.until) * DIGEST_FACTOR;
+            const uint64_t mixed =
+                (special->digest + region->range.from + region->kinds) * DIGEST_FACTOR;
+            special->digest = ((mixed ^ (mixed >> 32)) + region->range.until) * DIGEST_FACTOR;
+            special->has_huge |= (region->kinds & SF_KIND_HUGE) != 0;
             if (found_zeros && region->kinds == SF_KIND_ZERO && !found_zeros(region->range))
                 return false;
         }
@@ -225,14 +236,17 @@ static bool digest_special_pages(int pagemap_fd, bool (*found_zeros)(struct sf_s
 bool sf_written_find(const struct sf_written_search *search)
 {
     for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
-        uint64_t before = 0;
-        uint64_t after = 0;
+        struct special_pages before = {0};
+        struct special_pages after = {0};
         search->begin();
-        if (!digest_special_pages(search->pagemap_fd, NULL, &before) || !find_own_pages(search) ||
-            !digest_special_pages(search->pagemap_fd, search->found_zeros, &after))
+        if ((!has_no_huge_pages && !find_special_pages(search->pagemap_fd, NULL, &before)) ||
+            !find_own_pages(search) ||
+            !find_special_pages(search->pagemap_fd, search->found_zeros, &after))
             return false;
-        if (before == after)
+        if (has_no_huge_pages || before.digest == after.digest) {
+            has_no_huge_pages = !after.has_huge && !can_form_huge_pages;
             return true;
+        }
     }
     return false;
 }

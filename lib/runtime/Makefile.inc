@@ -7,6 +7,7 @@ EXTRA_DIST += lib/runtime/libspecfork.sym
 noinst_LTLIBRARIES += lib/liblogic.la
 lib_liblogic_la_CFLAGS = $(INTEGER_CFLAGS) -fvisibility=hidden
 lib_liblogic_la_SOURCES = \
+	lib/runtime/logic/calm.c lib/runtime/logic/calm.h \
 	lib/runtime/logic/detour.c lib/runtime/logic/detour.h \
 	lib/runtime/logic/echo.c lib/runtime/logic/echo.h \
 	lib/runtime/logic/governor.c lib/runtime/logic/governor.h \
@@ -31,16 +32,19 @@ lib_libspecfork_la_SOURCES = \
 	lib/runtime/api/lifecycle.c \
 	lib/runtime/api/probing.c lib/runtime/api/probing.h \
 	lib/runtime/api/report.c lib/runtime/api/report.h \
+	lib/runtime/api/slowness.c lib/runtime/api/slowness.h \
 	lib/runtime/forecast/forecast.c lib/runtime/forecast/forecast.h \
 	lib/runtime/forecast/hints.c lib/runtime/forecast/hints.h \
 	lib/runtime/forecast/scouting.c lib/runtime/forecast/scouting.h \
 	lib/runtime/guard/adopter.c lib/runtime/guard/adopter.h \
 	lib/runtime/guard/backup.c lib/runtime/guard/backup.h \
+	lib/runtime/guard/bystanders.c lib/runtime/guard/bystanders.h \
 	lib/runtime/guard/checkpoints.c lib/runtime/guard/checkpoints.h \
 	lib/runtime/guard/courier.c lib/runtime/guard/courier.h \
 	lib/runtime/guard/cpu_limit.c lib/runtime/guard/cpu_limit.h \
 	lib/runtime/guard/exchange.c lib/runtime/guard/exchange.h \
 	lib/runtime/guard/fallback.c lib/runtime/guard/fallback.h \
+	lib/runtime/guard/frontier.c lib/runtime/guard/frontier.h \
 	lib/runtime/guard/leader.c lib/runtime/guard/leader.h \
 	lib/runtime/guard/pace.c lib/runtime/guard/pace.h \
 	lib/runtime/guard/page_list.c lib/runtime/guard/page_list.h \
@@ -56,14 +60,20 @@ lib_libspecfork_la_SOURCES = \
 	lib/runtime/sandbox/descriptors.c lib/runtime/sandbox/descriptors.h \
 	lib/runtime/sandbox/files.c lib/runtime/sandbox/files.h \
 	lib/runtime/sandbox/held.c lib/runtime/sandbox/held.h \
+	lib/runtime/sandbox/input.c lib/runtime/sandbox/input.h \
 	lib/runtime/sandbox/mappings.c lib/runtime/sandbox/mappings.h \
+	lib/runtime/sandbox/peers.c lib/runtime/sandbox/peers.h \
 	lib/runtime/sandbox/policy.c lib/runtime/sandbox/policy.h \
+	lib/runtime/sandbox/polling.c lib/runtime/sandbox/polling.h \
 	lib/runtime/sandbox/process.c lib/runtime/sandbox/process.h \
 	lib/runtime/sandbox/readers.c lib/runtime/sandbox/readers.h \
+	lib/runtime/sandbox/readiness.c lib/runtime/sandbox/readiness.h \
 	lib/runtime/sandbox/release.c lib/runtime/sandbox/release.h \
+	lib/runtime/sandbox/replay.c lib/runtime/sandbox/replay.h \
 	lib/runtime/sandbox/sandbox.c lib/runtime/sandbox/sandbox.h \
 	lib/runtime/sandbox/shortcut.c lib/runtime/sandbox/shortcut.h \
 	lib/runtime/sandbox/skipping.c lib/runtime/sandbox/skipping.h \
+	lib/runtime/sandbox/sleep.c lib/runtime/sandbox/sleep.h \
 	lib/runtime/sandbox/state.c lib/runtime/sandbox/state.h \
 	lib/runtime/sandbox/transfer.c lib/runtime/sandbox/transfer.h \
 	lib/runtime/sandbox/undo.c lib/runtime/sandbox/undo.h

@@ -96,7 +96,20 @@ figure() {
     printf '%-50s %7s %-27s %7s\n' "$1" "$value" "$3" "$2"
 }
 
+# rewinds MIB: the time in the report, which leaves out the filling of the guest.
+rewinds() {
+    local i value name="a rewind of 64 pages, $1 MiB guest"
+    wanted "$name" || return 0
+    for ((i = 0; i < 3; i++)); do
+        SPECFORK_MODE=checkpoint SPECFORK_REPORT=report "$BUILD/tests/programs/scribbler" "$1" 64 0 100000 1 >/dev/null
+        awk -F'[":, ]+' '{ v[$2] = $3 } END { print v["wall_s"] / v["rewinds"] * 1e6 }' report
+    done >values
+    read -r value _ < <(median 1 <values)
+    printf '%-50s %7s %-27s %7s\n' "$name" "$value" us 50
+}
+
 host() {
+    local mib
     section "This host"
     workload C --time 2s --interval 1s
     candidate=(sh -c '"$@" & "$@"; wait' sh "${baseline[@]}")
@@ -107,6 +120,9 @@ host() {
     figure "the demo's CPU, decoupled" 6.67 "ns an instruction" 0.2 1 "${baseline[@]}"
     figure "a call in lock-step" 30 ns 0.05 1 env SPECFORK_MODE=lockstep "$COSTS" calls 50000000
     figure "a rollback in lock-step" - ms 1 1 env SPECFORK_MODE=lockstep "$COSTS" rollbacks 1000
+    for mib in 16 1024; do
+        rewinds "$mib"
+    done
     figure "a bare fork and wait" - ms 1 1 env SPECFORK_MODE=off "$COSTS" forks 1000
 }
 
@@ -156,7 +172,9 @@ automatic() {
     workload "$1" --time "$3" --interval 1s && on_one_core
     compare "one core, every 1s" 1.10
     workload "$1" --time "$2" --arrivals poisson --interval 1ms && on_one_core
-    compare "one core, poisson every 1ms" 2.3
+    compare "one core, poisson every 1ms" 1.30
+    workload "$1" --time "$2" --arrivals poisson --interval 10ms && on_one_core
+    compare "one core, poisson every 10ms" 1.10
     workload "$1" --time "$2" --arrivals poisson --interval 10ms --ram 1GiB --hot 4MiB
     compare "1 GiB guest, poisson every 10ms" 1.25
     figure "1 GiB guest, PSS of plain" - MiB 1024 3 "${baseline[@]}"
@@ -167,6 +185,15 @@ automatic() {
         with SPECFORK_HINTS=hints SPECFORK_MODE=off
         compare "replay from hints, mode off" 1.02
     fi
+}
+
+scheduler() {
+    local quantum
+    section "C platform, firmware with a scheduler"
+    for quantum in 10us 100us; do
+        workload C --rtos --time 5s --quantum "$quantum" && on_one_core
+        compare "one core, $quantum quantum" -
+    done
 }
 
 storms() {
@@ -196,11 +223,14 @@ alternatives() {
 }
 
 memory() {
+    local drifting=("$BUILD/tests/programs/scribbler" 256 64 100 5000000 20000)
     section "Memory"
     workload C --arrivals poisson --interval 1ms
     figure "plain" - MiB 1024 3 "${baseline[@]}"
     figure "lockstep, an interrupt a second" - MiB 1024 3 "$DEMO" --mode lockstep --interval 1s
     figure "auto, 2 s" - MiB 1024 3 "${candidate[@]}" --time 2s
+    figure "a 256 MiB guest whose written set drifts, plain" - MiB 1024 3 env SPECFORK_MODE=off "${drifting[@]}"
+    figure "the same, checkpoint" - MiB 1024 3 env SPECFORK_MODE=checkpoint "${drifting[@]}"
     figure "auto, 20 s" flat MiB 1024 3 "${candidate[@]}" --time 20s
 }
 
@@ -276,6 +306,7 @@ guards SystemC 1200ms
 files
 automatic C 5s 5s
 automatic SystemC 800ms 2s
+scheduler
 storms C 600ms
 storms SystemC 50ms
 alternatives

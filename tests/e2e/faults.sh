@@ -86,8 +86,8 @@ test_a_kernel_without_dispatch_runs_coupled() {
 
 test_a_call_that_forces_coupling_is_named_once() {
     said_why() {
-        expect_text "the system call poll cannot be undone; take the input" err
-        expect_field fallback_cause = poll
+        expect_text "the system call ppoll cannot be undone; take the input" err
+        expect_field fallback_cause = ppoll
         expect_field forks -lt 30
         [ "$(wc -l <err)" = 1 ]
     }
@@ -96,7 +96,7 @@ test_a_call_that_forces_coupling_is_named_once() {
 
 test_mode_auto_names_it_too() {
     run auto watch "$TICKER" 300000 100000 poll
-    expect_text "the system call poll cannot be undone" err
+    expect_text "the system call ppoll cannot be undone" err
 }
 
 test_a_handler_can_wait_for_a_pipe_that_a_helper_holds() {
@@ -120,8 +120,7 @@ test_a_run_that_goes_well_is_quiet() {
 }
 
 test_a_change_of_guard_is_said_once() {
-    run checkpoint watch "$BUILD/tests/hazards/idle_thread"
-    expect_field guard = lockstep
+    run checkpoint watch "$BUILD/tests/hazards/thread_pool"
     [ "$(grep -c "instead of checkpoint, because the simulator has other threads" err)" = 1 ]
 }
 

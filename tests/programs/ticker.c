@@ -1,8 +1,9 @@
-/* ticker QUANTA EVERY [poll | until-coupled | cpu-timer | userfaultfd | allocate]: a simulator that
- * does next to nothing. It has an event in one quantum out of EVERY, and prints a line for each.
- * With `poll` it looks for input in each. With `until-coupled` it ends after many quanta of one
- * tick in a row. `cpu-timer` sets an alarm on processor time, `userfaultfd` registers a page, and
- * `allocate` ends by mapping 900 MiB. */
+/* ticker QUANTA EVERY [HABIT]: a simulator that does next to nothing. It has an event in one
+ * quantum out of EVERY, and prints a line for each. The habits: poll           looks for input in
+ * each quantum, with a signal mask, which cannot be speculated until-coupled  ends after many
+ * quanta of one tick in a row tiny, restless takes one tick at a time, having asked for one or for
+ * many cpu-timer      sets an alarm on processor time userfaultfd    registers a page allocate ends
+ * by mapping 900 MiB */
 #include "support/unwrapped.h"
 
 #include <inttypes.h>
@@ -51,12 +52,13 @@ int main(int argc, char **argv)
     const uint64_t gap = strtoull(argv[2], NULL, 10) * QUANTUM;
     uint64_t event = QUANTUM / 2;
     const uint64_t longest_row = strcmp(habit, "until-coupled") == 0 ? MANY : end;
+    const uint64_t wanted = strcmp(habit, "restless") == 0 ? MANY : strcmp(habit, "tiny") == 0;
     for (uint64_t now = 0, row = 0; now < end && row < longest_row;) {
-        const uint64_t length = next_quantum(now, QUANTUM - now % QUANTUM);
-        now += length;
+        const uint64_t length = next_quantum(now, wanted ? wanted : QUANTUM - now % QUANTUM);
+        now += wanted ? 1 : length;
         row = length == 1 ? row + 1 : 0;
         if (strcmp(habit, "poll") == 0)
-            poll(NULL, 0, 0);
+            ppoll(NULL, 0, &(struct timespec){0, 0}, &(sigset_t){{0}});
         if (event < now) {
             report_event(event);
             printf("%" PRIu64 " seen at %" PRIu64 "\n", event, now);

@@ -119,19 +119,39 @@ START_TEST(answers_are_foreseen_where_that_pays)
     uint64_t coupled = 0;
     unsigned surprises = 0;
     for (unsigned round = 0; round < EVENTS; round++) {
-        sf_answers_begin_round(&answers);
-        for (size_t i = 0; i < SF_ANSWER_CLUSTERS; i++) {
-            const struct sf_span window = sf_answers_window(&answers, i, QUANTUM);
-            coupled += window.until - window.from;
-        }
+        sf_answers_begin_round(&answers, QUANTUM, UINT64_C(16) * QUANTUM);
+        for (size_t i = 0; i < answers.window_count; i++)
+            coupled += answers.windows[i].until - answers.windows[i].from;
         const uint64_t delay =
             (handlers[_i].delays[below(&seed, 2)] + below(&seed, handlers[_i].jitter)) *
             (QUANTUM / 100);
-        surprises += !sf_answers_expect(&answers, delay, QUANTUM);
-        sf_answers_observe(&answers, delay, QUANTUM);
+        surprises += !sf_answers_expect(&answers, delay);
+        sf_answers_observe(&answers, delay);
     }
     ck_assert_uint_le(surprises, handlers[_i].most_surprises);
     ck_assert_uint_le(coupled, handlers[_i].most_coupled * (QUANTUM / 100) * EVENTS);
+}
+END_TEST
+
+/* Two writes at nearly fixed delays, of which the second now and then comes much later. */
+START_TEST(rare_delays_are_left_to_a_cheap_rollback)
+{
+    struct sf_answers answers = {0};
+    uint64_t seed = 1;
+    uint64_t coupled = 0;
+    unsigned surprises = 0;
+    for (unsigned round = 0; round < EVENTS; round++) {
+        sf_answers_begin_round(&answers, QUANTUM, QUANTUM);
+        for (size_t i = 0; i < answers.window_count; i++)
+            coupled += answers.windows[i].until - answers.windows[i].from;
+        const uint64_t first = 2000 + below(&seed, 8);
+        const uint64_t second = first + 50 + (below(&seed, 50) ? 0 : below(&seed, 200));
+        surprises += !sf_answers_expect(&answers, first) || !sf_answers_expect(&answers, second);
+        sf_answers_observe(&answers, first);
+        sf_answers_observe(&answers, second);
+    }
+    ck_assert_uint_le(surprises, EVENTS / 25);
+    ck_assert_uint_le(coupled, UINT64_C(30) * EVENTS);
 }
 END_TEST
 
@@ -172,5 +192,6 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_period_that_stops_is_given_up);
     tcase_add_test(tests, an_echo_is_learned_and_forgotten);
     tcase_add_loop_test(tests, answers_are_foreseen_where_that_pays, 0, SF_COUNT(handlers));
+    tcase_add_test(tests, rare_delays_are_left_to_a_cheap_rollback);
     tcase_add_loop_test(tests, a_scouts_sightings_foresee_every_event, 0, 2);
 }

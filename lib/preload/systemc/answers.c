@@ -1,90 +1,104 @@
 #include "preload/systemc/answers.h"
 
-/* Costs, in coupled time. */
-#define QUANTA_PER_ROLLBACK 16
-#define WINDOWS_PER_QUANTUM 16
+#include <string.h>
+
+/* What the calls at the edges of a window cost. */
+#define WINDOWS_PER_ROLLBACK 512
 /* Beyond this, what follows an interrupt is more often chance, so it has to recur. */
 #define NEAR_QUANTA 2
 #define FAR_SIGHTINGS 3
-/* Old rounds fade, so that one outlier does not widen a cluster for good. */
-#define MEMORY 256
+/* Among answers that are spread evenly, a gap of this many mean spacings is rare. */
+#define SPACINGS_PER_GAP 10
+#define MOST_ROUNDS 512
+#define ROUNDS_OF_LEARNING 64
+#define ROUNDS_PER_REVIEW 4
 
-void sf_answers_begin_round(struct sf_answers *answers)
+static void forget(struct sf_answers *answers, size_t index)
 {
-    for (size_t i = 0; i < SF_ANSWER_CLUSTERS; i++) {
-        struct sf_answer_cluster *const cluster = &answers->clusters[i];
-        cluster->is_seen_now = false;
-        if (cluster->seen == 0 || ++cluster->rounds < 2 * MEMORY)
-            continue;
-        const bool is_alive = cluster->recent_delays.until > 0;
-        *cluster = (struct sf_answer_cluster){.delays = cluster->recent_delays,
-                                              .rounds = MEMORY,
-                                              .seen = is_alive ? (cluster->seen + 1) / 2 : 0};
+    memmove(&answers->latest[index], &answers->latest[index + 1],
+            (--answers->count - index) * sizeof *answers->latest);
+}
+
+static size_t find_oldest(const struct sf_answers *answers)
+{
+    size_t oldest = 0;
+    uint64_t round = SF_NEVER;
+    for (size_t i = 0; i < answers->count; i++) {
+        oldest = answers->latest[i].round < round ? i : oldest;
+        round = sf_min(round, answers->latest[i].round);
     }
+    return oldest;
 }
 
-static uint64_t distance(struct sf_span delays, uint64_t delay)
-{
-    return sf_max(sf_sub(delays.from, delay), sf_sub(delay + 1, delays.until));
-}
+struct stakes {
+    uint64_t quantum;
+    uint64_t price;
+    uint64_t rounds; /* that are remembered */
+};
 
-static bool is_rarer(const struct sf_answer_cluster *one, const struct sf_answer_cluster *other)
+static void consider(struct sf_answers *answers, struct sf_span delays, uint64_t seen,
+                     struct stakes stakes)
 {
-    return other->seen > 0 && one->seen * other->rounds <= other->seen * one->rounds;
-}
-
-/* The nearest cluster, or a new one in place of the rarest. */
-static struct sf_answer_cluster *cluster_for(struct sf_answers *answers, uint64_t delay,
-                                             uint64_t quantum)
-{
-    struct sf_answer_cluster *nearest = NULL;
-    struct sf_answer_cluster *rarest = answers->clusters;
-    uint64_t reach = sf_max(quantum, delay) / 4;
-    for (size_t i = 0; i < SF_ANSWER_CLUSTERS; i++) {
-        struct sf_answer_cluster *const cluster = &answers->clusters[i];
-        if (cluster->seen > 0 && distance(cluster->delays, delay) <= reach) {
-            reach = distance(cluster->delays, delay);
-            nearest = cluster;
-        }
-        if (is_rarer(cluster, rarest))
-            rarest = cluster;
-    }
-    if (nearest)
-        return nearest;
-    *rarest = (struct sf_answer_cluster){.rounds = 1};
-    return rarest;
-}
-
-void sf_answers_observe(struct sf_answers *answers, uint64_t delay, uint64_t quantum)
-{
-    struct sf_answer_cluster *const cluster = cluster_for(answers, delay, quantum);
-    const struct sf_span tick = {delay, delay + 1};
-    cluster->delays = sf_hull(cluster->delays, tick);
-    cluster->recent_delays = sf_hull(cluster->recent_delays, tick);
-    cluster->seen += !cluster->is_seen_now;
-    cluster->is_seen_now = true;
-}
-
-struct sf_span sf_answers_window(const struct sf_answers *answers, size_t index, uint64_t quantum)
-{
-    const struct sf_answer_cluster *const cluster = &answers->clusters[index];
-    const struct sf_span delays = cluster->delays;
-    const uint64_t seen = cluster->seen;
-    const uint64_t near = sf_mul(quantum, NEAR_QUANTA);
-    if (seen < (delays.from <= near ? 1 : FAR_SIGHTINGS))
-        return (struct sf_span){0, 0};
-    const uint64_t margin = (delays.until - delays.from) / 8 + near / (seen * seen);
+    const uint64_t near = sf_mul(stakes.quantum, NEAR_QUANTA);
+    const uint64_t by_chance = delays.from <= near ? 0 : FAR_SIGHTINGS - 1;
+    if (seen <= by_chance || answers->window_count == SF_ANSWER_WINDOWS)
+        return;
+    const uint64_t margin =
+        (delays.until - delays.from) / 8 + sf_min(near / (seen * seen), answers->widest_gap / 2);
     const struct sf_span window = {sf_sub(delays.from, margin), sf_add(delays.until, margin)};
-    const uint64_t cost = window.until - window.from + quantum / WINDOWS_PER_QUANTUM;
-    const bool pays = sf_mul(cost, cluster->rounds) <= sf_mul(quantum, QUANTA_PER_ROLLBACK * seen);
-    return pays ? window : (struct sf_span){0, 0};
+    const uint64_t cost = window.until - window.from + stakes.price / WINDOWS_PER_ROLLBACK;
+    if (sf_mul(cost, stakes.rounds) <= sf_mul(stakes.price, seen - by_chance))
+        answers->windows[answers->window_count++] = window;
 }
 
-bool sf_answers_expect(const struct sf_answers *answers, uint64_t delay, uint64_t quantum)
+/* The next answer falls between two neighbours in about one of the remembered rounds. */
+void sf_answers_begin_round(struct sf_answers *answers, uint64_t quantum, uint64_t price)
 {
-    for (size_t i = 0; i < SF_ANSWER_CLUSTERS; i++) {
-        const struct sf_span window = sf_answers_window(answers, i, quantum);
-        if (window.from <= delay && delay < window.until)
+    if (++answers->round > ROUNDS_OF_LEARNING && answers->round % ROUNDS_PER_REVIEW != 0)
+        return;
+    while (answers->count > 0 &&
+           answers->round - answers->latest[find_oldest(answers)].round > MOST_ROUNDS)
+        forget(answers, find_oldest(answers));
+    const uint64_t first = answers->count ? answers->latest[find_oldest(answers)].round : 0;
+    const struct stakes stakes = {quantum, price, answers->round - first};
+    answers->widest_gap = price / stakes.rounds;
+    answers->window_count = 0;
+    for (size_t begin = 0, end = 0; begin < answers->count; begin = end) {
+        struct sf_span delays = answers->latest[begin].delays;
+        for (end++; end < answers->count; end++) {
+            const uint64_t spacing = (delays.until - delays.from) / (end - begin);
+            if (sf_sub(answers->latest[end].delays.from, delays.until) >
+                sf_max(answers->widest_gap, SPACINGS_PER_GAP * spacing))
+                break;
+            delays = sf_hull(delays, answers->latest[end].delays);
+        }
+        consider(answers, delays, end - begin, stakes);
+    }
+}
+
+/* Delays rise within a round, and those that are close count as one answer. */
+void sf_answers_observe(struct sf_answers *answers, uint64_t delay)
+{
+    if (answers->count == SF_ANSWERS_REMEMBERED)
+        forget(answers, find_oldest(answers));
+    size_t slot = 0;
+    for (; slot < answers->count && answers->latest[slot].delays.from <= delay; slot++) {
+        struct sf_answer *const answer = &answers->latest[slot];
+        if (answer->round == answers->round &&
+            sf_sub(delay, answer->delays.until) <= answers->widest_gap / SF_ANSWER_WINDOWS) {
+            answer->delays = sf_hull(answer->delays, (struct sf_span){delay, delay + 1});
+            return;
+        }
+    }
+    memmove(&answers->latest[slot + 1], &answers->latest[slot],
+            (answers->count++ - slot) * sizeof *answers->latest);
+    answers->latest[slot] = (struct sf_answer){{delay, delay + 1}, answers->round};
+}
+
+bool sf_answers_expect(const struct sf_answers *answers, uint64_t delay)
+{
+    for (size_t i = 0; i < answers->window_count; i++) {
+        if (answers->windows[i].from <= delay && delay < answers->windows[i].until)
             return true;
     }
     return false;

@@ -6,26 +6,26 @@
 
 #include "base/span.h"
 
-#define SF_ANSWER_CLUSTERS 6
+#define SF_ANSWERS_REMEMBERED 160
+#define SF_ANSWER_WINDOWS 8
 #define SF_LONGEST_ANSWER_QUANTA 128
 
 struct sf_answers {
-    struct sf_answer_cluster {
+    uint64_t round;
+    uint64_t widest_gap; /* between two answers that is worth running coupled */
+    size_t window_count;
+    struct sf_span windows[SF_ANSWER_WINDOWS]; /* the delays to run coupled in this round */
+    size_t count;
+    struct sf_answer {
         struct sf_span delays;
-        struct sf_span recent_delays;
-        unsigned rounds; /* since it formed */
-        unsigned seen;   /* rounds with an answer here; 0 if the slot is free */
-        bool is_seen_now;
-    } clusters[SF_ANSWER_CLUSTERS];
+        uint64_t round;
+    } latest[SF_ANSWERS_REMEMBERED]; /* ordered by delay */
 };
 
-void sf_answers_begin_round(struct sf_answers *answers);
-void sf_answers_observe(struct sf_answers *answers, uint64_t delay, uint64_t quantum);
+/* Running coupled for `price` ticks costs as much as a rollback. */
+void sf_answers_begin_round(struct sf_answers *answers, uint64_t quantum, uint64_t price);
+void sf_answers_observe(struct sf_answers *answers, uint64_t delay);
 
-/* The delays to run coupled for one of the clusters; empty if a rollback now and then costs less.
- */
-struct sf_span sf_answers_window(const struct sf_answers *answers, size_t index, uint64_t quantum);
-
-bool sf_answers_expect(const struct sf_answers *answers, uint64_t delay, uint64_t quantum);
+bool sf_answers_expect(const struct sf_answers *answers, uint64_t delay);
 
 #endif

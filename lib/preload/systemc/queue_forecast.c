@@ -85,7 +85,7 @@ static bool expects_answer(size_t slot)
 {
     const struct node *const node = awaiting_answer(slot);
     return node && node->answers &&
-           sf_answers_expect(node->answers, *sc_kernel_now - origins[slot].time, quanta_global());
+           sf_answers_expect(node->answers, *sc_kernel_now - origins[slot].time);
 }
 
 /* An answer that one hit explains says nothing about the others. */
@@ -100,7 +100,7 @@ void queue_note_answer(void)
             continue;
         if (!node->answers)
             node->answers = preload_allocate(sizeof *node->answers);
-        sf_answers_observe(node->answers, *sc_kernel_now - origins[i].time, quanta_global());
+        sf_answers_observe(node->answers, *sc_kernel_now - origins[i].time);
         origins[i].answered = true;
     }
 }
@@ -122,11 +122,10 @@ static void await_answers(const void *event, const struct node *node)
     origins[origin_count++ % MAX_ORIGINS] = (struct origin){event, now, false};
     if (!node->answers)
         return;
-    sf_answers_begin_round(node->answers);
-    for (size_t i = 0; queue_cuts && i < SF_ANSWER_CLUSTERS; i++) {
-        const struct sf_span delays = sf_answers_window(node->answers, i, quanta_global());
-        if (delays.until > 0)
-            specfork_private_expect(sf_add(now, delays.from), sf_add(now, delays.until - 1));
+    sf_answers_begin_round(node->answers, quanta_global(), specfork_private_rollback_price());
+    for (size_t i = 0; queue_cuts && i < node->answers->window_count; i++) {
+        const struct sf_span delays = node->answers->windows[i];
+        specfork_private_expect(sf_add(now, delays.from), sf_add(now, delays.until - 1));
     }
 }
 

@@ -7,6 +7,7 @@
 #include "runtime/forecast/forecast.h"
 #include "runtime/forecast/hints.h"
 #include "runtime/guard/leader.h"
+#include "runtime/guard/rewind.h"
 #include "runtime/guard/scout.h"
 #include "runtime/run/run.h"
 
@@ -14,6 +15,8 @@
 #include <stdlib.h>
 
 #define STRICT_STATUS 125
+/* A timer that is being set often passes through such a time. Its windows would pile up. */
+#define FARTHEST_IN_QUANTA ((uint64_t)1 << 20)
 
 static const char *explain_miss(uint64_t when)
 {
@@ -72,7 +75,7 @@ static void make_exact(uint64_t when)
         return;
     sf_run_couple(window);
     if (!is_announced(tick))
-        sf_forecast_observe(tick);
+        sf_forecast_observe(tick, sf_rollback_price());
 }
 
 void sf_event_handle(uint64_t when)
@@ -96,11 +99,22 @@ void specfork_private_expect(uint64_t first, uint64_t last)
     sf_run_count_queue_cut();
     if (sf_run->queue_cuts == 1 && sf_run->options.forecast == SF_FORECAST_AUTO)
         sf_forecast_init_periods(false); /* the queue is exact, and a period's margin costs time */
-    sf_run_couple(sf_hull(sf_run_window_of(first), sf_run_window_of(last)));
+    if (sf_sub(first, sf_run->timeline.now) / FARTHEST_IN_QUANTA <= sf_run->quantum)
+        sf_run_couple(sf_hull(sf_run_window_of(first), sf_run_window_of(last)));
 }
 
+uint64_t specfork_private_rollback_price(void)
+{
+    return sf_rollback_price();
+}
+
+/* A wider lead costs time at every event from now on. A rare overshoot, as by one slow instruction,
+ * is cheaper to run coupled. Whoever repeats a stretch then meets only those that widened it. */
 void specfork_private_widen_lead(uint64_t lead)
 {
+    if (lead > sf_run->options.lead && sf_process->role == SF_ROLE_LEADER &&
+        sf_rewind_can_afford_extra())
+        sf_leader_roll_back(sf_run_window_of(SF_NEVER), true);
     sf_run_widen_lead(lead);
 }
 

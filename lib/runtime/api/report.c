@@ -6,6 +6,7 @@
 #include "host/local.h"
 #include "host/proc.h"
 #include "runtime/api/probing.h"
+#include "runtime/api/slowness.h"
 #include "runtime/forecast/forecast.h"
 #include "runtime/guard/adopter.h"
 #include "runtime/guard/fallback.h"
@@ -227,7 +228,7 @@ void sf_report_refresh(void)
 
 void sf_report_close(void)
 {
-    sf_fallback_explain(ticks_run());
+    sf_slowness_explain(ticks_run());
     if (sf_run->counters.missed > 1 && !sf_run->is_plain)
         sf_say("%" PRIu64 " of %" PRIu64 " events were missed: the result may differ from the "
                "coupled run",

@@ -13,6 +13,7 @@
 #define QUANTA_BETWEEN_REPORTS 1024
 /* So that its end is known in time for a checkpoint to be proven before it. */
 #define QUANTA_BEHIND 3
+#define WINDOWS_PER_ROLLBACK 16
 /* Learning takes a few surprises. */
 #define FREE_SURPRISES 4
 #define EVENTS_PER_SURPRISE 256
@@ -97,16 +98,17 @@ static bool has_live_scout(void)
     return forecast->hears_scout && sf_scouting->is_running;
 }
 
-void sf_forecast_observe(uint64_t when)
+void sf_forecast_observe(uint64_t when, uint64_t price)
 {
     reconsider();
     if (forecast->is_paused)
         return;
-    const bool is_echo = sf_echo_observe(&echo, when, sf_run->quantum);
+    const uint64_t worth_coupling = sf_min(sf_run->quantum, price / WINDOWS_PER_ROLLBACK);
+    const bool is_echo = sf_echo_observe(&echo, when, worth_coupling);
     if (forecast->hears_scout && !is_echo)
         sf_tracker_observe(&tracker, sightings(), when, sf_run->quantum);
     if (forecast->learns_periods && !has_live_scout() && !is_echo)
-        sf_periodic_observe(&periodic, when, sf_run->quantum);
+        sf_periodic_observe(&periodic, when, worth_coupling);
 }
 
 /* Returns the time up to which the scout's word holds. */

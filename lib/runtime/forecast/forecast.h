@@ -36,8 +36,9 @@ bool sf_forecast_has_scouted(uint64_t when);
 void sf_forecast_note_surprise(void);
 bool sf_forecast_is_often_surprised(void);
 
-/* An event in the real run, at a known time. */
-void sf_forecast_observe(uint64_t when);
+/* An event in the real run, at a known time. Running coupled for `price` ticks costs as much as a
+ * rollback. */
+void sf_forecast_observe(uint64_t when, uint64_t price);
 
 uint64_t sf_forecast_limit_slowly(uint64_t now, uint64_t wanted);
 

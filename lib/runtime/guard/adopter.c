@@ -4,6 +4,7 @@
 #include "host/overwrite.h"
 #include "host/park.h"
 #include "host/signal_view.h"
+#include "runtime/guard/bystanders.h"
 #include "runtime/guard/courier.h"
 #include "runtime/guard/schedule.h"
 #include "runtime/guard/scout.h"
@@ -12,7 +13,6 @@
 #include "runtime/guard/supervisor.h"
 #include "runtime/run/costs.h"
 #include "runtime/sandbox/release.h"
-#include "runtime/sandbox/skipping.h"
 
 #include <unistd.h>
 
@@ -20,14 +20,18 @@
 #define HANG_CHECK_INTERVAL (10 * SF_MS)
 #define FAILURE_STATUS 125
 #define FAULT_NS (5 * SF_US)
-#define SMALL_PILE (256 * SF_PAGE)
+#define SMALL_PILE (64 * SF_PAGE)
+#define LARGE_PILE (8 * SF_MIB)
+#define SMALL_SHARE 8
 
 static SF_LOCAL struct {
     void (*after_handover)(void);
     bool has_slept;
-    sf_signals mask; /* the simulator's, in the state that this process holds */
+    sf_signals mask;   /* the simulator's, in the state that this process holds */
+    sf_signals caught; /* instead of blocked */
     sf_signals pending_at_fork;
     uint64_t checkpoints;
+    uint64_t slept_at;
     uint64_t snapshots_ns; /* of all leaders, at the last handover */
     uint64_t wasted_ns;    /* of that, by this leader on pages that no longer change */
 } adopter;
@@ -46,7 +50,14 @@ static sf_signals urgent_signals(void)
 
 static void put_off_handlers(sf_signals also)
 {
-    sf_mask_signals(SIG_SETMASK, adopter.mask | sf_supervisor->survey.handled | also);
+    sf_mask_signals(SIG_SETMASK,
+                    adopter.mask | (sf_supervisor->survey.handled & ~adopter.caught) | also);
+}
+
+/* A thread that is held may be the one that would make room for the output. */
+static bool is_urgent(void)
+{
+    return (sf_pending_signals() & urgent_signals()) || sf_bystanders_have_woken();
 }
 
 /* Half of the leader's changes are made and cannot be taken back. */
@@ -64,36 +75,59 @@ static _Noreturn void give_up(void)
 static bool has_piled_up(size_t size, size_t changed)
 {
     const uint64_t spent = sf_costs->of_leaders->snapshots_ns - adopter.snapshots_ns;
+    const size_t unused = size - changed;
     adopter.snapshots_ns += spent;
-    adopter.wasted_ns += spent / (size / SF_PAGE) * ((size - changed) / SF_PAGE);
-    return size > 2 * changed + SMALL_PILE &&
-           (adopter.wasted_ns > sf_costs->latest_fork_ns + changed / SF_PAGE * FAULT_NS ||
-            size > SF_MOST_LISTED_BYTES / 2);
+    adopter.wasted_ns += spent / (size / SF_PAGE) * (unused / SF_PAGE);
+    if (unused < changed + SMALL_PILE)
+        return false;
+    const uint64_t fork_ns = sf_costs->latest_fork_ns;
+    const bool saves_time = adopter.wasted_ns > fork_ns + changed / SF_PAGE * FAULT_NS;
+    /* Even if all of them come into use again. */
+    const bool costs_little =
+        sf_clock_ns() - adopter.slept_at > SMALL_SHARE * (fork_ns + size / SF_PAGE * FAULT_NS);
+    return saves_time || (unused > LARGE_PILE && costs_little) || size > SF_MOST_LISTED_BYTES / 2;
+}
+
+static bool release_output(const struct sf_checkpoint *checkpoint)
+{
+    const bool may_be_urgent = urgent_signals() || sf_supervisor->survey.threads > 1;
+    put_off_handlers(SF_SIGNAL(SIGPIPE) | SF_SIGNAL(SIGXFSZ));
+    const struct sf_effect *const failed =
+        sf_release_output(checkpoint->held_size, may_be_urgent ? is_urgent : NULL);
+    sf_bystanders_conclude(checkpoint->slot, !failed);
+    if (failed)
+        sf_supervisor_void_from(failed->position, failed->number);
+    return !failed;
+}
+
+/* Returns the size of the pages that changed. */
+static size_t take_over(const struct sf_checkpoint *checkpoint)
+{
+    if (!sf_release_memory_calls(checkpoint->held_size))
+        give_up();
+    const size_t changed = sf_snapshot_adopt(checkpoint->slot);
+    adopter.mask = sf_view_mask();
+    adopter.checkpoints++;
+    put_off_handlers(0);
+    sf_supervisor_take_grants(checkpoint->grants);
+    return changed;
 }
 
 static void adopt(const struct sf_checkpoint *checkpoint)
 {
+    const uint64_t began = sf_cpu_ns(0); /* the wait for a slow reader is no cost of ours */
     sf_exchange->newest_spare = SF_NO_SPARE;
-    put_off_handlers(SF_SIGNAL(SIGPIPE) | SF_SIGNAL(SIGXFSZ));
-    const struct sf_effect *const failed =
-        sf_release_output(checkpoint->held_size, urgent_signals());
-    if (failed) {
-        sf_supervisor_void_from(failed->position, failed->number);
-        return;
-    }
-    const uint64_t began = sf_clock_ns();
-    if (!sf_release_memory_calls(checkpoint->held_size))
-        give_up();
     sf_holes_reset();
-    const size_t changed = sf_snapshot_adopt(checkpoint->slot);
-    adopter.mask = sf_view_mask();
-    adopter.checkpoints++;
-    const uint64_t cost = sf_clock_ns() - began;
+    size_t changed = 0;
+    if (!sf_bystanders_hold() || !sf_bystanders_admit(checkpoint->slot))
+        sf_supervisor_disbelieve();
+    else if (release_output(checkpoint))
+        changed = take_over(checkpoint);
+    sf_bystanders_let_go();
+    const uint64_t cost = sf_cpu_ns(0) - began;
     sf_schedule_note_adoption(cost);
     sf_costs_book_checkpoint(cost);
-    put_off_handlers(0);
 
-    sf_supervisor_take_grants(checkpoint->grants);
     /* The process holds the leader's state now, so it can go on by itself at no cost. */
     if (sf_supervisor->state == SF_LEADER_RUNS &&
         (has_piled_up(sf_snapshot_list_in(checkpoint->slot)->size, changed) ||
@@ -101,6 +135,15 @@ static void adopt(const struct sf_checkpoint *checkpoint)
         sf_supervisor_end(SF_EXIT, SF_CAUSE_EXIT);
     sf_exchange->request = SF_CARRY_ON;
     sf_exchange_confirm();
+}
+
+static void send_pages(void)
+{
+    if (sf_bystanders_hold())
+        sf_courier_deliver();
+    else
+        sf_supervisor_disbelieve();
+    sf_bystanders_let_go();
 }
 
 static void sleep_parked(void)
@@ -122,11 +165,13 @@ static void sleep_parked(void)
             sf_exchange->request = time >= release_due ? SF_RELEASE_OUTPUT : SF_CARRY_ON;
             nap = sf_min(nap, (time >= release_due ? due : sf_min(due, release_due)) - time);
         }
+        if (sf_bystanders_have_stirred())
+            sf_supervisor_disbelieve();
         struct sf_command command;
         if (sf_supervisor->state != SF_LEADER_RUNS || !sf_supervisor_listen(nap, &command))
             continue;
         if (command.kind == SF_SEND_PAGES) {
-            sf_courier_deliver();
+            send_pages();
         } else {
             adopt(&command.checkpoint);
             adopter.after_handover();
@@ -136,6 +181,8 @@ static void sleep_parked(void)
     }
     if (sf_exchange->newest_spare != SF_NO_SPARE)
         adopt(&sf_exchange->spares[sf_exchange->newest_spare]);
+    else if (sf_bystanders_have_woken())
+        sf_supervisor_disbelieve();
 }
 
 void sf_adopter_sleep(sf_signals mask, sf_signals pending, void (*after_handover)(void))
@@ -146,15 +193,19 @@ void sf_adopter_sleep(sf_signals mask, sf_signals pending, void (*after_handover
     adopter.pending_at_fork = pending;
     adopter.snapshots_ns = sf_costs->of_leaders->snapshots_ns;
     adopter.wasted_ns = 0;
+    adopter.slept_at = sf_clock_ns();
+    adopter.caught = sf_bystanders_watch(sf_supervisor->survey.handled);
     put_off_handlers(0);
     sf_park(sleep_parked, sf_parking_stack());
 }
 
-bool sf_adopter_wake(void)
+bool sf_adopter_wake(sf_signals *mask)
 {
     if (!adopter.has_slept)
         return false;
     adopter.has_slept = false;
+    sf_mask_signals(SIG_SETMASK, SF_ALL_SIGNALS);
+    sf_bystanders_dismiss();
     if (urgent_signals() & sf_pending_signals()) {
         sf_scout_stop(); /* the handler may wait for a pipe that the scout holds open */
         sf_supervisor_forget_layout();
@@ -163,7 +214,6 @@ bool sf_adopter_wake(void)
         sf_schedule_note_repeat();
     else if (sf_supervisor->verdict.kind != SF_EXIT)
         sf_schedule_note_failure(sf_clock_ns());
-    if (!sf_skipping_begin(adopter.mask, sf_supervisor->survey.handled))
-        sf_mask_signals(SIG_SETMASK, adopter.mask);
+    *mask = adopter.mask;
     return true;
 }

@@ -13,8 +13,9 @@
  * way, sf_adopter_wake() must be called next. */
 void sf_adopter_sleep(sf_signals mask, sf_signals pending, void (*after_handover)(void));
 
-/* Gives the simulator its signals back. Returns false unless the backup has just slept. */
-bool sf_adopter_wake(void);
+/* Returns false unless the backup has just slept. All signals are then blocked, and `*mask` is the
+ * simulator's. */
+bool sf_adopter_wake(sf_signals *mask);
 
 uint64_t sf_adopter_checkpoints(void);
 

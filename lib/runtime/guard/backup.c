@@ -1,12 +1,15 @@
 #include "runtime/guard/backup.h"
 
 #include "base/message.h"
+#include "host/cpu_clock.h"
 #include "host/local.h"
+#include "host/shadows.h"
 #include "host/spawn.h"
 #include "host/trap.h"
 #include "runtime/forecast/forecast.h"
 #include "runtime/forecast/hints.h"
 #include "runtime/guard/adopter.h"
+#include "runtime/guard/bystanders.h"
 #include "runtime/guard/leader.h"
 #include "runtime/guard/schedule.h"
 #include "runtime/guard/scout.h"
@@ -16,7 +19,7 @@
 #include "runtime/logic/retry.h"
 #include "runtime/run/costs.h"
 #include "runtime/run/run.h"
-#include "runtime/sandbox/skipping.h"
+#include "runtime/sandbox/replay.h"
 #include "runtime/sandbox/transfer.h"
 
 #include <errno.h>
@@ -27,6 +30,7 @@
 #define SHORTEST_NAP (150 * SF_US)
 #define LONGEST_NAP (4 * SF_MS)
 #define QUANTA_PER_REVIEW 4096
+#define FEW_QUANTA 16
 #define REVIEW_INTERVAL (500 * SF_US)
 
 static SF_LOCAL struct {
@@ -36,6 +40,7 @@ static SF_LOCAL struct {
     uint64_t ring_mask;
     struct sf_retry retry;
     uint64_t skips_until; /* the end of the output that a failed release may have written */
+    bool has_news;        /* input or a signal has come during a replay */
     uint64_t woke_at;     /* when a sleeping backup began to catch up, or 0 */
     /* While mode auto runs coupled, it looks at the clock once in `stride` calls. */
     bool has_coupled_plan;
@@ -48,6 +53,7 @@ bool sf_backup_init(struct sf_report_calls report)
     const bool may_sleep = sf_run->options.mode != SF_LOCKSTEP;
     backup = (__typeof__(backup)){.report = report};
     sf_supervisor_reset();
+    sf_bystanders_reset();
     sf_fallback_reset();
     if (sf_host_is_valgrind()) {
         sf_say("running coupled, because system calls cannot be trapped under valgrind");
@@ -105,6 +111,9 @@ static bool prepare_leader(void)
     backup.grants_proven = 0;
     sf_fallback_prolong(0);
     sf_hints_outlive_end();
+    sf_cpu_clock_note();
+    if (sf_run->options.mode != SF_LOCKSTEP)
+        sf_bystanders_await_sleep();
     const int error = sf_supervisor_prepare();
     if (error)
         sf_supervisor_end(SF_FALLBACK, error == -EMFILE ? SF_CAUSE_DESCRIPTORS : SF_CAUSE_LAYOUT);
@@ -116,6 +125,7 @@ static bool prepare_leader(void)
         begin_coupled_plan();
     else
         return true;
+    sf_bystanders_dismiss();
     return false;
 }
 
@@ -129,6 +139,8 @@ static void start_leader(void)
     const uint64_t began = sf_clock_ns();
     if (!prepare_leader())
         return;
+    if (sf_supervisor->survey.shares_memory && sf_shadows_count() == 0)
+        (void)sf_shadows_open(); /* without them, a leader in lock-step makes copies of its own */
     backup.ring_mask = sf_leader_range(sf_strategy->guard) - 1;
     sf_signals mask;
     sf_supervisor_start(&mask);
@@ -136,21 +148,47 @@ static void start_leader(void)
         return;
     /* The page faults that follow, and the leader's end, take about as long again. */
     sf_costs_book_fork(2 * (sf_clock_ns() - began));
-    if (sf_strategy->guard == SF_LOCKSTEP || sf_supervisor->state != SF_LEADER_RUNS)
-        sf_mask_signals(SIG_SETMASK, mask);
-    else
+    if (sf_strategy->guard != SF_LOCKSTEP && sf_supervisor->state == SF_LEADER_RUNS) {
         sf_adopter_sleep(mask, sf_supervisor->pending_at_fork, backup.report.refresh);
+        return;
+    }
+    sf_bystanders_dismiss();
+    sf_mask_signals(SIG_SETMASK, mask);
+}
+
+/* A leader in lock-step may be far ahead, and the news should not wait for that. */
+static void note_news(void)
+{
+    const bool is_far = sf_exchange->calls_proven > sf_run->counters.quanta + FEW_QUANTA;
+    if (sf_strategy->guard != SF_LOCKSTEP || sf_supervisor->state == SF_NO_LEADER ||
+        (sf_supervisor->state == SF_LEADER_ENDED && !is_far))
+        return;
+    backup.has_news = true;
+    backup.calls_proven = 0;
+}
+
+/* Call it with all signals blocked. */
+static void replay_or_let_in(sf_signals mask)
+{
+    if (!sf_replay_begin(mask, sf_supervisor->survey.handled, note_news))
+        sf_mask_signals(SIG_SETMASK, mask);
 }
 
 /* Returns whether the current call is proven. If it is not, the leader has ended. */
 static bool await_proof(void)
 {
     const uint64_t call = sf_run->counters.quanta;
+    sf_replay_check_signals();
+    if (backup.has_news)
+        sf_supervisor_disbelieve();
+    backup.has_news = false;
     if (sf_supervisor->state == SF_LEADER_RUNS && !sf_strategy_holds())
         sf_supervisor_end(SF_EXIT, SF_CAUSE_EXIT);
     for (uint64_t nap = SHORTEST_NAP;; nap = sf_min(2 * nap, LONGEST_NAP)) {
         backup.calls_proven = sf_min(sf_exchange->calls_proven, call + QUANTA_PER_REVIEW);
         backup.grants_proven = sf_exchange->grants_proven;
+        if (sf_replay_is_needed())
+            replay_or_let_in(sf_mask_signals(SIG_SETMASK, SF_ALL_SIGNALS));
         if (call < backup.calls_proven)
             return true;
         if (sf_supervisor->state != SF_LEADER_RUNS)
@@ -220,8 +258,13 @@ static void apply_verdict(uint64_t now, uint64_t wanted)
     sf_supervisor_clear_verdict();
     backup.calls_proven = 0;
     backup.skips_until = reach;
-    if (backup.woke_at)
-        sf_costs_book_repeat(sf_clock_ns() - backup.woke_at);
+    sf_replay_leave_proofs();
+    if (verdict->must_repeat && verdict->call == SYS_clock_gettime)
+        sf_cpu_clock_take_over();
+    const uint64_t repeat_ns = backup.woke_at ? sf_clock_ns() - backup.woke_at : 0;
+    sf_costs_book_repeat(repeat_ns);
+    if (verdict->must_repeat)
+        sf_costs_blame_call(verdict->call, repeat_ns);
     backup.woke_at = 0;
     sf_costs_book_setup(sf_exchange->setup_ns);
 
@@ -264,15 +307,21 @@ __attribute__((noinline)) static uint64_t grant_unproven(uint64_t now, uint64_t 
     if (backup.has_coupled_plan && keeps_coupled_plan())
         return 1;
     if (sf_supervisor->state != SF_NO_LEADER) {
-        if (sf_adopter_wake())
+        sf_signals mask;
+        if (sf_adopter_wake(&mask)) {
             backup.woke_at = sf_clock_ns();
+            replay_or_let_in(mask);
+        }
         if (await_proof())
             return follow(now, wanted);
         apply_verdict(now, wanted);
     }
     if (now >= backup.skips_until)
-        sf_skipping_end();
-    if (sf_timeline_limit(&sf_run->timeline, wanted) == 1 || sf_skipping_is_active()) {
+        sf_replay_stop_skipping();
+    /* Input may cause an event, which must not reach back into a long quantum. */
+    if (now >= sf_add(sf_run->timeline.run.until, sf_mul(2, sf_run->options.lead)))
+        sf_replay_stop_answering_polls();
+    if (sf_timeline_limit(&sf_run->timeline, wanted) == 1 || sf_replay_is_active()) {
         /* No sandbox sees what happens in this tick. */
         sf_supervisor_forget_layout();
         sf_scout_stop();
@@ -295,7 +344,8 @@ void sf_backup_finish(void)
     sf_supervisor_end(SF_EXIT, SF_CAUSE_EXIT);
     sf_scout_stop();
     sf_spawn_reap_all();
-    sf_skipping_end();
+    sf_replay_stop_skipping();
+    sf_replay_stop_answering_polls();
     sf_run_take_role(SF_ROLE_COUPLED);
 }
 
@@ -305,5 +355,6 @@ void sf_backup_disown(void)
         return;
     sf_supervisor_disown();
     sf_scout_disown();
+    sf_cpu_clock_restart();
     sf_run_take_role(SF_ROLE_COUPLED);
 }

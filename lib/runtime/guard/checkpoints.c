@@ -46,7 +46,7 @@ static void take_snapshot(void)
 
 enum sf_checkpoint_outcome sf_checkpoints_take(uint64_t granted)
 {
-    if (sf_descriptors_has_opened())
+    if (sf_descriptors_differ())
         sf_sandbox_demand_repeat();
     sf_descriptors_hold_all_seeks();
     sf_undo_open(checkpoints.newer.slot);

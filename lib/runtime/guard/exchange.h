@@ -10,6 +10,7 @@
 #include "runtime/guard/page_list.h"
 #include "runtime/logic/interval.h"
 #include "runtime/run/costs.h"
+#include "runtime/sandbox/readiness.h"
 
 #include <stdalign.h>
 #include <stdatomic.h>
@@ -59,8 +60,10 @@ struct sf_exchange {
     /* These last from one leader to the next. */
     alignas(64) struct sf_leader_costs costs;
     struct sf_pacing pacing;
+    uint64_t extra_rewinds;
 
     alignas(64) struct sf_grant grants[SF_MAX_GRANTS];
+    struct sf_readiness_table readiness;
     struct sf_scouting scouting;
 };
 

@@ -126,11 +126,12 @@ static const char *remedy_for_call(long call)
         return "if the simulator waits for its own threads, restart them in a pthread_atfork "
                "child handler";
     if (sf_policy_rule(call)->flags & SF_AWAITS_INPUT)
-        return "take the input from a regular file, or read it less often and in larger blocks";
+        return "take the input from a regular file, or in larger blocks, and poll for it with no "
+               "time-out or a short one";
     return "make it less often, or before the first quantum";
 }
 
-void sf_fallback_explain(uint64_t ticks_run)
+bool sf_fallback_explain(uint64_t ticks_run)
 {
     const uint64_t ticks = sf_fallback_ticks();
     const size_t account = main_account();
@@ -138,9 +139,8 @@ void sf_fallback_explain(uint64_t ticks_run)
     const bool is_one_call =
         account >= SF_CAUSE_COUNT && accounts[account].count == 1 && ticks / 2 <= sf_run->quantum;
     if (ticks <= ticks_run / 10 || is_one_call)
-        return;
-    __extension__ const unsigned percent =
-        (unsigned)(((unsigned __int128)ticks * 100 + ticks_run / 2) / sf_max(1, ticks_run));
+        return false;
+    const unsigned percent = sf_percent(ticks, ticks_run);
     if (account < SF_CAUSE_COUNT)
         sf_say("%u%% of the run fell back to coupled, mostly because %s", percent,
                causes[account].explanation);
@@ -149,4 +149,5 @@ void sf_fallback_explain(uint64_t ticks_run)
                "be undone; %s",
                percent, sf_fallback_main_cause(),
                remedy_for_call((long)(account - SF_CAUSE_COUNT)));
+    return true;
 }

@@ -2,6 +2,7 @@
 #ifndef SF_FALLBACK_H
 #define SF_FALLBACK_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 enum sf_cause {
@@ -32,7 +33,7 @@ uint64_t sf_fallback_count_of_call(long call);
 uint64_t sf_fallback_ticks(void);
 /* A word for the report: a cause, the name of a system call, or "". */
 const char *sf_fallback_main_cause(void);
-/* Says one closing message if over a tenth of the run fell back. */
-void sf_fallback_explain(uint64_t ticks_run);
+/* Says one closing message if over a tenth of the run fell back, and returns whether. */
+bool sf_fallback_explain(uint64_t ticks_run);
 
 #endif

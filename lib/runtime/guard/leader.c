@@ -1,5 +1,6 @@
 #include "runtime/guard/leader.h"
 
+#include "host/cpu_clock.h"
 #include "host/faults.h"
 #include "runtime/forecast/forecast.h"
 #include "runtime/guard/checkpoints.h"
@@ -210,7 +211,9 @@ static void commit_checkpoint(void)
     const bool hands_over = sf_pace_wants_handover(sf_checkpoints_waiting());
     sf_rewind_note_proof();
     if (!sf_checkpoints_commit(hands_over))
-        end_with((struct sf_command){.kind = SF_EXIT, .must_repeat = sf_sandbox->must_repeat});
+        end_with((struct sf_command){.kind = SF_EXIT,
+                                     .call = sf_sandbox->repeated_call,
+                                     .must_repeat = sf_sandbox->must_repeat});
     if (hands_over)
         sf_pace_note_handover(leader.granted);
 }
@@ -235,8 +238,9 @@ __attribute__((noinline)) static bool take_checkpoint(void)
 static inline bool keep_checkpoints(uint64_t now, uint64_t length)
 {
     if (sf_checkpoints_waiting() == SF_NEVER) {
-        if (!sf_pace_wants_handover(leader.granted) &&
-            !(length > 1 && sf_pace_wants_spare(leader.granted, now + length)))
+        if (sf_pace_wants_handover(leader.granted))
+            sf_cpu_clock_note();
+        else if (length == 1 || !sf_pace_wants_spare(leader.granted, now + length))
             return true;
         if (!take_checkpoint())
             return false;

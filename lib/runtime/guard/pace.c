@@ -14,7 +14,7 @@
 #define READINGS_PER_INTERVAL 6
 #define LONGEST_STRIDE 256
 /* Mode auto hears of a storm when this much has been lost, in most of the time. */
-#define HEAVY_LOSS (4 * SF_MS)
+#define HEAVY_LOSS (20 * SF_MS)
 
 static SF_LOCAL struct {
     uint64_t handover_due; /* in grants */
@@ -44,7 +44,7 @@ static uint64_t lost_ns(void)
 void sf_pace_note_handover(uint64_t granted)
 {
     pace.handover_due = granted + (sf_strategy->guard == SF_NAIVE ? 1 : SF_MAX_GRANTS / 2);
-    pace.size_due = 2 * sf_checkpoints_size() + 16 * SF_MIB;
+    pace.size_due = sf_checkpoints_size() + sf_max(sf_checkpoints_size() / 4, 4 * SF_MIB);
     pace.handed_over_at = sf_clock_ns();
     pace.lost_before = lost_ns();
 }

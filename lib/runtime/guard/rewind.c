@@ -4,12 +4,18 @@
 #include "runtime/guard/checkpoints.h"
 #include "runtime/guard/exchange.h"
 #include "runtime/guard/pace.h"
+#include "runtime/guard/strategy.h"
 #include "runtime/run/run.h"
 
 #define MAX_DETOURS 32
 /* A rewind, in coupled calls. This follows no clock, so that a run cuts alike on any host. */
 #define CALLS_PER_REWIND 64
 #define CALLS_PER_PAGE 2
+/* The repeated work is most of a rollback, if it is rare enough to be worth a forecast. */
+#define REWINDS_PER_ROLLBACK 16
+#define QUANTA_PER_FORK 16
+#define FREE_EXTRAS 8
+#define QUANTA_PER_EXTRA 128
 
 static SF_LOCAL struct {
     struct sf_detour_history history;
@@ -24,16 +30,38 @@ void sf_rewind_begin(void)
     rewinds.count = rewinds.known_to_newer = 0;
 }
 
+static struct sf_rewind_price rewind_price(void)
+{
+    return (struct sf_rewind_price){CALLS_PER_REWIND +
+                                        sf_checkpoints_size() / SF_PAGE * CALLS_PER_PAGE,
+                                    sf_run->step == SF_NEVER ? 1 : sf_run->step};
+}
+
+uint64_t sf_rollback_price(void)
+{
+    const struct sf_rewind_price price = rewind_price();
+    return sf_strategy->rewinds ? sf_mul(REWINDS_PER_ROLLBACK * price.calls, price.step)
+                                : sf_mul(QUANTA_PER_FORK, sf_run->quantum);
+}
+
+bool sf_rewind_can_afford_extra(void)
+{
+    const uint64_t quanta =
+        (sf_run->timeline.now - sf_run->first_tick) / sf_max(1, sf_run->quantum);
+    if (!sf_strategy->rewinds ||
+        sf_exchange->extra_rewinds >= FREE_EXTRAS + quanta / QUANTA_PER_EXTRA)
+        return false;
+    sf_exchange->extra_rewinds++;
+    return true;
+}
+
 void sf_rewind(struct sf_span window, bool is_vague, uint64_t grants)
 {
     if (rewinds.count == MAX_DETOURS)
         return;
     const struct sf_late_event event = {
         window, sf_timeline_window(&sf_run->timeline, SF_NEVER, 0, 0), is_vague, sf_run->quantum};
-    const struct sf_rewind_price price = {CALLS_PER_REWIND +
-                                              sf_checkpoints_size() / SF_PAGE * CALLS_PER_PAGE,
-                                          sf_run->step == SF_NEVER ? 1 : sf_run->step};
-    const struct sf_detour detour = sf_detour_plan(&rewinds.history, &event, price);
+    const struct sf_detour detour = sf_detour_plan(&rewinds.history, &event, rewind_price());
     rewinds.detours[rewinds.count++] = detour;
     sf_pace_pause();
     sf_pace_note_failure(detour.piece ? detour.ticks.from : detour.ticks.until,

@@ -11,6 +11,13 @@ void sf_rewind_begin(void);
  * for. If this returns, the leader has to end at once. */
 void sf_rewind(struct sf_span window, bool is_vague, uint64_t grants);
 
+/* For how many ticks running coupled costs about as much as a rollback under the current guard,
+ * with all that it executes again. */
+uint64_t sf_rollback_price(void);
+
+/* Whether to make a rewind that is not needed, and counts it. Such are allowed now and then. */
+bool sf_rewind_can_afford_extra(void);
+
 /* A checkpoint is being taken, has been proven, or has come back. */
 void sf_rewind_note_checkpoint(void);
 void sf_rewind_note_proof(void);

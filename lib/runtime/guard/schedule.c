@@ -9,6 +9,8 @@
 #define SCOUTED_CALM 64
 /* A leader that was not running, or is just warming up, says little about the next copy. */
 #define LARGEST_RISE 2
+/* In what one of them takes. */
+#define ADOPTIONS_APART 256
 
 static SF_LOCAL unsigned repeats_in_a_row; /* since the last adoption */
 
@@ -85,7 +87,8 @@ uint64_t sf_schedule_next_handover(void)
     const struct sf_pacing *const pacing = &sf_exchange->pacing;
     const uint64_t time = sf_clock_ns();
     const uint64_t cost = pacing->copy_ns + pacing->search_ns + pacing->adoption_ns;
-    return time + sf_max(SF_LONGEST_HOLD, best_interval(time, cost));
+    const uint64_t least = sf_min(ADOPTIONS_APART * pacing->adoption_ns, SF_LONGEST_INTERVAL / 2);
+    return time + sf_max(sf_max(SF_LONGEST_HOLD, least), best_interval(time, cost));
 }
 
 uint64_t sf_schedule_repeat_patience(void)

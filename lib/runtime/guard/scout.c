@@ -52,7 +52,7 @@ void sf_scout_start(const struct sf_survey *survey, const struct sf_sandbox_sett
 {
     settings = *sandbox;
     sf_scouting_reset();
-    const int pid = sf_spawn(survey, sandbox->mask, become_scout);
+    const int pid = sf_spawn(survey, sandbox->threaded, sandbox->mask, become_scout);
     scout_pid = pid > 0 ? pid : 0;
     if (pid > 0)
         sf_run_count_fork();

@@ -5,6 +5,7 @@
 #include "host/overwrite.h"
 #include "host/park.h"
 #include "runtime/guard/exchange.h"
+#include "runtime/guard/frontier.h"
 #include "runtime/sandbox/undo.h"
 
 #include <sys/mman.h>
@@ -28,6 +29,7 @@ void sf_snapshot_begin(int maps_fd, int pagemap_fd)
 {
     sf_written_begin();
     sf_holes_reset();
+    sf_frontier_reset();
     snapshots = (__typeof__(snapshots)){.search = {.maps_fd = maps_fd, .pagemap_fd = pagemap_fd}};
 }
 
@@ -40,6 +42,7 @@ const struct sf_page_list *sf_snapshot_search(void)
 {
     snapshots.search.is_layout_unchanged = snapshots.has_list && !sf_memory_layout_changed;
     sf_memory_layout_changed = false;
+    sf_frontier_advance();
     sf_faults_forget();
     snapshots.has_list = sf_page_list_fill(&sf_store->latest, snapshots.search, sf_scratch);
     return sf_snapshot_latest_list();
@@ -60,6 +63,8 @@ static void fit_to_latest_list(unsigned index)
     struct sf_slot *const slot = &sf_store->slots[index];
     const size_t size = sf_store->latest.size;
     size_t *const prepared = &snapshots.prepared[index];
+    if (snapshots.versions[index ^ 1])
+        sf_frontier_note(&sf_store->latest, sf_snapshot_list_in(index ^ 1));
     sf_page_list_copy(&slot->list, &sf_store->latest);
     snapshots.versions[index] = slot->list.version;
     if (slot->resident > size + KEPT_SLOT_BYTES) {
@@ -94,6 +99,25 @@ void sf_snapshot_restore(unsigned slot)
         sf_overwrite(list->ranges[i], source);
         source += list->ranges[i].until - list->ranges[i].from;
     }
+}
+
+bool sf_snapshot_visit(unsigned slot, struct sf_span range,
+                       bool (*visit)(struct sf_span part, void *copy))
+{
+    const struct sf_page_list *const list = sf_snapshot_list_in(slot);
+    unsigned char *copy = sf_store->slots[slot].pages;
+    for (size_t i = 0; i < list->range_count; i++) {
+        const struct sf_span pages = list->ranges[i];
+        const uint64_t end = sf_min(pages.until, range.until);
+        for (uint64_t at = sf_max(pages.from, range.from); at < end;) {
+            const struct sf_span part = {at, sf_min(sf_page_ceiling(at + 1), end)};
+            if (!visit(part, copy + (at - pages.from)))
+                return false;
+            at = part.until;
+        }
+        copy += pages.until - pages.from;
+    }
+    return true;
 }
 
 size_t sf_snapshot_adopt(unsigned slot)

@@ -28,6 +28,11 @@ const struct sf_page_list *sf_snapshot_list_in(unsigned slot);
 /* In the leader. The pages that it has first written since are the caller's to bring back. */
 void sf_snapshot_restore(unsigned slot);
 
+/* Visits the parts of a slot's pages that lie in a range: each within one page, with its copy.
+ * Stops and returns false if `visit` does. */
+bool sf_snapshot_visit(unsigned slot, struct sf_span range,
+                       bool (*visit)(struct sf_span part, void *copy));
+
 /* In the backup. Returns the size of the pages that differed from its own. */
 size_t sf_snapshot_adopt(unsigned slot);
 

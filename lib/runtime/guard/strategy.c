@@ -2,6 +2,7 @@
 
 #include "base/message.h"
 #include "host/local.h"
+#include "runtime/guard/bystanders.h"
 #include "runtime/guard/snapshot.h"
 #include "runtime/run/costs.h"
 #include "runtime/run/run.h"
@@ -16,6 +17,7 @@ const struct sf_strategy *const sf_strategy = &strategy;
 static SF_LOCAL bool can_snapshot;
 static SF_LOCAL bool is_governed;
 static SF_LOCAL unsigned allowed_plans;
+static SF_LOCAL const char *latest_obstacle;
 
 void sf_strategy_init(bool snapshots_work)
 {
@@ -46,7 +48,7 @@ static struct sf_progress progress(void)
     return (struct sf_progress){time,
                                 sf_run->timeline.now,
                                 counters->coupled_ticks,
-                                sf_run_counters().rollbacks + counters->fallbacks,
+                                counters->rollbacks + counters->fallbacks,
                                 lost,
                                 sf_costs->latest_fork_ns};
 }
@@ -65,17 +67,13 @@ static const char *obstacle_to_sleep(const struct sf_survey *survey)
     if (!can_snapshot)
         return "checkpoints take /proc/self/pagemap, and no limit on address space (ulimit -v) "
                "below 16 GiB";
-    if (survey->threads > 1)
-        return "the simulator has other threads";
-    if (survey->shares_memory)
-        return "the simulator has writable shared memory";
     if (sf_timers_count_processor_time(&survey->timers))
         return "the simulator has a timer on its processor time";
     if (survey->traced)
         return "a debugger is attached";
     if (survey->private_bytes > SF_SNAPSHOT_MAX_ADDRESS_SPACE)
         return "the simulator has over 16 GiB of writable address space";
-    return NULL;
+    return sf_run->options.mode == SF_LOCKSTEP ? NULL : sf_bystanders_obstacle(survey);
 }
 
 static enum sf_mode requested_guard(const char *obstacle)
@@ -104,7 +102,12 @@ static unsigned find_allowed_plans(bool can_sleep)
 
 static enum sf_plan govern(bool can_sleep)
 {
+    const unsigned were_allowed = allowed_plans;
     allowed_plans = find_allowed_plans(can_sleep);
+    if (is_governed && (allowed_plans & ~were_allowed & PLAN(SF_PLAN_CHECKPOINT)))
+        sf_governor_try(&governor, SF_PLAN_CHECKPOINT, progress());
+    if (is_governed && governor.plan == SF_PLAN_CHECKPOINT && !can_sleep)
+        sf_governor_try(&governor, SF_PLAN_LOCKSTEP, progress());
     if (!is_governed) {
         enum sf_plan first = can_sleep ? SF_PLAN_CHECKPOINT : SF_PLAN_LOCKSTEP;
         if (!(allowed_plans & PLAN(first)))
@@ -125,6 +128,7 @@ static void settle_on(enum sf_mode guard, bool scouts)
 bool sf_strategy_choose(const struct sf_survey *survey)
 {
     const char *const obstacle = obstacle_to_sleep(survey);
+    latest_obstacle = obstacle;
     if (sf_run->options.mode != SF_AUTO) {
         settle_on(requested_guard(obstacle), sf_run->options.forecast == SF_FORECAST_SCOUT);
         return true;
@@ -145,8 +149,15 @@ void sf_strategy_begin_coupled_plan(void)
 
 bool sf_strategy_holds(void)
 {
+    if (sf_bystanders_may_have_settled() && (!is_governed || governor.plan != SF_PLAN_COUPLED))
+        return false;
     if (!is_governed)
         return true;
     const enum sf_plan plan = governor.plan;
     return sf_governor_review(&governor, progress(), allowed_plans) == plan;
+}
+
+const char *sf_strategy_obstacle(void)
+{
+    return latest_obstacle;
 }

@@ -28,6 +28,9 @@ void sf_strategy_begin_coupled_plan(void);
 /* Whether mode auto wants to go on as it does. */
 bool sf_strategy_holds(void);
 
+/* Why the backup could not sleep at the latest choice, or NULL. */
+const char *sf_strategy_obstacle(void);
+
 /* The wall time spent in a plan so far. */
 uint64_t sf_strategy_time_in(enum sf_plan plan);
 

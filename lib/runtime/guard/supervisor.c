@@ -69,6 +69,14 @@ void sf_supervisor_void_from(struct sf_position position, long call)
     sf_exchange->reach = position.reach;
 }
 
+void sf_supervisor_disbelieve(void)
+{
+    sf_supervisor_end(SF_EXIT, SF_CAUSE_EXIT);
+    sf_exchange->calls_proven = sf_run->counters.quanta;
+    sf_exchange->newest_spare = SF_NO_SPARE;
+    sf_exchange->reach = 0;
+}
+
 void sf_supervisor_clear_verdict(void)
 {
     supervisor->state = SF_NO_LEADER;
@@ -136,7 +144,8 @@ static void fork_leader(void)
         return;
     }
     sf_run_count_fork();
-    const int pid = sf_spawn(&supervisor->survey, child.sandbox.mask, become_leader);
+    const int pid =
+        sf_spawn(&supervisor->survey, child.sandbox.threaded, child.sandbox.mask, become_leader);
     if (pid == 0)
         return;
     sf_close(child.leader_fd);
@@ -157,11 +166,14 @@ void sf_supervisor_start(sf_signals *mask)
     watchdog.silence = 0;
     *mask = sf_mask_signals(SIG_SETMASK, SF_ALL_SIGNALS);
     supervisor->pending_at_fork = sf_pending_signals();
+    const bool has_threads = supervisor->survey.threads > 1;
     child.sandbox = (struct sf_sandbox_settings){
         .pid = sf_run->pid,
         .parent_pid = getppid(),
         .tid = (int)sf_syscall(SYS_gettid),
-        .threaded = supervisor->survey.threads > 1,
+        .cpu_ns = sf_cpu_ns(0),
+        .threaded = has_threads && sf_strategy->guard == SF_LOCKSTEP,
+        .has_sleepers = has_threads && sf_strategy->guard != SF_LOCKSTEP,
         .allows_random = sf_fallback_count_of_call(SYS_getrandom) >= RANDOM_CALLS_REFUSED,
         .locks = &supervisor->survey.locks,
         .mask = *mask,

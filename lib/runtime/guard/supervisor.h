@@ -50,6 +50,9 @@ void sf_supervisor_end(enum sf_command_kind kind, enum sf_cause cause);
 /* The same, as the leader was told at that position that a call had worked, and it has not. */
 void sf_supervisor_void_from(struct sf_position position, long call);
 
+/* The same, as the world has changed: no proof beyond the current call is of any use. */
+void sf_supervisor_disbelieve(void);
+
 /* The verdict has been applied, so there is no leader any more. */
 void sf_supervisor_clear_verdict(void);
 

@@ -33,6 +33,14 @@ void sf_governor_begin_epoch(struct sf_governor *governor, struct sf_progress no
     governor->epoch = now;
 }
 
+void sf_governor_try(struct sf_governor *governor, enum sf_plan plan, struct sf_progress now)
+{
+    sf_governor_begin_epoch(governor, now);
+    governor->plan = plan;
+    governor->is_on_trial = false;
+    governor->changes++;
+}
+
 static struct sf_progress since(struct sf_progress then, struct sf_progress now)
 {
     return (struct sf_progress){
@@ -67,12 +75,19 @@ static bool has_restarted_enough(const struct sf_governor *governor, struct sf_p
            (epoch.restarts > 1 && epoch.restarts * epoch.restart_ns > TRIAL_EPOCH);
 }
 
+/* Rewinds restart nothing, so only their cost shows. */
+static bool is_a_storm(struct sf_progress epoch)
+{
+    return loses(epoch, 2) && epoch.lost_ns > TRIAL_EPOCH / 2 + FORKS_PER_TRIAL * epoch.restart_ns;
+}
+
 /* A change of plan costs a fork, so where forks are dear, epochs are longer. */
 static bool is_over(const struct sf_governor *governor, struct sf_progress epoch)
 {
     if (epoch.wall_ns < SHORTEST_EPOCH || epoch.ticks == 0)
         return false;
-    if (governor->plan == SF_PLAN_COUPLED || has_restarted_enough(governor, epoch))
+    if (governor->plan == SF_PLAN_COUPLED || has_restarted_enough(governor, epoch) ||
+        is_a_storm(epoch))
         return true;
     if (governor->is_on_trial || epoch.coupled_ticks > epoch.ticks / HEAVY_COUPLING)
         return epoch.wall_ns >= sf_max(TRIAL_EPOCH, FORKS_PER_TRIAL * epoch.restart_ns);

@@ -23,7 +23,7 @@ struct sf_progress {
     uint64_t wall_ns;
     uint64_t ticks;
     uint64_t coupled_ticks;
-    uint64_t restarts;   /* rollbacks and fallbacks */
+    uint64_t restarts;   /* rollbacks by fork, and fallbacks */
     uint64_t lost_ns;    /* in forks, checkpoints and executing twice */
     uint64_t restart_ns; /* not a total: what the latest start of a leader cost */
 };
@@ -54,6 +54,9 @@ void sf_governor_init(struct sf_governor *governor, enum sf_plan first, bool has
 
 /* What happened since the last review is not to be held against the plan. */
 void sf_governor_begin_epoch(struct sf_governor *governor, struct sf_progress now);
+
+/* Changes the plan at once, with no judgement of the old one. */
+void sf_governor_try(struct sf_governor *governor, enum sf_plan plan, struct sf_progress now);
 
 /* `allowed` has a bit for each plan that can be used; running coupled always can. */
 enum sf_plan sf_governor_review(struct sf_governor *governor, struct sf_progress now,

@@ -42,6 +42,12 @@ void sf_costs_book_repeat(uint64_t nanoseconds)
     costs.repeats_ns += nanoseconds;
 }
 
+void sf_costs_blame_call(long call, uint64_t nanoseconds)
+{
+    costs.repeated_call = call;
+    costs.repeated_calls_ns += nanoseconds;
+}
+
 uint64_t sf_costs_of_checkpoints(void)
 {
     return costs.checkpoints_ns + costs.of_leaders->snapshots_ns;

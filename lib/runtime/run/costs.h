@@ -17,7 +17,9 @@ struct sf_costs {
     uint64_t forks_ns;
     uint64_t latest_fork_ns;
     uint64_t checkpoints_ns;
-    uint64_t repeats_ns; /* a sleeping backup's catching up, and running on */
+    uint64_t repeats_ns;        /* a sleeping backup's catching up, and running on */
+    uint64_t repeated_calls_ns; /* the part of that which system calls caused */
+    long repeated_call;         /* the latest of those */
     const volatile struct sf_leader_costs *of_leaders;
 };
 
@@ -31,6 +33,7 @@ void sf_costs_book_fork(uint64_t nanoseconds);
 void sf_costs_book_setup(uint64_t nanoseconds);
 void sf_costs_book_checkpoint(uint64_t nanoseconds);
 void sf_costs_book_repeat(uint64_t nanoseconds);
+void sf_costs_blame_call(long call, uint64_t nanoseconds);
 
 /* Of the backup and its leaders together. */
 uint64_t sf_costs_of_checkpoints(void);

@@ -35,7 +35,7 @@ struct sf_options {
     bool strict;
     /* For tests, so that what they count does not follow the host's clock. */
     uint64_t patience;    /* a factor for each time after which a helper is given up */
-    uint64_t spare_every; /* not 0: a spare checkpoint is due after this many calls */
+    uint64_t spare_every; /* not 0: a spare checkpoint is due after this many long grants */
     /* For `specfork verify`. */
     enum sf_probe_kind probe;
     struct sf_span probe_window;

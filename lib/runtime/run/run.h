@@ -40,6 +40,7 @@ struct sf_run {
     uint64_t step;    /* the least that time has moved on a grant of one tick, or SF_NEVER */
     uint64_t lead_widened_at; /* a wider lead cannot reach back before this */
     uint64_t first_lead;
+    uint64_t long_grants;
     uint64_t queue_cuts;
     uint64_t runs_on;
     bool is_plain; /* mode off, with nothing to cut at */
@@ -111,6 +112,7 @@ static inline void sf_run_grant(uint64_t length, uint64_t wanted)
     struct sf_run *const run = &sf_run_state;
     sf_timeline_grant(&run->timeline, length);
     run->last_was_coupled = length == 1 && (wanted > 1 || sf_process->role == SF_ROLE_COUPLED);
+    run->long_grants += length > 1;
     run->counters.quanta++;
 }
 

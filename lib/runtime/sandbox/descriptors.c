@@ -19,6 +19,7 @@
 #define STREAMS_SEARCHED 256
 #define DISK_MARGIN SF_MIB
 #define MEMORY_DEVICES 1
+#define MAX_EXAMINED 32
 
 /* A dup() of a descriptor has no description of its own: `shared` points at the first one's. */
 static struct entry {
@@ -27,13 +28,26 @@ static struct entry {
     struct sf_description own;
 } entries[SF_MAX_FILES];
 static size_t entry_count;
+/* The one whose flags are not the real ones, or NULL. A dup() of it would have to follow. */
+static const struct sf_description *changed;
 static struct sf_inode inodes[SF_MAX_FILES];
 static size_t inode_count;
+
+/* Files whose status was read before any descriptor of theirs was used. */
+static struct {
+    size_t count;
+    struct {
+        uint64_t device;
+        uint64_t number;
+    } files[MAX_EXAMINED];
+} examined;
 
 void sf_descriptors_reset(void)
 {
     entry_count = 0;
+    changed = NULL;
     inode_count = 0;
+    examined.count = 0;
 }
 
 static struct sf_inode *find_inode(uint64_t device, uint64_t number)
@@ -48,6 +62,28 @@ static struct sf_inode *find_inode(uint64_t device, uint64_t number)
 const struct sf_inode *sf_descriptors_find_inode(uint64_t device, uint64_t number)
 {
     return find_inode(device, number);
+}
+
+static bool was_examined(uint64_t device, uint64_t number)
+{
+    for (size_t i = 0; i < examined.count; i++) {
+        if (examined.files[i].number == number && examined.files[i].device == device)
+            return true;
+    }
+    return false;
+}
+
+void sf_descriptors_note_status(uint64_t device, uint64_t number)
+{
+    struct sf_inode *const inode = find_inode(device, number);
+    if (inode) {
+        inode->read = (struct sf_span){0, SF_NEVER};
+    } else if (examined.count == MAX_EXAMINED) {
+        sf_sandbox_demand_repeat();
+    } else if (!was_examined(device, number)) {
+        examined.files[examined.count].device = device;
+        examined.files[examined.count++].number = number;
+    }
 }
 
 /* NULL for /proc, /sys and their like, whose files are made up at each read. */
@@ -71,6 +107,7 @@ static struct sf_inode *track_inode(int fd, const struct stat *status)
         .number = status->st_ino,
         .size = size,
         .size_limit = sf_min(sf_min(limit.rlim_cur, INT64_MAX), sf_add(size, room)),
+        .read = {0, was_examined(status->st_dev, status->st_ino) ? SF_NEVER : 0},
         .mapped = sf_shared_memory_find_file(fd, status),
     };
     return &inodes[inode_count++];
@@ -92,7 +129,11 @@ static bool describe(int fd, struct sf_description *description)
     const long flags = sf_syscall(SYS_fcntl, fd, F_GETFL);
     if (flags < 0 || sf_syscall(SYS_fstat, fd, &status) != 0)
         return false;
-    *description = (struct sf_description){.kind = SF_OTHER, .fd = fd, .flags = (int)flags};
+    *description = (struct sf_description){.kind = SF_OTHER,
+                                           .fd = fd,
+                                           .flags = (int)flags,
+                                           .real_flags = (int)flags,
+                                           .identity = status.st_ino};
     if (flags & (O_DIRECT | O_PATH))
         return true;
 
@@ -146,9 +187,16 @@ static struct sf_description *add(int fd, bool opened_here)
     return entry->shared;
 }
 
+static bool may_share_flags(int fd)
+{
+    struct stat status = {0};
+    sf_syscall(SYS_fstat, fd, &status);
+    return status.st_ino == changed->identity;
+}
+
 struct sf_description *sf_descriptors_find(int fd)
 {
-    if (fd < 0)
+    if (fd < 0 || (changed && changed->fd != fd && may_share_flags(fd)))
         return NULL;
     for (size_t i = 0; i < entry_count; i++) {
         if (entries[i].fd == fd)
@@ -174,13 +222,23 @@ void sf_descriptors_remove(int fd)
     }
 }
 
-bool sf_descriptors_has_opened(void)
+bool sf_descriptors_set_flags(struct sf_description *description, int flags)
+{
+    if (((flags ^ description->flags) & (O_APPEND | O_ASYNC | O_DIRECT | O_NOATIME)) ||
+        (changed && changed != description) || description->opened_here)
+        return false;
+    description->flags = (description->flags & ~O_NONBLOCK) | (flags & O_NONBLOCK);
+    changed = description->flags == description->real_flags ? NULL : description;
+    return true;
+}
+
+bool sf_descriptors_differ(void)
 {
     for (size_t i = 0; i < entry_count; i++) {
         if (entries[i].fd >= 0 && entries[i].shared->opened_here)
             return true;
     }
-    return false;
+    return changed;
 }
 
 void sf_descriptors_close_opened(void)

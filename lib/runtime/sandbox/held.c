@@ -10,11 +10,13 @@ unsigned char *sf_held_log;
 size_t sf_held_size;
 static struct sf_effect *open_output; /* the last record, if more output may join it */
 
+static bool has_overflowed;
 static SF_LOCAL size_t prepared;
 
 void sf_held_reset(void)
 {
     prepared = 0;
+    has_overflowed = false;
     sf_held_cut(0);
 }
 
@@ -28,11 +30,12 @@ static bool has_room(uint64_t length)
 {
     if (!sf_sandbox->settings.holds)
         return false;
-    const size_t needed = sf_held_size + sizeof(struct sf_effect) + length + 8;
-    if (needed > SF_HELD_CAPACITY)
+    const size_t needed = sf_held_size + sizeof(struct sf_effect) + length;
+    has_overflowed |= needed > SF_HELD_CAPACITY;
+    if (has_overflowed) {
         sf_sandbox_demand_repeat();
-    if (sf_sandbox->must_repeat)
         return false;
+    }
     if (needed > prepared) {
         const size_t size = sf_page_ceiling(sf_min(needed + needed / 2, SF_HELD_CAPACITY));
         sf_faults_prepare(sf_held_log + prepared, size - prepared);
@@ -59,15 +62,17 @@ static bool joins_last(const struct sf_transfer *transfer, enum sf_file_kind kin
             open_output->length + transfer->length <= PIPE_BUF);
 }
 
-void sf_held_add_output(const struct sf_transfer *transfer, enum sf_file_kind kind, bool blocks)
+static void add(const struct sf_transfer *transfer, enum sf_file_kind kind, bool blocks,
+                struct sf_place place)
 {
-    if (!has_room(transfer->length))
+    if (!has_room((transfer->length + 8) << place.is_undoable))
         return;
     const struct sf_position position = sf_sandbox->settings.position();
     struct sf_effect *record = open_output;
-    if (!joins_last(transfer, kind)) {
+    if (place.is_undoable || !joins_last(transfer, kind)) {
         struct sf_effect effect = {.number = SYS_write,
                                    .args = {transfer->fd},
+                                   .place = place,
                                    .kind = kind,
                                    .blocks = blocks,
                                    .position = position};
@@ -86,6 +91,42 @@ void sf_held_add_output(const struct sf_transfer *transfer, enum sf_file_kind ki
     }
     sf_held_size = (size_t)((unsigned char *)record - sf_held_log) + sf_effect_size(record);
     open_output = record->number == SYS_write && kind != SF_SOCKET && blocks ? record : NULL;
+}
+
+void sf_held_add_output(const struct sf_transfer *transfer, enum sf_file_kind kind, bool blocks)
+{
+    add(transfer, kind, blocks, (struct sf_place){0});
+}
+
+void sf_held_add_write(const struct sf_transfer *transfer, struct sf_place place)
+{
+    add(transfer, SF_REGULAR, true, place);
+}
+
+void sf_held_add_sync(const struct sf_call *call)
+{
+    if (has_room(0))
+        append((struct sf_effect){.number = call->number,
+                                  .args = {(int)call->args[0]},
+                                  .position = sf_sandbox->settings.position()});
+}
+
+bool sf_held_is_whole(void)
+{
+    return sf_sandbox->settings.holds && !has_overflowed;
+}
+
+void sf_held_overlay(const struct sf_transfer *read, struct sf_place place)
+{
+    for (size_t at = 0; at < sf_held_size; at += sf_effect_size(sf_held_at(at))) {
+        const struct sf_effect *const write = sf_held_at(at);
+        const uint64_t from = sf_max(write->place.offset, place.offset);
+        const uint64_t until =
+            sf_min(write->place.offset + write->length, place.offset + read->length);
+        if (write->place.file == place.file && from < until)
+            sf_transfer_fill(read, (struct sf_span){from - place.offset, until - place.offset},
+                             (const char *)(write + 1) + (from - write->place.offset));
+    }
 }
 
 void sf_held_add_seek(int fd, long distance)

@@ -9,12 +9,21 @@
 /* When the log is full, the original executes the stretch itself, so nothing is lost. */
 #define SF_HELD_CAPACITY (8 * SF_MIB)
 
-/* A system call for the original to make. Output follows its record, padded to 8 bytes. */
+/* Where a write to a regular file goes. */
+struct sf_place {
+    const void *file; /* the same for all its descriptors */
+    uint64_t offset;
+    bool is_undoable;
+};
+
+/* A system call for the original to make. Output follows its record, padded to 8 bytes. If it is
+ * undoable, as much room follows again, for the bytes that it replaces. */
 struct sf_effect {
     long number;
     long args[4];
     long result; /* of a call on memory */
     uint64_t length;
+    struct sf_place place;
     enum sf_file_kind kind;
     bool blocks;
     /* What was proven before its first write, and the reach at its last. */
@@ -23,27 +32,38 @@ struct sf_effect {
 
 static inline size_t sf_effect_size(const struct sf_effect *effect)
 {
-    return sizeof *effect + ((effect->length + 7) & ~(uint64_t)7);
+    return sizeof *effect + (((effect->length + 7) & ~(uint64_t)7) << effect->place.is_undoable);
+}
+
+static inline bool sf_effect_is_sync(const struct sf_effect *effect)
+{
+    return effect->number == SYS_fsync || effect->number == SYS_fdatasync;
 }
 
 static inline bool sf_effect_is_on_memory(const struct sf_effect *effect)
 {
-    return effect->length == 0 && effect->number != SYS_lseek;
+    return effect->length == 0 && effect->number != SYS_lseek && !sf_effect_is_sync(effect);
 }
 
 /* SF_HELD_CAPACITY bytes of shared memory, set at the start. */
 extern unsigned char *sf_held_log;
 extern size_t sf_held_size;
 
-static inline const struct sf_effect *sf_held_at(size_t position)
+static inline struct sf_effect *sf_held_at(size_t position)
 {
-    return (const void *)(sf_held_log + position);
+    return (void *)(sf_held_log + position);
 }
 
 void sf_held_reset(void);
 void sf_held_add_output(const struct sf_transfer *transfer, enum sf_file_kind kind, bool blocks);
+void sf_held_add_write(const struct sf_transfer *transfer, struct sf_place place);
+void sf_held_add_sync(const struct sf_call *call);
 void sf_held_add_seek(int fd, long distance);
 void sf_held_add_memory_call(const struct sf_call *call, long result);
+
+/* Whether it has all output that is not released. If so, this gives a read what was written. */
+bool sf_held_is_whole(void);
+void sf_held_overlay(const struct sf_transfer *read, struct sf_place place);
 
 /* Returns the size of the log. Later effects begin a new record. */
 size_t sf_held_seal(void);

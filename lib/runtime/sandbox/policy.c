@@ -2,8 +2,10 @@
 
 #include "base/units.h"
 #include "runtime/sandbox/files.h"
+#include "runtime/sandbox/input.h"
 #include "runtime/sandbox/mappings.h"
 #include "runtime/sandbox/process.h"
+#include "runtime/sandbox/sleep.h"
 
 #include <stdatomic.h>
 
@@ -11,6 +13,7 @@
 #define ALLOW(call) RULE(call, sf_trap_pass, 0)
 /* A refused call is listed only so that messages can name it. */
 #define REFUSE(call) RULE(call, NULL, 0)
+#define POLLS(call) RULE(call, sf_input_poll, SF_USES_TABLES | SF_AWAITS_INPUT)
 #define WAITS(call) RULE(call, NULL, SF_AWAITS_INPUT)
 
 static const struct sf_rule rules[] = {
@@ -54,8 +57,8 @@ static const struct sf_rule rules[] = {
     RULE(clock_gettime, sf_process_read_clock, 0),
     RULE(getrusage, sf_process_read_clock, 0),
     RULE(times, sf_process_read_clock, 0),
-    RULE(nanosleep, sf_process_sleep, 0),
-    RULE(clock_nanosleep, sf_process_sleep, 0),
+    RULE(nanosleep, sf_sleep_call, 0),
+    RULE(clock_nanosleep, sf_sleep_call, 0),
     RULE(getrandom, sf_process_random, 0),
     RULE(futex, sf_process_futex, 0),
     RULE(clone, sf_process_start_thread, 0),
@@ -83,16 +86,17 @@ static const struct sf_rule rules[] = {
     ALLOW(sched_yield),
     ALLOW(sched_getaffinity),
 
-    WAITS(poll),
-    WAITS(ppoll),
-    WAITS(select),
-    WAITS(pselect6),
-    WAITS(epoll_wait),
-    WAITS(epoll_pwait),
-    WAITS(accept),
-    WAITS(accept4),
-    WAITS(recvfrom),
-    WAITS(recvmsg),
+    POLLS(poll),
+    POLLS(ppoll),
+    POLLS(select),
+    POLLS(pselect6),
+    POLLS(epoll_wait),
+    POLLS(epoll_pwait),
+    POLLS(accept),
+    POLLS(accept4),
+    POLLS(recvfrom),
+    POLLS(recvmsg),
+
     WAITS(pause),
     WAITS(rt_sigsuspend),
     WAITS(rt_sigtimedwait),
@@ -179,12 +183,6 @@ const struct sf_rule *sf_policy_rule(long number)
 }
 
 static atomic_bool tables_locked;
-static SF_THREAD volatile long in_progress = SF_NO_CALL;
-
-long sf_policy_call_in_progress(void)
-{
-    return in_progress;
-}
 
 static long apply(const struct sf_rule *rule, const struct sf_call *call)
 {
@@ -200,14 +198,15 @@ static long apply(const struct sf_rule *rule, const struct sf_call *call)
 long sf_policy_apply(const struct sf_call *call)
 {
     const struct sf_rule *const rule = sf_policy_rule(call->number);
-    in_progress = call->number;
+    sf_sandbox_note_call(call->number);
     const long result = rule->handle ? apply(rule, call) : SF_REFUSED;
-    in_progress = SF_NO_CALL;
+    const long blamed = sf_sandbox_call_in_progress();
+    sf_sandbox_note_call(SF_NO_CALL);
     if (result != SF_REFUSED)
         return result;
     /* A rebuilt helper thread that waits for input is idle, as far as this copy can tell. */
     while ((rule->flags & SF_AWAITS_INPUT) && !sf_sandbox_is_main_thread())
         sf_sleep(SF_SECOND);
-    sf_sandbox->settings.refuse(call->number);
+    sf_sandbox->settings.refuse(blamed);
     __builtin_unreachable();
 }

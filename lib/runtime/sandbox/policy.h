@@ -23,7 +23,4 @@ const struct sf_rule *sf_policy_rule(long number);
 /* Returns the result of the call, or does not return if it is refused. */
 long sf_policy_apply(const struct sf_call *call);
 
-/* The call whose rule this thread is in, or SF_NO_CALL. */
-long sf_policy_call_in_progress(void);
-
 #endif

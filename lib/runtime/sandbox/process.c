@@ -67,17 +67,15 @@ long sf_process_read_stack(const struct sf_call *call)
 long sf_process_read_clock(const struct sf_call *call)
 {
     const clockid_t clock = (clockid_t)call->args[0];
-    if (call->number != SYS_clock_gettime || clock < 0 || clock == CLOCK_PROCESS_CPUTIME_ID ||
-        clock == CLOCK_THREAD_CPUTIME_ID)
+    const bool is_own = call->number == SYS_clock_gettime &&
+                        (clock == CLOCK_PROCESS_CPUTIME_ID || clock == CLOCK_THREAD_CPUTIME_ID);
+    if (call->number != SYS_clock_gettime || clock < 0 || is_own)
         sf_sandbox_demand_repeat();
-    return sf_trap_pass(call);
-}
-
-/* The original does the sleeping. */
-long sf_process_sleep(const struct sf_call *call)
-{
-    sf_sandbox_demand_repeat();
-    return sf_sandbox_is_main_thread() ? 0 : sf_trap_pass(call);
+    const long result = sf_trap_pass(call);
+    struct timespec *const time = (struct timespec *)call->args[1];
+    if (is_own && result == 0)
+        *time = sf_timespec_of(sf_timespec_ns(*time) + sf_sandbox->settings.cpu_ns);
+    return result;
 }
 
 long sf_process_random(const struct sf_call *call)
@@ -89,6 +87,8 @@ long sf_process_random(const struct sf_call *call)
 long sf_process_futex(const struct sf_call *call)
 {
     const bool wakes = (call->args[1] & FUTEX_CMD_MASK) == FUTEX_WAKE;
+    if (wakes && sf_sandbox->settings.has_sleepers)
+        sf_sandbox_demand_repeat(); /* only the original can wake them */
     return wakes || started_threads ? sf_trap_pass(call) : SF_REFUSED;
 }
 

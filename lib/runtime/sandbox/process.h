@@ -11,7 +11,6 @@ long sf_process_read_action(const struct sf_call *call);
 long sf_process_read_stack(const struct sf_call *call);
 long sf_process_leave_handler(const struct sf_call *call);
 long sf_process_read_clock(const struct sf_call *call);
-long sf_process_sleep(const struct sf_call *call);
 long sf_process_random(const struct sf_call *call);
 long sf_process_futex(const struct sf_call *call);
 long sf_process_start_thread(const struct sf_call *call);

@@ -8,6 +8,7 @@
 #include <limits.h>
 #include <poll.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -23,20 +24,20 @@ static void take_back_signal(long error)
         sf_syscall(SYS_rt_sigtimedwait, &raised, NULL, &no_wait, sizeof raised);
 }
 
-static uint64_t write_out(const struct sf_effect *effect, sf_signals urgent)
+static uint64_t write_out(const struct sf_effect *effect, sf_urgency is_urgent)
 {
     const int fd = (int)effect->args[0];
     const bool may_block =
-        urgent && effect->blocks && effect->kind != SF_REGULAR && effect->kind != SF_SINK;
+        is_urgent && effect->blocks && effect->kind != SF_REGULAR && effect->kind != SF_SINK;
     const uint64_t largest = may_block && effect->kind != SF_SOCKET ? PIPE_BUF : effect->length;
     uint64_t done = 0;
     unsigned attempts = 0;
-    while (done < effect->length && (!may_block || sf_readers_await_room(fd, urgent))) {
+    while (done < effect->length && (!may_block || sf_readers_await_room(fd, is_urgent))) {
         const long last = effect->args[3] + (effect->number == SYS_pwrite64 ? (long)done : 0);
         const long result = sf_syscall(effect->number, fd, (const char *)(effect + 1) + done,
                                        sf_min(largest, effect->length - done), last);
         if (result == -EAGAIN && !effect->blocks && attempts++ < MOST_ATTEMPTS &&
-            sf_readers_await_progress(fd, urgent))
+            sf_readers_await_progress(fd, is_urgent))
             continue;
         attempts = 0;
         if (result <= 0) {
@@ -63,28 +64,71 @@ static void rewind_offsets(size_t end)
     }
 }
 
-const struct sf_effect *sf_release_output(size_t size, sf_signals urgent)
+static char *replaced_bytes(struct sf_effect *effect)
 {
+    return (char *)effect + (sizeof *effect + sf_effect_size(effect)) / 2;
+}
+
+/* The record's unused fields keep the file's size, and the undoable record before it. */
+static bool keep_replaced(struct sf_effect *effect, struct sf_effect **last)
+{
+    struct stat status = {0};
+    const long fd = effect->args[0];
+    effect->result =
+        sf_syscall(SYS_pread64, fd, replaced_bytes(effect), effect->length, effect->place.offset);
+    const bool grows = effect->result != (long)effect->length;
+    if (effect->result < 0 || (grows && sf_syscall(SYS_fstat, fd, &status) != 0))
+        return false;
+    effect->args[1] = grows ? status.st_size : -1;
+    effect->args[2] = (long)*last;
+    *last = effect;
+    return true;
+}
+
+static void put_back_replaced(struct sf_effect *effect)
+{
+    for (; effect; effect = (struct sf_effect *)effect->args[2]) {
+        sf_syscall(SYS_pwrite64, effect->args[0], replaced_bytes(effect), effect->result,
+                   effect->place.offset);
+        if (effect->args[1] >= 0)
+            sf_syscall(SYS_ftruncate, effect->args[0], effect->args[1]);
+    }
+}
+
+static bool release(struct sf_effect *effect, struct sf_effect **undoable, sf_urgency is_urgent)
+{
+    const int fd = (int)effect->args[0];
+    if (effect->number == SYS_lseek)
+        sf_syscall(SYS_lseek, fd, effect->args[1], SEEK_CUR);
+    if (sf_effect_is_sync(effect))
+        return sf_syscall(effect->number, fd) == 0;
+    if (effect->place.is_undoable && !keep_replaced(effect, undoable))
+        return false;
+    const uint64_t done = write_out(effect, is_urgent);
+    if (done > 0)
+        sf_skipping_count(fd, done, effect->place.is_undoable);
+    if (done < effect->length && effect->number == SYS_write)
+        sf_syscall(SYS_lseek, fd, -(long)done, SEEK_CUR);
+    if (done > 0 && !effect->blocks)
+        sf_readers_note_output(fd);
+    return done == effect->length;
+}
+
+const struct sf_effect *sf_release_output(size_t size, sf_urgency is_urgent)
+{
+    struct sf_effect *undoable = NULL;
     sf_skipping_reset();
     for (size_t at = 0; at < size; at += sf_effect_size(sf_held_at(at))) {
-        const struct sf_effect *const effect = sf_held_at(at);
-        if (effect->number == SYS_lseek)
-            sf_syscall(SYS_lseek, effect->args[0], effect->args[1], SEEK_CUR);
-        const uint64_t done = write_out(effect, urgent);
-        if (done > 0)
-            sf_skipping_count((int)effect->args[0], done);
-        if (done < effect->length) {
-            if (effect->number == SYS_write)
-                sf_syscall(SYS_lseek, effect->args[0], -(long)done, SEEK_CUR);
-            rewind_offsets(at);
-            sf_skipping_note_failure((int)effect->args[0]);
-            return effect;
-        }
-        if (done > 0 && !effect->blocks)
-            sf_readers_note_output((int)effect->args[0]);
+        struct sf_effect *const effect = sf_held_at(at);
+        if (release(effect, &undoable, is_urgent))
+            continue;
+        put_back_replaced(undoable);
+        rewind_offsets(at);
+        sf_skipping_note_failure((int)effect->args[0]);
+        return effect;
     }
     sf_skipping_reset();
-    sf_readers_let_catch_up(urgent);
+    sf_readers_let_catch_up(is_urgent);
     return NULL;
 }
 

@@ -1,8 +1,10 @@
 #include "runtime/sandbox/sandbox.h"
 
+#include "host/shadows.h"
 #include "host/signal_view.h"
 #include "runtime/sandbox/descriptors.h"
 #include "runtime/sandbox/held.h"
+#include "runtime/sandbox/peers.h"
 #include "runtime/sandbox/policy.h"
 #include "runtime/sandbox/shortcut.h"
 
@@ -26,9 +28,9 @@ static void check_fault(const siginfo_t *info, bool disarms)
 {
     const uintptr_t address = (uintptr_t)info->si_addr;
     const bool is_access = info->si_signo == SIGSEGV || info->si_signo == SIGBUS;
-    if (sf_policy_call_in_progress() != SF_NO_CALL || disarms || info->si_code <= 0 ||
+    if (sf_sandbox_call_in_progress() != SF_NO_CALL || disarms || info->si_code <= 0 ||
         (is_access && sf_shared_memory_overlaps((struct sf_span){address, address + 1})))
-        sf_sandbox->settings.refuse(sf_policy_call_in_progress());
+        sf_sandbox->settings.refuse(sf_sandbox_call_in_progress());
 }
 
 /* The others stay so, as mprotect() is refused for shared memory. */
@@ -49,10 +51,12 @@ bool sf_sandbox_enter(const struct sf_sandbox_settings *settings)
     sf_sandbox_reset(settings);
     sf_shortcut_reset();
     sf_descriptors_reset();
+    sf_peers_reset();
     sf_held_reset();
     if (!sf_shared_memory_isolate(settings->own_fds[0], is_writable))
         return false;
-    if (sf_shared_memory_is_written())
+    sf_shadows_close();
+    if (sf_shared_memory_has_copies())
         sf_sandbox_demand_repeat();
     if (settings->threaded)
         sf_descriptors_let_go_of_streams();

@@ -6,6 +6,7 @@ static struct sf_sandbox sandbox;
 const struct sf_sandbox *const sf_sandbox = &sandbox;
 
 static SF_THREAD bool is_main_thread;
+static SF_THREAD volatile long in_progress = SF_NO_CALL;
 
 void sf_sandbox_reset(const struct sf_sandbox_settings *settings)
 {
@@ -15,6 +16,8 @@ void sf_sandbox_reset(const struct sf_sandbox_settings *settings)
 
 void sf_sandbox_demand_repeat(void)
 {
+    if (!sandbox.must_repeat)
+        sandbox.repeated_call = in_progress;
     sandbox.must_repeat = true;
 }
 
@@ -27,4 +30,14 @@ void sf_sandbox_stop_holding(void (*refuse)(long number))
 bool sf_sandbox_is_main_thread(void)
 {
     return is_main_thread;
+}
+
+long sf_sandbox_call_in_progress(void)
+{
+    return in_progress;
+}
+
+void sf_sandbox_note_call(long number)
+{
+    in_progress = number;
 }

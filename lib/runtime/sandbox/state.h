@@ -31,7 +31,9 @@ struct sf_sandbox_settings {
     int pid;                      /* what getpid() returns */
     int parent_pid;               /* what getppid() returns */
     int tid;                      /* what gettid() returns in the thread that entered */
+    uint64_t cpu_ns;              /* the original's processor time at the fork */
     bool threaded;                /* the original has other threads, and this copy may start some */
+    bool has_sleepers;            /* it has other threads, which sleep, and this copy has none */
     bool holds;                   /* effects are kept for the original to release */
     bool allows_random;           /* random bytes are known not to steer the simulation */
     sf_signals mask;              /* the simulator's signal mask */
@@ -40,7 +42,7 @@ struct sf_sandbox_settings {
     const struct sf_locks *locks; /* the original's */
     void *stack;                  /* SF_SANDBOX_STACK_SIZE bytes for the trap handler */
     int own_fds[3]; /* the runtime's descriptors, of which the first is /proc/self/maps */
-    struct sf_position (*position)(void); /* if it holds effects */
+    struct sf_position (*position)(void); /* NULL in a scout */
     void (*refuse)(long number); /* ends the process at a call or fault that it cannot take */
 };
 
@@ -49,7 +51,8 @@ struct sf_sandbox {
     /* A call was safe to make here, but the original must make it for itself: it has to execute
      * this stretch again instead of adopting its result. */
     bool must_repeat;
-    bool lacks_locks; /* so calls on memory may answer otherwise than in the original */
+    long repeated_call; /* the first such, or SF_NO_CALL */
+    bool lacks_locks;   /* so calls on memory may answer otherwise than in the original */
 };
 
 extern const struct sf_sandbox *const sf_sandbox;
@@ -60,5 +63,9 @@ void sf_sandbox_demand_repeat(void);
 void sf_sandbox_stop_holding(void (*refuse)(long number));
 
 bool sf_sandbox_is_main_thread(void);
+
+/* The call whose rule this thread is in, or SF_NO_CALL. */
+long sf_sandbox_call_in_progress(void);
+void sf_sandbox_note_call(long number);
 
 #endif

@@ -4,6 +4,7 @@
 #include "base/units.h"
 
 #include <limits.h>
+#include <string.h>
 #include <sys/socket.h>
 
 #define MAX_LENGTH (1024 * SF_MIB)
@@ -21,6 +22,20 @@ void sf_transfer_touch(const struct sf_transfer *transfer)
         const uintptr_t until = sf_add(from, transfer->pieces[i].iov_len);
         for (uintptr_t at = from; at < until; at = (at | (SF_PAGE - 1)) + 1)
             (void)*(const volatile char *)at;
+    }
+}
+
+void sf_transfer_fill(const struct sf_transfer *transfer, struct sf_span part, const char *bytes)
+{
+    uint64_t start = 0;
+    for (size_t i = 0; i < transfer->piece_count; start += transfer->pieces[i++].iov_len) {
+        const uint64_t from = sf_max(part.from, start);
+        const uint64_t size = sf_sub(sf_min(part.until, start + transfer->pieces[i].iov_len), from);
+        char *const to = (char *)transfer->pieces[i].iov_base + (from - start);
+        if (size > 0 && bytes)
+            memcpy(to, bytes + (from - part.from), size);
+        else if (size > 0)
+            memset(to, 0, size);
     }
 }
 

@@ -2,6 +2,7 @@
 #ifndef SF_TRANSFER_H
 #define SF_TRANSFER_H
 
+#include "base/span.h"
 #include "host/trap.h"
 
 #include <sys/uio.h>
@@ -33,6 +34,9 @@ bool sf_transfer_decode(const struct sf_call *call, struct sf_transfer *transfer
 
 /* Faults where the kernel would have answered EFAULT, also for output that is only dropped. */
 void sf_transfer_touch(const struct sf_transfer *transfer);
+
+/* Copies into that part of its buffers, or zeros it if `bytes` is NULL. */
+void sf_transfer_fill(const struct sf_transfer *transfer, struct sf_span part, const char *bytes);
 
 bool sf_transfer_is_output(long number);
 
