@@ -17,6 +17,8 @@ AC_PROG_AWK
 AM_PROG_AS
 AM_PROG_AR
 LT_INIT
+dnl Makes libtool compile each object once, and use it for the static library too.
+AS_IF([test "$enable_shared" = yes], [AC_SUBST([ONLY_PIC], [-shared])])
 PKG_PROG_PKG_CONFIG
 PKG_INSTALLDIR
 

@@ -52,8 +52,6 @@ void timers_init(struct timers *timers, struct kernel *kernel, struct bus *bus, 
     timers->kernel = kernel;
     timers->cores = cores;
     bus_attach(bus, (struct target){TIMERS_BASE, transport, timers});
-    for (unsigned i = 0; i < core_count; i++)
-        timers->alarms[i] = kernel_new_event(kernel, on_alarm, &cores[i], 1U << i);
     for (unsigned i = 0; i < channel_count; i++) {
         struct channel *const channel = &timers->channels[i];
         *channel = (struct channel){timers, i % core_count,
@@ -62,4 +60,6 @@ void timers_init(struct timers *timers, struct kernel *kernel, struct bus *bus, 
         channel->expiry = kernel_new_event(kernel, on_expiry, channel, 1U << channel->core);
         kernel_schedule(kernel, &channel->tick, i);
     }
+    for (unsigned i = 0; i < core_count; i++)
+        timers->alarms[i] = kernel_new_event(kernel, on_alarm, &cores[i], 1U << i);
 }

@@ -1,6 +1,7 @@
 # What every part uses. It knows nothing of a run.
 noinst_LTLIBRARIES += lib/libbase.la
 lib_libbase_la_CFLAGS = $(INTEGER_CFLAGS) -fvisibility=hidden
+lib_libbase_la_CPPFLAGS = $(LIBRARY_CPPFLAGS)
 lib_libbase_la_SOURCES = \
 	lib/base/compiler.h \
 	lib/base/duration.c lib/base/duration.h \

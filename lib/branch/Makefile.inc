@@ -7,6 +7,7 @@ lib_libspecfork_branch_la_LIBADD = lib/libhost.la lib/libbase.la -lm
 lib_libspecfork_branch_la_LDFLAGS = -version-info 1:0:0 -no-undefined -Wl,-z,now \
 	-Wl,--version-script=$(top_srcdir)/lib/branch/libspecfork-branch.sym
 EXTRA_lib_libspecfork_branch_la_DEPENDENCIES = lib/branch/libspecfork-branch.sym
+lib_libspecfork_branch_la_CPPFLAGS = $(LIBRARY_CPPFLAGS)
 lib_libspecfork_branch_la_SOURCES = \
 	lib/branch/branches.c \
 	lib/branch/confine.c lib/branch/confine.h \

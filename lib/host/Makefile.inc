@@ -1,6 +1,7 @@
 # A Linux process: forks, memory, traps and /proc. Each library that uses it has its own copy.
 noinst_LTLIBRARIES += lib/libhost.la
 lib_libhost_la_CFLAGS = $(INTEGER_CFLAGS) -fvisibility=hidden
+lib_libhost_la_CPPFLAGS = $(LIBRARY_CPPFLAGS)
 lib_libhost_la_SOURCES = \
 	lib/host/code.c lib/host/code.h \
 	lib/host/cores.c lib/host/cores.h \

@@ -5,6 +5,7 @@ lib_libspecfork_preload_la_LIBADD = lib/libspecfork.la lib/libcontract.la lib/li
 	$(PRELOAD_LIBS) -lZydis -liberty
 lib_libspecfork_preload_la_LDFLAGS = -module -avoid-version -shared -no-undefined -Wl,-z,now \
 	-Wl,-z,initfirst -Wl,--exclude-libs,ALL -Wl,-rpath,'$$ORIGIN/..'
+lib_libspecfork_preload_la_CPPFLAGS = $(LIBRARY_CPPFLAGS)
 lib_libspecfork_preload_la_SOURCES = \
 	lib/preload/entry.c \
 	lib/preload/functions/functions.c lib/preload/functions/functions.h \

@@ -6,6 +6,7 @@ EXTRA_DIST += lib/runtime/libspecfork.sym
 # The decision logic, which the unit tests link too.
 noinst_LTLIBRARIES += lib/liblogic.la
 lib_liblogic_la_CFLAGS = $(INTEGER_CFLAGS) -fvisibility=hidden
+lib_liblogic_la_CPPFLAGS = $(LIBRARY_CPPFLAGS)
 lib_liblogic_la_SOURCES = \
 	lib/runtime/logic/calm.c lib/runtime/logic/calm.h \
 	lib/runtime/logic/detour.c lib/runtime/logic/detour.h \
@@ -24,6 +25,7 @@ lib_libspecfork_la_LIBADD = lib/liblogic.la lib/libhost.la lib/libbase.la
 lib_libspecfork_la_LDFLAGS = -version-info 1:0:0 -no-undefined -Wl,-z,now -Wl,-z,nodelete \
 	-Wl,--version-script=$(top_srcdir)/lib/runtime/libspecfork.sym
 EXTRA_lib_libspecfork_la_DEPENDENCIES = lib/runtime/libspecfork.sym
+lib_libspecfork_la_CPPFLAGS = $(LIBRARY_CPPFLAGS)
 lib_libspecfork_la_SOURCES = \
 	lib/runtime/api/calls.c lib/runtime/api/calls.h \
 	lib/runtime/api/events.c lib/runtime/api/events.h \

@@ -77,7 +77,7 @@ static int look(char how, uint64_t now)
 int main(int argc, char **argv)
 {
     const char *const how = argc > 1 ? argv[1] : "";
-    signal(SIGUSR1, on_signal);
+    sigaction(SIGUSR1, &(struct sigaction){.sa_handler = on_signal}, NULL);
     setvbuf(stdout, NULL, _IOLBF, 0);
     if (*how == 't')
         pthread_create(&(pthread_t){0}, NULL, receive, NULL);

@@ -55,15 +55,15 @@ struct sf_exchange {
     atomic_int newest_spare; /* or SF_NO_SPARE */
     /* From the backup. */
     alignas(64) _Atomic uint64_t grants_taken;
-    alignas(64) _Atomic uint32_t request;
+    _Atomic uint32_t request;
     _Atomic uint32_t commands_done; /* a futex */
     /* These last from one leader to the next. */
     alignas(64) struct sf_leader_costs costs;
     struct sf_pacing pacing;
     uint64_t extra_rewinds;
+    struct sf_readiness_table readiness; /* until the backup has got past them */
 
     alignas(64) struct sf_grant grants[SF_MAX_GRANTS];
-    struct sf_readiness_table readiness;
     struct sf_scouting scouting;
 };
 

@@ -17,6 +17,8 @@
 
 #define LOCKSTEP_RANGE ((uint64_t)1 << 15)
 #define GRANTS_PREPARED ((uint64_t)1 << 10)
+/* Most coupled calls need not think of checkpoints. */
+#define COUPLED_CALLS_UNSEEN 32
 #define SHORTEST_NAP (50 * SF_US)
 #define LONGEST_NAP (8 * SF_MS)
 /* Executing everything twice, once to scout, is cheaper than a rollback this often. */
@@ -254,7 +256,8 @@ uint64_t sf_leader_grant(uint64_t now, uint64_t wanted)
 {
     publish_proof(now);
     const uint64_t length = sf_forecast_limit(now, sf_timeline_limit(&sf_run->timeline, wanted));
-    if (leader.guard != SF_LOCKSTEP && !keep_checkpoints(now, length))
+    const bool looks_up = length > 1 || sf_run->counters.quanta % COUPLED_CALLS_UNSEEN == 0;
+    if (looks_up && leader.guard != SF_LOCKSTEP && !keep_checkpoints(now, length))
         return 0;
     const uint64_t end = sf_add(now, length);
     atomic_store_explicit(&sf_exchange->reach, sf_max(end, sf_run->timeline.reach),

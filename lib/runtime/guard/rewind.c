@@ -89,4 +89,5 @@ void sf_rewind_arrive(void)
     for (size_t i = rewinds.known_to_newer; i < rewinds.count; i++)
         sf_run_follow(&rewinds.detours[i]);
     sf_exchange->costs.rewinds++;
+    sf_exchange->costs.rollbacks += rewinds.detours[rewinds.count - 1].piece == 0;
 }

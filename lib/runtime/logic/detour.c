@@ -30,7 +30,7 @@ struct sf_detour sf_detour_plan(struct sf_detour_history *history,
     if (history->dodges >= MOST_DODGES)
         return (struct sf_detour){.ticks = sf_hull(event->window, event->grant)};
     const uint64_t stride = sf_max(gap / 2, cheap);
-    return (struct sf_detour){event->window, 0, stride < event->quantum / 4 ? stride : 0,
+    return (struct sf_detour){event->window, 0, gap > 0 && stride < event->quantum / 4 ? stride : 0,
                               event->quantum};
 }
 

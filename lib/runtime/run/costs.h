@@ -7,6 +7,7 @@
 /* Running totals, in memory that the leaders share with their backup. */
 struct sf_leader_costs {
     uint64_t rewinds;
+    uint64_t rollbacks;    /* those of them that were the last for their event */
     uint64_t snapshots_ns; /* taking and restoring them */
     uint64_t repeats_ns;   /* executing what was then rewound */
 };

@@ -140,6 +140,6 @@ struct specfork_counters sf_run_counters(void)
 {
     struct specfork_counters counters = run->counters;
     counters.coupled_ticks += run->last_was_coupled;
-    counters.rollbacks += sf_costs->of_leaders->rewinds;
+    counters.rollbacks += sf_costs->of_leaders->rollbacks;
     return counters;
 }
