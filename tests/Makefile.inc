@@ -70,6 +70,7 @@ HAZARDS = \
 	tests/hazards/fault_handler \
 	tests/hazards/few_descriptors \
 	tests/hazards/file_names \
+	tests/hazards/filling_pipe \
 	tests/hazards/float_traps \
 	tests/hazards/full_disk \
 	tests/hazards/guard_region \
@@ -92,6 +93,7 @@ HAZARDS = \
 	tests/hazards/raw_writes \
 	tests/hazards/read_back \
 	tests/hazards/real_crash \
+	tests/hazards/refused_datagrams \
 	tests/hazards/registers \
 	tests/hazards/remapping \
 	tests/hazards/reopen_log \

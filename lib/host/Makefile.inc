@@ -13,6 +13,7 @@ lib_libhost_la_SOURCES = \
 	lib/host/local.h \
 	lib/host/locks.c lib/host/locks.h \
 	lib/host/mapped_files.c lib/host/mapped_files.h \
+	lib/host/move.c lib/host/move.h \
 	lib/host/overwrite.c lib/host/overwrite.h \
 	lib/host/pagemap.c lib/host/pagemap.h \
 	lib/host/park.c lib/host/park.h \

@@ -41,12 +41,13 @@ exact_in_every_guard() {
 mixed_hazards_with_killed_helpers() {
     exact_in_every_guard expect_speculation kill-helpers "$CHAOS" "$1" 800
     expect_text "SSE" unwrapped/trace
-    # Without kills, and with events and spares so frequent that most state comes by adoption.
+    # Without kills, and with events and spares so frequent that most state comes by rewinding or adoption.
     run unwrapped watch "$CHAOS" "$1" 800 2500
     SPECFORK_PRIVATE_SPARE_EVERY=$(($1 % 3 + 1)) run checkpoint watch "$CHAOS" "$1" 800 2500
     expect_same unwrapped checkpoint
     expect_speculation
-    expect_field checkpoints -gt 20
+    expect_field checkpoints -gt 5
+    expect_field rewinds -gt 20
 }
 
 # What it prints does not depend on the quantum, so a short one gives the right answer.

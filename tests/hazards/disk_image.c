@@ -42,5 +42,5 @@ void act(int round)
     every_quantum();
     OBSERVE(write(STDERR_FILENO, "between\n", 8));
     if (round > 0 && !getenv("CALM"))
-        printf("sent %zd\n", write(ends[0], too_long, sizeof too_long));
+        OBSERVE(write(ends[0], too_long, sizeof too_long));
 }

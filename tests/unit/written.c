@@ -1,5 +1,6 @@
 /* The search for written pages, in a child, against a record of what was written. */
 #include "host/written.h"
+#include "host/move.h"
 #include "support/suite.h"
 
 #include <fcntl.h>
@@ -129,9 +130,27 @@ START_TEST(no_page_is_left_for_ksm_to_merge)
 }
 END_TEST
 
+/* Advice keeps the mappings apart. With _i set, they move as well. */
+START_TEST(mappings_that_the_kernel_has_not_joined_grow_as_one)
+{
+    const long size = 7L * PAGE;
+    unsigned char *const from =
+        mmap(NULL, 4 * (size_t)size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    unsigned char *const to = from + 2 * size * _i;
+    munmap(from + size, 3 * (size_t)size);
+    for (long at = 0; at < size; at += PAGE)
+        from[at] = (unsigned char)(1 + at / PAGE);
+    madvise(from + 2L * PAGE, 3L * PAGE, MADV_RANDOM);
+    ck_assert(sf_move_mapping((long)from, size, 2 * size, (long)to));
+    for (long at = 0; at < 2 * size; at += PAGE)
+        ck_assert_int_eq(to[at], at < size ? 1 + at / PAGE : 0);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, all_written_pages_are_found_and_few_others, 0, 4);
+    tcase_add_loop_test(tests, mappings_that_the_kernel_has_not_joined_grow_as_one, 0, 2);
     tcase_add_test(tests, no_page_is_left_for_ksm_to_merge);
     tcase_add_test(tests, a_stack_that_has_grown_is_found);
 }

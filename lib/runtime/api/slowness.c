@@ -39,55 +39,64 @@ static bool explain_tiny_quanta(uint64_t ticks_run)
     return true;
 }
 
+/* What made speculation dear. */
+static void explain_cost(const char *loss, unsigned percent, uint64_t ticks_run)
+{
+    const struct specfork_counters counters = sf_run_counters();
+    const char *const call = sf_policy_rule(sf_costs->repeated_call)->name;
+    const uint64_t forked_rollbacks = sf_run->counters.rollbacks;
+    if (counters.fallbacks > sf_max(forked_rollbacks, counters.forks / 4) + 1)
+        sf_fallback_blame(loss, percent);
+    else if (sf_strategy_obstacle())
+        sf_say("%u%% of the %s, because %s", percent, loss, sf_strategy_obstacle());
+    else if (call && sf_costs->repeated_calls_ns > sf_costs_of_repeats() / 4)
+        sf_say("%u%% of the %s, because all work after the system call %s is executed twice; make "
+               "it less often",
+               percent, loss, call);
+    else
+        sf_say("%u%% of the %s, because an event came every %" PRIu64 " ticks on average, and a "
+               "rollback has to copy all pages that were written; announce events ahead, or replay "
+               "saved hints",
+               percent, loss, ticks_run / sf_max(1, counters.events));
+}
+
 static bool explain_coupling(uint64_t ticks_run)
 {
     const struct specfork_counters *const counters = &sf_run->counters;
     const uint64_t ticks = sf_sub(counters->coupled_ticks, sf_fallback_ticks());
-    const uint64_t cuts = counters->events + sf_run->queue_cuts;
-    if (counters->quanta - sf_run->long_grants < MANY_CALLS || ticks <= ticks_run / 10 || cuts == 0)
+    if (counters->quanta - sf_run->long_grants < MANY_CALLS || ticks <= ticks_run / 10)
         return false;
-    const uint64_t gap = ticks_run / cuts;
-    const uint64_t margins = sf_add(sf_run->options.lead, sf_run->options.settle);
-    sf_say("%u%% of the run was coupled, because an event came or was expected every %" PRIu64
-           " ticks on average; %s",
-           sf_percent(ticks, ticks_run), gap,
-           sf_mul(margins, cuts) > ticks / 2
-               ? "narrow the lead and the settling time, if they allow it"
-               : "report or watch only those that can change what a CPU does");
+    const unsigned percent = sf_percent(ticks, ticks_run);
+    const uint64_t cuts = sf_max(1, counters->events + sf_run->queue_cuts);
+    const bool is_by_margins =
+        sf_mul(sf_add(sf_run->options.lead, sf_run->options.settle), cuts) > ticks / 2;
+    if (!is_by_margins && sf_strategy_time_in(SF_PLAN_COUPLED) > 0)
+        explain_cost("run was coupled, as that was faster", percent, ticks_run);
+    else
+        sf_say("%u%% of the run was coupled, because an event came or was expected every %" PRIu64
+               " ticks on average; %s",
+               percent, ticks_run / cuts,
+               is_by_margins ? "narrow the lead and the settling time, if they allow it"
+                             : "report or watch only those that can change what a CPU does");
     return true;
 }
 
-static void explain_second_core(unsigned percent)
-{
-    const char *const call = sf_policy_rule(sf_costs->repeated_call)->name;
-    if (sf_strategy_obstacle())
-        sf_say("%u%% of the run was executed twice, because %s", percent, sf_strategy_obstacle());
-    else if (sf_costs->repeated_calls_ns > 0 && call)
-        sf_say(
-            "%u%% of the run was executed twice, because of the system call %s; make it less often",
-            percent, call);
-    else
-        sf_say("%u%% of the run was executed twice, because rollbacks were too dear; announce "
-               "events ahead, or replay saved hints",
-               percent);
-}
-
 /* A mode or a forecast that executes everything twice was the user's choice. */
-static void explain_lost_time(void)
+static void explain_lost_time(uint64_t ticks_run)
 {
+    const struct sf_options *const options = &sf_run->options;
     const uint64_t wall = sf_clock_ns() - sf_costs->began;
-    const uint64_t doubled = sf_strategy_time_in(SF_PLAN_LOCKSTEP) +
-                             sf_strategy_time_in(SF_PLAN_SCOUT) + 2 * sf_costs->repeated_calls_ns;
+    const uint64_t doubled =
+        sf_strategy_time_in(SF_PLAN_LOCKSTEP) + sf_strategy_time_in(SF_PLAN_SCOUT);
     const uint64_t lost = sf_costs->forks_ns + sf_costs_of_checkpoints() + sf_costs_of_repeats();
-    if (sf_run->options.mode != SF_AUTO || sf_run->options.forecast != SF_FORECAST_AUTO ||
+    if ((options->mode != SF_AUTO && options->mode != SF_CHECKPOINT) ||
+        options->forecast == SF_FORECAST_SCOUT || options->forecast == SF_FORECAST_RUN_ON ||
         wall < sf_run_patience(LONG_RUN))
         return;
     if (doubled > wall / 2)
-        explain_second_core(sf_percent(sf_min(doubled, wall), wall));
+        explain_cost("run was executed twice", sf_percent(doubled, wall), ticks_run);
     else if (lost > wall / 3)
-        sf_say("%u%% of the time went to %" PRIu64
-               " rollbacks and their checkpoints; announce events ahead, or replay saved hints",
-               sf_percent(sf_min(lost, wall), wall), sf_run_counters().rollbacks);
+        explain_cost("time was lost", sf_percent(sf_min(lost, wall), wall), ticks_run);
 }
 
 void sf_slowness_explain(uint64_t ticks_run)
@@ -96,5 +105,5 @@ void sf_slowness_explain(uint64_t ticks_run)
     if (sf_fallback_explain(ticks_run) || !was_guarded || sf_run->options.probe)
         return;
     if (!explain_tiny_quanta(ticks_run) && !explain_coupling(ticks_run))
-        explain_lost_time();
+        explain_lost_time(ticks_run);
 }

@@ -12,7 +12,9 @@
 #include "runtime/guard/strategy.h"
 #include "runtime/guard/supervisor.h"
 #include "runtime/run/costs.h"
+#include "runtime/run/run.h"
 #include "runtime/sandbox/release.h"
+#include "runtime/sandbox/skipping.h"
 
 #include <unistd.h>
 
@@ -183,6 +185,11 @@ static void sleep_parked(void)
         adopt(&sf_exchange->spares[sf_exchange->newest_spare]);
     else if (sf_bystanders_have_woken())
         sf_supervisor_disbelieve();
+    /* The leader was told that it had worked, and the backup would find out in a long quantum. */
+    const struct sf_effect *const doubt = sf_held_find_doubt(sf_run->counters.quanta);
+    if (doubt && doubt->position.calls_proven < sf_exchange->calls_proven &&
+        !sf_skipping_is_active())
+        sf_supervisor_void_from(doubt->position, doubt->number);
 }
 
 void sf_adopter_sleep(sf_signals mask, sf_signals pending, void (*after_handover)(void))

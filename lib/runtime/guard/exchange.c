@@ -61,6 +61,7 @@ bool sf_exchange_init(bool with_store)
     sf_exchange = shared;
     sf_scouting = &sf_exchange->scouting;
     sf_readiness_table = &sf_exchange->readiness;
+    sf_held_doubted_size = &sf_exchange->doubted_size;
     sf_costs_include(&sf_exchange->costs);
     sf_own_shared_memory = (struct sf_span){(uintptr_t)shared, (uintptr_t)shared + size};
     return (sf_store && reserve_scratch(STASH_SIZE)) || reserve_scratch(0);
@@ -73,6 +74,7 @@ void sf_exchange_reset(uint64_t call)
     sf_exchange->heartbeat = SF_BUSY;
     sf_exchange->reach = 0;
     sf_exchange->setup_ns = 0;
+    sf_exchange->doubted_size = 0;
     sf_exchange->newest_spare = SF_NO_SPARE;
     sf_exchange->readiness.count = 0;
     sf_exchange->grants_taken = 0;

@@ -51,6 +51,7 @@ struct sf_exchange {
     _Atomic uint64_t heartbeat;
     _Atomic uint64_t reach;
     _Atomic uint64_t setup_ns; /* spent on entering the sandbox */
+    size_t doubted_size;       /* of the held effects */
     struct sf_checkpoint spares[SF_SLOTS];
     atomic_int newest_spare; /* or SF_NO_SPARE */
     /* From the backup. */

@@ -3,6 +3,7 @@
 #include "base/message.h"
 #include "runtime/run/run.h"
 #include "runtime/sandbox/policy.h"
+#include "runtime/sandbox/transfer.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -125,10 +126,24 @@ static const char *remedy_for_call(long call)
     if (call == SYS_futex)
         return "if the simulator waits for its own threads, restart them in a pthread_atfork "
                "child handler";
+    if (sf_transfer_is_output(call))
+        return "a file must not be mapped as well, and a pipe or socket needs a reader that keeps "
+               "up";
     if (sf_policy_rule(call)->flags & SF_AWAITS_INPUT)
-        return "take the input from a regular file, or in larger blocks, and poll for it with no "
+        return "take the input from a regular file that is not mapped as well, or in larger "
+               "blocks, and poll for it with no "
                "time-out or a short one";
     return "make it less often, or before the first quantum";
+}
+
+void sf_fallback_blame(const char *loss, unsigned percent)
+{
+    const size_t account = main_account();
+    if (account < SF_CAUSE_COUNT)
+        sf_say("%u%% of the %s, mostly because %s", percent, loss, causes[account].explanation);
+    else
+        sf_say("%u%% of the %s, mostly because the system call %s cannot be undone; %s", percent,
+               loss, sf_fallback_main_cause(), remedy_for_call((long)(account - SF_CAUSE_COUNT)));
 }
 
 bool sf_fallback_explain(uint64_t ticks_run)
@@ -140,14 +155,6 @@ bool sf_fallback_explain(uint64_t ticks_run)
         account >= SF_CAUSE_COUNT && accounts[account].count == 1 && ticks / 2 <= sf_run->quantum;
     if (ticks <= ticks_run / 10 || is_one_call)
         return false;
-    const unsigned percent = sf_percent(ticks, ticks_run);
-    if (account < SF_CAUSE_COUNT)
-        sf_say("%u%% of the run fell back to coupled, mostly because %s", percent,
-               causes[account].explanation);
-    else
-        sf_say("%u%% of the run fell back to coupled, mostly because the system call %s cannot "
-               "be undone; %s",
-               percent, sf_fallback_main_cause(),
-               remedy_for_call((long)(account - SF_CAUSE_COUNT)));
+    sf_fallback_blame("run fell back to coupled", sf_percent(ticks, ticks_run));
     return true;
 }

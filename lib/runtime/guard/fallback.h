@@ -33,6 +33,8 @@ uint64_t sf_fallback_count_of_call(long call);
 uint64_t sf_fallback_ticks(void);
 /* A word for the report: a cause, the name of a system call, or "". */
 const char *sf_fallback_main_cause(void);
+/* Says that so many percent of the `loss`, such as "time was lost", for the main cause. */
+void sf_fallback_blame(const char *loss, unsigned percent);
 /* Says one closing message if over a tenth of the run fell back, and returns whether. */
 bool sf_fallback_explain(uint64_t ticks_run);
 

@@ -78,7 +78,8 @@ static int open_own(const char *path)
 
 static struct sf_position position(void)
 {
-    return (struct sf_position){sf_exchange->calls_proven, sf_run->timeline.reach};
+    return (struct sf_position){sf_exchange->calls_proven, sf_run->timeline.reach,
+                                sf_run->counters.quanta};
 }
 
 static void show_busy(void)

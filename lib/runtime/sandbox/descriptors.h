@@ -31,7 +31,9 @@ struct sf_description {
     bool broken;              /* a write would fail */
     bool is_written;          /* by this process, if it is no regular file */
     size_t unrelated_outputs; /* of the peers', as far as they were compared with it */
-    uint64_t identity;        /* the number of its inode */
+    uint64_t room;            /* for that output, even if nobody reads it */
+    bool has_datagrams;
+    uint64_t identity; /* the number of its inode */
     uint64_t offset;
     uint64_t held_offset;   /* the real offset once the held effects are released */
     struct sf_inode *inode; /* of a regular file */

@@ -41,7 +41,9 @@ static long write_regular(struct sf_description *file, const struct sf_transfer 
         sf_descriptors_hold_seek(file);
         file->offset = file->held_offset = end;
     }
-    sf_held_add_write(transfer, (struct sf_place){inode, offset, inode->is_undoable});
+    sf_held_add_output(transfer, (struct sf_effect){.place = {inode, offset, inode->is_undoable},
+                                                    .kind = SF_REGULAR,
+                                                    .blocks = true});
     return (long)transfer->length;
 }
 
@@ -52,7 +54,7 @@ static long write_stream(struct sf_description *file, const struct sf_transfer *
                         !((file->flags & O_NONBLOCK) || (transfer->send_flags & MSG_DONTWAIT));
     if (!blocks && sf_readers_have_stopped(transfer->fd)) {
         sf_sandbox_demand_repeat(); /* a few bytes may still fit */
-        return -EAGAIN;
+        return file->kind == SF_TERMINAL ? -EAGAIN : SF_REFUSED;
     }
     /* The other end may be its own, and signal each write or hand it to a thread. */
     const bool may_signal = file->kind != SF_SINK && transfer->fd > STDERR_FILENO &&
@@ -62,7 +64,11 @@ static long write_stream(struct sf_description *file, const struct sf_transfer *
         sf_sandbox_demand_repeat();
     if (!sf_peers_note_output(file))
         return SF_REFUSED;
-    sf_held_add_output(transfer, file->kind, blocks);
+    const bool is_sure = sf_peers_will_take(file, transfer->length, blocks);
+    if (!is_sure && settings->position && !sf_held_is_whole())
+        return SF_REFUSED;
+    sf_held_add_output(
+        transfer, (struct sf_effect){.kind = file->kind, .blocks = blocks, .may_fail = !is_sure});
     return (long)transfer->length;
 }
 

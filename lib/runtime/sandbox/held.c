@@ -8,6 +8,7 @@
 
 unsigned char *sf_held_log;
 size_t sf_held_size;
+volatile size_t *sf_held_doubted_size;
 static struct sf_effect *open_output; /* the last record, if more output may join it */
 
 static bool has_overflowed;
@@ -17,12 +18,15 @@ void sf_held_reset(void)
 {
     prepared = 0;
     has_overflowed = false;
-    sf_held_cut(0);
+    sf_held_size = 0;
+    open_output = NULL;
 }
 
 void sf_held_cut(size_t size)
 {
     sf_held_size = size;
+    if (*sf_held_doubted_size > size)
+        *sf_held_doubted_size = size;
     open_output = NULL;
 }
 
@@ -62,25 +66,21 @@ static bool joins_last(const struct sf_transfer *transfer, enum sf_file_kind kin
             open_output->length + transfer->length <= PIPE_BUF);
 }
 
-static void add(const struct sf_transfer *transfer, enum sf_file_kind kind, bool blocks,
-                struct sf_place place)
+void sf_held_add_output(const struct sf_transfer *transfer, struct sf_effect traits)
 {
-    if (!has_room((transfer->length + 8) << place.is_undoable))
+    if (!has_room((transfer->length + 8) << traits.place.is_undoable))
         return;
     const struct sf_position position = sf_sandbox->settings.position();
     struct sf_effect *record = open_output;
-    if (place.is_undoable || !joins_last(transfer, kind)) {
-        struct sf_effect effect = {.number = SYS_write,
-                                   .args = {transfer->fd},
-                                   .place = place,
-                                   .kind = kind,
-                                   .blocks = blocks,
-                                   .position = position};
+    if (traits.place.is_undoable || traits.may_fail || !joins_last(transfer, traits.kind)) {
+        traits.number = SYS_write;
+        traits.args[0] = transfer->fd;
+        traits.position = position;
         if (transfer->positioned || transfer->sends) {
-            effect.number = transfer->sends ? SYS_sendto : SYS_pwrite64;
-            effect.args[3] = transfer->sends ? transfer->send_flags : (long)transfer->offset;
+            traits.number = transfer->sends ? SYS_sendto : SYS_pwrite64;
+            traits.args[3] = transfer->sends ? transfer->send_flags : (long)transfer->offset;
         }
-        record = append(effect);
+        record = append(traits);
     }
     record->position.reach = position.reach;
     for (size_t i = 0; i < transfer->piece_count; i++) {
@@ -90,17 +90,10 @@ static void add(const struct sf_transfer *transfer, enum sf_file_kind kind, bool
         record->length += piece.iov_len;
     }
     sf_held_size = (size_t)((unsigned char *)record - sf_held_log) + sf_effect_size(record);
-    open_output = record->number == SYS_write && kind != SF_SOCKET && blocks ? record : NULL;
-}
-
-void sf_held_add_output(const struct sf_transfer *transfer, enum sf_file_kind kind, bool blocks)
-{
-    add(transfer, kind, blocks, (struct sf_place){0});
-}
-
-void sf_held_add_write(const struct sf_transfer *transfer, struct sf_place place)
-{
-    add(transfer, SF_REGULAR, true, place);
+    open_output =
+        record->number == SYS_write && traits.kind != SF_SOCKET && traits.blocks ? record : NULL;
+    if (traits.may_fail)
+        *sf_held_doubted_size = sf_held_size;
 }
 
 void sf_held_add_sync(const struct sf_call *call)
@@ -154,8 +147,20 @@ size_t sf_held_seal(void)
 
 void sf_held_drop(size_t size)
 {
+    const bool has_doubt = *sf_held_doubted_size > size;
+    *sf_held_doubted_size = 0;
     memmove(sf_held_log, sf_held_log + size, sf_held_size - size);
+    *sf_held_doubted_size = has_doubt ? sf_held_size - size : 0;
     sf_held_cut(sf_held_size - size);
+}
+
+const struct sf_effect *sf_held_find_doubt(uint64_t calls)
+{
+    for (size_t at = 0; at < *sf_held_doubted_size; at += sf_effect_size(sf_held_at(at))) {
+        if (sf_held_at(at)->may_fail && sf_held_at(at)->position.call > calls)
+            return sf_held_at(at);
+    }
+    return NULL;
 }
 
 bool sf_held_has_memory_calls(size_t size)

@@ -26,6 +26,7 @@ struct sf_effect {
     struct sf_place place;
     enum sf_file_kind kind;
     bool blocks;
+    bool may_fail;
     /* What was proven before its first write, and the reach at its last. */
     struct sf_position position;
 };
@@ -48,6 +49,8 @@ static inline bool sf_effect_is_on_memory(const struct sf_effect *effect)
 /* SF_HELD_CAPACITY bytes of shared memory, set at the start. */
 extern unsigned char *sf_held_log;
 extern size_t sf_held_size;
+/* Shared too: the size, if the log has a write that may fail. */
+extern volatile size_t *sf_held_doubted_size;
 
 static inline struct sf_effect *sf_held_at(size_t position)
 {
@@ -55,8 +58,8 @@ static inline struct sf_effect *sf_held_at(size_t position)
 }
 
 void sf_held_reset(void);
-void sf_held_add_output(const struct sf_transfer *transfer, enum sf_file_kind kind, bool blocks);
-void sf_held_add_write(const struct sf_transfer *transfer, struct sf_place place);
+/* `traits` has the fields from `place` to `may_fail`. */
+void sf_held_add_output(const struct sf_transfer *transfer, struct sf_effect traits);
 void sf_held_add_sync(const struct sf_call *call);
 void sf_held_add_seek(int fd, long distance);
 void sf_held_add_memory_call(const struct sf_call *call, long result);
@@ -71,6 +74,9 @@ size_t sf_held_seal(void);
 void sf_held_drop(size_t size);
 /* Forgets all that follows a sealed part. */
 void sf_held_cut(size_t size);
+
+/* In the original: the first write that may fail, in a quantum after this many; or NULL. */
+const struct sf_effect *sf_held_find_doubt(uint64_t calls);
 
 /* In the first `size` bytes. */
 bool sf_held_has_memory_calls(size_t size);

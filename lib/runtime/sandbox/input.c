@@ -14,7 +14,7 @@
 #define MOST_POLLS 4096
 
 static struct {
-    uint64_t reach; /* tells the quantum */
+    uint64_t number;
     uint64_t polls;
 } quantum;
 
@@ -65,9 +65,9 @@ long sf_input_poll(const struct sf_call *call)
     static const struct sf_poller poller = {look, blocks, wait_here};
     if (!sf_sandbox->settings.position || !sf_sandbox_is_main_thread())
         return SF_REFUSED;
-    const uint64_t reach = sf_sandbox->settings.position().reach;
-    quantum.polls = reach == quantum.reach ? quantum.polls + 1 : 0;
-    quantum.reach = reach;
+    const uint64_t number = sf_sandbox->settings.position().call;
+    quantum.polls = number == quantum.number ? quantum.polls + 1 : 0;
+    quantum.number = number;
     if (sf_peers_may_have_replied() || (quantum.polls > MOST_POLLS && sf_peers_have_output()) ||
         sf_readiness_has_changed())
         return SF_REFUSED;

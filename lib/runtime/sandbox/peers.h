@@ -11,6 +11,10 @@ void sf_peers_reset(void);
 bool sf_peers_note_output(struct sf_description *output);
 bool sf_peers_have_output(void);
 
+/* Whether a write of that length is sure to succeed, whatever the peer does short of leaving.
+ * Otherwise the original must not make it in a long quantum. */
+bool sf_peers_will_take(struct sf_description *output, uint64_t length, bool blocks);
+
 /* Whether one of the original's other threads may be the reader. */
 bool sf_peers_may_be_own_thread(const struct sf_description *output);
 

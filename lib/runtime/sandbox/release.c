@@ -1,6 +1,7 @@
 #include "runtime/sandbox/release.h"
 
 #include "base/ticks.h"
+#include "host/move.h"
 #include "runtime/sandbox/readers.h"
 #include "runtime/sandbox/skipping.h"
 
@@ -24,7 +25,7 @@ static void take_back_signal(long error)
         sf_syscall(SYS_rt_sigtimedwait, &raised, NULL, &no_wait, sizeof raised);
 }
 
-static uint64_t write_out(const struct sf_effect *effect, sf_urgency is_urgent)
+static uint64_t write_out(const struct sf_effect *effect, sf_urgency is_urgent, long *error)
 {
     const int fd = (int)effect->args[0];
     const bool may_block =
@@ -42,6 +43,7 @@ static uint64_t write_out(const struct sf_effect *effect, sf_urgency is_urgent)
         attempts = 0;
         if (result <= 0) {
             take_back_signal(result);
+            *error = result;
             break;
         }
         done += (uint64_t)result;
@@ -95,16 +97,17 @@ static void put_back_replaced(struct sf_effect *effect)
     }
 }
 
-static bool release(struct sf_effect *effect, struct sf_effect **undoable, sf_urgency is_urgent)
+static bool release(struct sf_effect *effect, struct sf_effect **undoable, sf_urgency is_urgent,
+                    long *error)
 {
     const int fd = (int)effect->args[0];
     if (effect->number == SYS_lseek)
         sf_syscall(SYS_lseek, fd, effect->args[1], SEEK_CUR);
     if (sf_effect_is_sync(effect))
-        return sf_syscall(effect->number, fd) == 0;
+        return (*error = sf_syscall(effect->number, fd)) == 0;
     if (effect->place.is_undoable && !keep_replaced(effect, undoable))
         return false;
-    const uint64_t done = write_out(effect, is_urgent);
+    const uint64_t done = write_out(effect, is_urgent, error);
     if (done > 0)
         sf_skipping_count(fd, done, effect->place.is_undoable);
     if (done < effect->length && effect->number == SYS_write)
@@ -114,17 +117,26 @@ static bool release(struct sf_effect *effect, struct sf_effect **undoable, sf_ur
     return done == effect->length;
 }
 
+/* The kernel keeps such an error until it has told one caller. */
+static bool is_told_once(const struct sf_effect *effect, long error)
+{
+    return sf_effect_is_sync(effect) ||
+           (effect->kind == SF_SOCKET && error != -EPIPE && error != -EAGAIN && error != -EINTR);
+}
+
 const struct sf_effect *sf_release_output(size_t size, sf_urgency is_urgent)
 {
     struct sf_effect *undoable = NULL;
     sf_skipping_reset();
     for (size_t at = 0; at < size; at += sf_effect_size(sf_held_at(at))) {
         struct sf_effect *const effect = sf_held_at(at);
-        if (release(effect, &undoable, is_urgent))
+        long error = 0;
+        if (release(effect, &undoable, is_urgent, &error))
             continue;
         put_back_replaced(undoable);
         rewind_offsets(at);
-        sf_skipping_note_failure((int)effect->args[0]);
+        sf_skipping_note_failure((int)effect->args[0], is_told_once(effect, error) ? error : 0,
+                                 sf_effect_is_sync(effect));
         return effect;
     }
     sf_skipping_reset();
@@ -133,23 +145,23 @@ const struct sf_effect *sf_release_output(size_t size, sf_urgency is_urgent)
 }
 
 /* Both processes began with the same layout, so the address that one got is free in the other. */
-static long repeat_memory_call(const struct sf_effect *effect)
+static bool repeat_memory_call(const struct sf_effect *effect)
 {
     const long *const args = effect->args;
+    if (effect->number == SYS_mremap)
+        return sf_move_mapping(args[0], args[1], args[2], effect->result);
     if (effect->number == SYS_mmap)
         return sf_syscall(SYS_mmap, effect->result, args[1], args[2],
-                          (args[3] | MAP_FIXED) & ~(MAP_FIXED_NOREPLACE | MAP_POPULATE), -1, 0);
-    if (effect->number == SYS_mremap && effect->result != args[0])
-        return sf_syscall(SYS_mremap, args[0], args[1], args[2], MREMAP_MAYMOVE | MREMAP_FIXED,
-                          effect->result);
-    return sf_syscall(effect->number, args[0], args[1], args[2]);
+                          (args[3] | MAP_FIXED) & ~(MAP_FIXED_NOREPLACE | MAP_POPULATE), -1,
+                          0) == effect->result;
+    return sf_syscall(effect->number, args[0], args[1], args[2]) == effect->result;
 }
 
 bool sf_release_memory_calls(size_t size)
 {
     for (size_t at = 0; at < size; at += sf_effect_size(sf_held_at(at))) {
         const struct sf_effect *const effect = sf_held_at(at);
-        if (sf_effect_is_on_memory(effect) && repeat_memory_call(effect) != effect->result)
+        if (sf_effect_is_on_memory(effect) && !repeat_memory_call(effect))
             return false;
     }
     return true;

@@ -9,6 +9,8 @@
 static SF_LOCAL struct {
     uint64_t bytes;
     int failed_fd;
+    long error;
+    bool is_sync;
     size_t stream_count;
     struct stream {
         int fd;
@@ -38,31 +40,45 @@ void sf_skipping_count(int fd, uint64_t bytes, bool is_undone)
 void sf_skipping_reset(void)
 {
     skipping.bytes = 0;
+    skipping.error = 0;
     skipping.stream_count = 0;
 }
 
-void sf_skipping_note_failure(int fd)
+void sf_skipping_note_failure(int fd, long error, bool is_sync)
 {
     skipping.failed_fd = fd;
+    skipping.error = error;
+    skipping.is_sync = is_sync;
 }
 
 bool sf_skipping_is_active(void)
 {
-    return skipping.bytes > 0;
+    return skipping.bytes > 0 || skipping.error;
+}
+
+static long meet_failure(void)
+{
+    const long error = skipping.error;
+    sf_skipping_reset();
+    return error ? error : SF_REFUSED;
 }
 
 long sf_skipping_answer(const struct sf_call *call)
 {
     struct sf_transfer transfer;
-    if (skipping.bytes == 0 || !sf_transfer_is_output(call->number) ||
+    if (skipping.error && skipping.is_sync && skipping.bytes == 0 &&
+        (int)call->args[0] == skipping.failed_fd &&
+        (call->number == SYS_fsync || call->number == SYS_fdatasync))
+        return meet_failure();
+    if (!sf_skipping_is_active() || !sf_transfer_is_output(call->number) ||
         !sf_transfer_decode(call, &transfer))
         return SF_REFUSED;
     struct stream *const stream = find_stream(transfer.fd);
     if (!stream || stream->bytes == 0) {
         if (stream && stream->undone > 0)
             stream->undone = sf_sub(stream->undone, transfer.length);
-        else if (transfer.fd == skipping.failed_fd)
-            sf_skipping_reset();
+        else if (transfer.fd == skipping.failed_fd && !skipping.is_sync)
+            return meet_failure();
         return SF_REFUSED;
     }
     /* A call that was released in part returns a short count, as it would from the kernel. */

@@ -8,7 +8,8 @@
 /* While releasing: what went out, whether it has been undone, and where it stopped. */
 void sf_skipping_reset(void);
 void sf_skipping_count(int fd, uint64_t bytes, bool is_undone);
-void sf_skipping_note_failure(int fd);
+/* An `error` that is not 0 goes to the write, or the sync, that follows the last of that. */
+void sf_skipping_note_failure(int fd, long error, bool is_sync);
 
 bool sf_skipping_is_active(void);
 

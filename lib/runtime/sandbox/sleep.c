@@ -11,7 +11,7 @@
 #define MOST_IN_A_QUANTUM (20 * SF_MS)
 
 static struct {
-    uint64_t reach; /* tells the quantum */
+    uint64_t number;
     uint64_t slept_ns;
 } quantum;
 
@@ -20,9 +20,9 @@ bool sf_sleep_here(uint64_t nanoseconds)
     sf_peers_note_wait();
     if (!sf_sandbox->settings.position)
         return false;
-    const uint64_t reach = sf_sandbox->settings.position().reach;
-    quantum.slept_ns = sf_add(reach == quantum.reach ? quantum.slept_ns : 0, nanoseconds);
-    quantum.reach = reach;
+    const uint64_t number = sf_sandbox->settings.position().call;
+    quantum.slept_ns = sf_add(number == quantum.number ? quantum.slept_ns : 0, nanoseconds);
+    quantum.number = number;
     if (quantum.slept_ns > MOST_IN_A_QUANTUM)
         return false;
     if (sf_sandbox->settings.holds && !sf_sandbox->must_repeat)

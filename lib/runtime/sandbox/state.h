@@ -25,6 +25,7 @@
 struct sf_position {
     uint64_t calls_proven;
     uint64_t reach;
+    uint64_t call;
 };
 
 struct sf_sandbox_settings {
