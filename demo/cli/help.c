@@ -13,7 +13,7 @@ void show_help(void)
          "Options of run and sample:\n"
          "  --mode MODE       auto (default), lockstep, naive, checkpoint, coupled, off;\n"
          "                    or, without specfork: plain, dynamic, relevance\n"
-         "  --forecast KIND   auto (default), none, periodic, scout, run-on\n"
+         "  --forecast KIND   auto (default), none, periodic, scout\n"
          "  --time TIME       simulated time (2s); times take units: 10us, 1.5ms\n"
          "  --quantum TIME    global quantum (10us); 0 synchronises at every instruction\n"
          "  --interval TIME   mean time between the device's interrupts (100ms); 0 for none\n"

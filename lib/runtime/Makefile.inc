@@ -14,8 +14,10 @@ lib_liblogic_la_SOURCES = \
 	lib/runtime/logic/governor.c lib/runtime/logic/governor.h \
 	lib/runtime/logic/interval.c lib/runtime/logic/interval.h \
 	lib/runtime/logic/periodic.c lib/runtime/logic/periodic.h \
+	lib/runtime/logic/pile.c lib/runtime/logic/pile.h \
 	lib/runtime/logic/probe.c lib/runtime/logic/probe.h \
 	lib/runtime/logic/retry.c lib/runtime/logic/retry.h \
+	lib/runtime/logic/sequence.c lib/runtime/logic/sequence.h \
 	lib/runtime/logic/timeline.c lib/runtime/logic/timeline.h \
 	lib/runtime/logic/tracker.c lib/runtime/logic/tracker.h
 

@@ -85,6 +85,11 @@ test_auto_is_the_default_and_knows_its_cores() {
     expect_field rollbacks -gt 0
 }
 
+test_the_released_name_run_on_still_works() {
+    SPECFORK_FORECAST=run-on exact checkpoint --arrivals poisson
+    expect_speculation
+}
+
 test_auto_is_exact_in_a_storm() {
     exact auto --time 100ms --arrivals reactive --interval 1us
     expect_field forks -gt 0
@@ -99,5 +104,4 @@ run_test "a scout foresees random events" forecast scout checkpoint poisson 10
 run_test "a scout foresees bursts" forecast scout lockstep bursts 10
 run_test "a scout's gaps foresee reactive events" forecast scout checkpoint reactive 20
 run_test "a period is learned" forecast periodic lockstep periodic 3
-run_test "running on collects many hints" forecast run-on checkpoint poisson 50
 run_tests

@@ -3,6 +3,7 @@
 #include "preload/systemc/answers.h"
 #include "runtime/logic/echo.h"
 #include "runtime/logic/periodic.h"
+#include "runtime/logic/sequence.h"
 #include "runtime/logic/tracker.h"
 #include "support/suite.h"
 
@@ -94,6 +95,26 @@ START_TEST(an_echo_is_learned_and_forgotten)
     for (uint64_t when = 100000; when < 2000000; when += 100000)
         sf_echo_observe(&echo, when, QUANTUM);
     ck_assert_uint_eq(sf_echo_until(&echo), 0);
+}
+END_TEST
+
+/* A handler's accesses, of which one gap comes twice; or, with _i set, events at random. */
+START_TEST(gaps_that_recur_in_order_are_foreseen)
+{
+    static const uint64_t gaps[] = {36, 11, 36, 143, 93};
+    static struct sf_sequence sequence;
+    uint64_t seed = 1;
+    unsigned foreseen = 0;
+    unsigned cuts = 0;
+    for (uint64_t i = 0, when = 0; i < EVENTS; i++) {
+        uint64_t now = when + 1;
+        when += _i || i % 6 == 5 ? 1 + below(&seed, 100000) : gaps[i % 6];
+        for (; (now = sf_sequence_next(&sequence, now).from) <= when; now++, cuts++)
+            foreseen += now == when;
+        sf_sequence_observe(&sequence, when);
+    }
+    ck_assert_uint_ge(foreseen, _i ? 0 : EVENTS / 2 - 10);
+    ck_assert_uint_le(cuts, _i ? 0 : EVENTS);
 }
 END_TEST
 
@@ -192,6 +213,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_period_that_stops_is_given_up);
     tcase_add_test(tests, an_echo_is_learned_and_forgotten);
     tcase_add_loop_test(tests, answers_are_foreseen_where_that_pays, 0, SF_COUNT(handlers));
+    tcase_add_loop_test(tests, gaps_that_recur_in_order_are_foreseen, 0, 2);
     tcase_add_test(tests, rare_delays_are_left_to_a_cheap_rollback);
     tcase_add_loop_test(tests, a_scouts_sightings_foresee_every_event, 0, 2);
 }

@@ -1,7 +1,9 @@
-/* Mode auto's choices, on a made-up host with a made-up clock. */
+/* Mode auto's choices, and the backup's, on a made-up host with a made-up clock. */
 #include "runtime/logic/governor.h"
 #include "base/units.h"
 #include "host/cores.h"
+#include "runtime/logic/calm.h"
+#include "runtime/logic/pile.h"
 #include "support/suite.h"
 
 #include <stdio.h>
@@ -123,6 +125,49 @@ START_TEST(only_allowed_plans_are_used)
 }
 END_TEST
 
+/* Handovers come every 80 ms, of which checkpoints take 8. */
+static bool is_stale(struct sf_pile *pile, uint64_t handover, uint64_t pages, uint64_t changed)
+{
+    return sf_pile_is_stale(
+        pile, pages, changed,
+        (struct sf_pile_costs){handover * 80 * SF_MS, handover * 8 * SF_MS, 10 * SF_MS});
+}
+
+START_TEST(a_leader_lives_on_while_its_pages_are_in_use)
+{
+    struct sf_pile pile = {0};
+    for (uint64_t handover = 1; handover < 1000; handover++)
+        ck_assert(!is_stale(&pile, handover, 1100, 1000));
+}
+END_TEST
+
+START_TEST(a_leader_whose_pages_drift_is_soon_replaced)
+{
+    struct sf_pile pile = {0};
+    uint64_t handover = 1;
+    while (handover < 100 && !is_stale(&pile, handover, 100 * handover, 100))
+        handover++;
+    ck_assert(handover > 2 && handover < 6);
+}
+END_TEST
+
+START_TEST(only_frequent_disturbances_keep_a_backup_awake)
+{
+    struct sf_calm bystanders = {0};
+    uint64_t time = SF_SECOND;
+    for (uint64_t wait = 20 * SF_MS; wait < SF_SECOND; wait *= 2) {
+        sf_calm_note_progress(&bystanders, time);
+        sf_calm_disturb(&bystanders, time += SF_MS);
+        ck_assert(!sf_calm_has_returned(&bystanders, time + wait - 1));
+        ck_assert(sf_calm_has_returned(&bystanders, time += wait));
+    }
+    sf_calm_note_progress(&bystanders, time);
+    sf_calm_note_progress(&bystanders, time += 10 * SF_SECOND);
+    sf_calm_disturb(&bystanders, time += 50 * SF_MS);
+    ck_assert(sf_calm_has_returned(&bystanders, time));
+}
+END_TEST
+
 START_TEST(the_tightest_cgroup_quota_counts)
 {
     static const char *const trees[] = {
@@ -155,5 +200,8 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_plan_that_was_only_learning_is_tried_again_soon);
     tcase_add_test(tests, a_few_dear_rollbacks_at_the_start_change_nothing);
     tcase_add_test(tests, only_allowed_plans_are_used);
+    tcase_add_test(tests, a_leader_lives_on_while_its_pages_are_in_use);
+    tcase_add_test(tests, a_leader_whose_pages_drift_is_soon_replaced);
+    tcase_add_test(tests, only_frequent_disturbances_keep_a_backup_awake);
     tcase_add_loop_test(tests, the_tightest_cgroup_quota_counts, 0, 4);
 }

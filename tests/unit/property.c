@@ -135,10 +135,9 @@ static struct result run(const char *mode, uint64_t seed)
 }
 
 static const char *const modes[][2] = {
-    {"lockstep", "none"},     {"naive", "none"},        {"checkpoint", "none"},
-    {"auto", "auto"},         {"lockstep", "scout"},    {"naive", "scout"},
-    {"checkpoint", "scout"},  {"lockstep", "periodic"}, {"lockstep", "run-on"},
-    {"checkpoint", "run-on"},
+    {"lockstep", "none"},    {"naive", "none"},        {"checkpoint", "none"},
+    {"auto", "auto"},        {"lockstep", "scout"},    {"naive", "scout"},
+    {"checkpoint", "scout"}, {"lockstep", "periodic"}, {"checkpoint", "periodic"},
 };
 
 START_TEST(every_mode_gives_the_coupled_result)

@@ -26,7 +26,7 @@ void show_help(void)
         "\n"
         "How to run:\n"
         "  --mode MODE          auto (default), lockstep, naive, checkpoint, coupled, off\n"
-        "  --forecast KIND      auto (default), none, periodic, scout, run-on, queue\n"
+        "  --forecast KIND      auto (default), none, periodic, scout, queue\n"
         "  --lead TIME          run coupled for this long before each event: 100ns, or ticks\n"
         "  --settle TIME        and after it\n"
         "  --ticks-per-second N lets these two take units outside SystemC\n"

@@ -49,6 +49,7 @@ static const char *const prefixes[SC_SYMBOL_COUNT] = {
 };
 
 const uint64_t *sc_kernel_now;
+const void *const *sc_kernel_process;
 
 static struct {
     struct symbol symbols[SC_SYMBOL_COUNT];
@@ -57,7 +58,6 @@ static struct {
     bool uses_host_threads;
     bool is_present;
     const void *const *context;
-    const void *const *current_process;
 } kernel;
 
 static void note_version(const char *digits)
@@ -198,15 +198,13 @@ uint64_t sc_kernel_ticks_per_second(void)
 
 /* The public call counts a reference that only C++ can give back, so it is made until it has shown
  * where the kernel keeps the process. That keeps one process object alive to the end. */
-const void *sc_kernel_current_process(void)
+const void *sc_kernel_find_current_process(void)
 {
-    if (kernel.current_process)
-        return *kernel.current_process;
     const void *handle = NULL;
     CALL(SC_CURRENT_PROCESS, void, const void **)(&handle);
     for (size_t i = 0; handle && i < CONTEXT_WORDS; i++) {
         if (kernel.context[i] == handle) {
-            kernel.current_process = &kernel.context[i];
+            sc_kernel_process = &kernel.context[i];
             return handle;
         }
     }

@@ -53,8 +53,15 @@ void sc_kernel_begin(void);
 extern const uint64_t *sc_kernel_now;
 uint64_t sc_kernel_ticks_per_second(void);
 
-/* The process that is running, or NULL. */
-const void *sc_kernel_current_process(void);
+/* Where the kernel keeps the running process, once that is found. */
+extern const void *const *sc_kernel_process;
+const void *sc_kernel_find_current_process(void);
+
+/* The process that is running, or NULL. A coupled step asks several times. */
+static inline const void *sc_kernel_current_process(void)
+{
+    return sc_kernel_process ? *sc_kernel_process : sc_kernel_find_current_process();
+}
 
 bool sc_kernel_is_timed_queue(const void *queue);
 

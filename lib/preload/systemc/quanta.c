@@ -53,10 +53,8 @@ static uint64_t long_reach;
 static uint64_t last_event = SF_NEVER;
 static uint64_t margin;
 
-static struct initiator *find_initiator(const void *process)
+__attribute__((noinline)) static struct initiator *switch_initiator(const void *process)
 {
-    if (latest->process == process)
-        return latest;
     if (!process)
         return latest = &no_process;
     latest = table_get(&initiators, (uintptr_t)process);
@@ -67,6 +65,11 @@ static struct initiator *find_initiator(const void *process)
         table_put(&initiators, (uintptr_t)process, latest);
     }
     return latest;
+}
+
+static inline struct initiator *find_initiator(const void *process)
+{
+    return latest->process == process ? latest : switch_initiator(process);
 }
 
 /* A wider lead covers a model that overshoots long quanta. Nothing helps if it overshoots single
@@ -87,7 +90,7 @@ static void check_step(struct initiator *initiator, uint64_t now)
         specfork_private_overshot(last_event);
 }
 
-static void start_runtime(void)
+__attribute__((cold)) static void start_runtime(void)
 {
     const uint64_t ticks_per_second = sc_kernel_ticks_per_second();
     margin = sf_max(1, ticks_per_second / (SF_SECOND / MARGIN_NS));
@@ -196,7 +199,7 @@ bool quanta_began_now(void)
     return *sc_kernel_now == long_began;
 }
 
-static struct initiator *known_initiator(const void *process)
+static inline struct initiator *known_initiator(const void *process)
 {
     if (!process)
         return NULL;

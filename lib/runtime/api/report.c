@@ -50,7 +50,7 @@ static const char *forecast_in_use(void)
         return sf_forecast_name(sf_run->options.forecast);
     if (sf_run->queue_cuts > 0)
         return sf_forecast_name(SF_FORECAST_QUEUE);
-    return sf_forecast_name(sf_run->runs_on > 0 ? SF_FORECAST_RUN_ON : SF_FORECAST_PERIODIC);
+    return sf_forecast_name(SF_FORECAST_PERIODIC);
 }
 
 static SF_LOCAL struct {

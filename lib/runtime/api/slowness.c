@@ -90,8 +90,7 @@ static void explain_lost_time(uint64_t ticks_run)
         sf_strategy_time_in(SF_PLAN_LOCKSTEP) + sf_strategy_time_in(SF_PLAN_SCOUT);
     const uint64_t lost = sf_costs->forks_ns + sf_costs_of_checkpoints() + sf_costs_of_repeats();
     if ((options->mode != SF_AUTO && options->mode != SF_CHECKPOINT) ||
-        options->forecast == SF_FORECAST_SCOUT || options->forecast == SF_FORECAST_RUN_ON ||
-        wall < sf_run_patience(LONG_RUN))
+        options->forecast == SF_FORECAST_SCOUT || wall < sf_run_patience(LONG_RUN))
         return;
     if (doubled > wall / 2)
         explain_cost("run was executed twice", sf_percent(doubled, wall), ticks_run);

@@ -5,6 +5,7 @@
 #include "runtime/forecast/scouting.h"
 #include "runtime/logic/echo.h"
 #include "runtime/logic/periodic.h"
+#include "runtime/logic/sequence.h"
 #include "runtime/run/run.h"
 
 #define SCOUT_NAP (200 * SF_US)
@@ -22,6 +23,7 @@ struct sf_forecast sf_forecast_state;
 static struct sf_forecast *const forecast = &sf_forecast_state;
 
 static struct sf_periodic periodic;
+static struct sf_sequence sequence;
 static struct sf_echo echo;
 static struct sf_tracker tracker;
 static uint64_t surprises;
@@ -36,6 +38,7 @@ void sf_forecast_init_periods(bool learns)
 {
     forecast->learns_periods = learns;
     periodic = (struct sf_periodic){0};
+    sequence = (struct sf_sequence){0};
 }
 
 void sf_forecast_init(void)
@@ -104,6 +107,12 @@ void sf_forecast_observe(uint64_t when, uint64_t price)
     if (forecast->is_paused)
         return;
     const uint64_t worth_coupling = sf_min(sf_run->quantum, price / WINDOWS_PER_ROLLBACK);
+    if (forecast->learns_periods && !has_live_scout()) {
+        const bool follows_on = sf_sequence_next(&sequence, when).from == when;
+        sf_sequence_observe(&sequence, when);
+        if (follows_on)
+            return;
+    }
     const bool is_echo = sf_echo_observe(&echo, when, worth_coupling);
     if (forecast->hears_scout && !is_echo)
         sf_tracker_observe(&tracker, sightings(), when, sf_run->quantum);
@@ -157,7 +166,8 @@ static struct sf_span next_window(uint64_t now, uint64_t wanted)
 
     struct sf_span hint = sf_hints_next(now);
     if (!has_live_scout())
-        hint = earlier(hint, with_lead(sf_periodic_next(&periodic, now)));
+        hint = earlier(hint, with_lead(earlier(sf_periodic_next(&periodic, now),
+                                               sf_sequence_next(&sequence, now))));
     if (!forecast->hears_scout)
         return hint;
     const uint64_t known_until = await_scout(now + wanted);

@@ -27,11 +27,11 @@ void sf_scouting_reset(void)
     quanta_since_event = SF_NEVER / 2;
 }
 
-bool sf_scouting_advance(uint64_t now, uint64_t wanted, bool keeps_pace)
+bool sf_scouting_advance(uint64_t now, uint64_t wanted)
 {
     atomic_store_explicit(&sf_scouting->frontier, now, memory_order_release);
     quanta_since_event += !sf_run->last_was_coupled;
-    for (uint64_t waited = 0; SF_UNLIKELY(now > may_run_until) && keeps_pace; waited += NAP) {
+    for (uint64_t waited = 0; SF_UNLIKELY(now > may_run_until); waited += NAP) {
         const uint64_t before = may_run_until;
         const uint64_t needed = sf_scouting->needed;
         const uint64_t least = sf_mul(sf_max(wanted, sf_run->quantum), QUANTA_AHEAD);
@@ -47,12 +47,12 @@ bool sf_scouting_advance(uint64_t now, uint64_t wanted, bool keeps_pace)
     return true;
 }
 
-bool sf_scouting_report(uint64_t when, bool keeps_pace)
+bool sf_scouting_report(uint64_t when)
 {
     const struct sf_timeline *const line = &sf_run->timeline;
     const uint64_t count = sf_scouting->count;
     for (uint64_t waited = 0; count - sf_scouting->used >= SF_MAX_SIGHTINGS; waited += NAP) {
-        if (!keeps_pace || waited > SF_HELPER_PATIENCE)
+        if (waited > SF_HELPER_PATIENCE)
             return false;
         sf_sleep(NAP);
     }

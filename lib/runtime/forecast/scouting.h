@@ -26,9 +26,9 @@ extern struct sf_scouting *sf_scouting;
 /* Before a scout starts at the current time. */
 void sf_scouting_reset(void);
 
-/* The scout's side. `wanted` and `when` are those of the public calls. With `keeps_pace` both wait
+/* The scout's side. `wanted` and `when` are those of the public calls. Both wait
  * for the guarded run. They return false if the scout should end. */
-bool sf_scouting_advance(uint64_t now, uint64_t wanted, bool keeps_pace);
-bool sf_scouting_report(uint64_t when, bool keeps_pace);
+bool sf_scouting_advance(uint64_t now, uint64_t wanted);
+bool sf_scouting_report(uint64_t when);
 
 #endif

@@ -11,6 +11,7 @@
 #include "runtime/guard/snapshot.h"
 #include "runtime/guard/strategy.h"
 #include "runtime/guard/supervisor.h"
+#include "runtime/logic/pile.h"
 #include "runtime/run/costs.h"
 #include "runtime/run/run.h"
 #include "runtime/sandbox/release.h"
@@ -21,10 +22,6 @@
 #define SIGNAL_CHECK_INTERVAL (5 * SF_MS)
 #define HANG_CHECK_INTERVAL (10 * SF_MS)
 #define FAILURE_STATUS 125
-#define FAULT_NS (5 * SF_US)
-#define SMALL_PILE (64 * SF_PAGE)
-#define LARGE_PILE (8 * SF_MIB)
-#define SMALL_SHARE 8
 
 static SF_LOCAL struct {
     void (*after_handover)(void);
@@ -33,9 +30,7 @@ static SF_LOCAL struct {
     sf_signals caught; /* instead of blocked */
     sf_signals pending_at_fork;
     uint64_t checkpoints;
-    uint64_t slept_at;
-    uint64_t snapshots_ns; /* of all leaders, at the last handover */
-    uint64_t wasted_ns;    /* of that, by this leader on pages that no longer change */
+    struct sf_pile pile;
 } adopter;
 
 uint64_t sf_adopter_checkpoints(void)
@@ -72,24 +67,6 @@ static _Noreturn void give_up(void)
         sf_syscall(SYS_exit_group, FAILURE_STATUS);
 }
 
-/* Written pages pile up in a leader, as none can be marked clean again. A new one starts afresh,
- * but costs a fork, and a fault for each page that is still in use. */
-static bool has_piled_up(size_t size, size_t changed)
-{
-    const uint64_t spent = sf_costs->of_leaders->snapshots_ns - adopter.snapshots_ns;
-    const size_t unused = size - changed;
-    adopter.snapshots_ns += spent;
-    adopter.wasted_ns += spent / (size / SF_PAGE) * (unused / SF_PAGE);
-    if (unused < changed + SMALL_PILE)
-        return false;
-    const uint64_t fork_ns = sf_costs->latest_fork_ns;
-    const bool saves_time = adopter.wasted_ns > fork_ns + changed / SF_PAGE * FAULT_NS;
-    /* Even if all of them come into use again. */
-    const bool costs_little =
-        sf_clock_ns() - adopter.slept_at > SMALL_SHARE * (fork_ns + size / SF_PAGE * FAULT_NS);
-    return saves_time || (unused > LARGE_PILE && costs_little) || size > SF_MOST_LISTED_BYTES / 2;
-}
-
 static bool release_output(const struct sf_checkpoint *checkpoint)
 {
     const bool may_be_urgent = urgent_signals() || sf_supervisor->survey.threads > 1;
@@ -115,6 +92,20 @@ static size_t take_over(const struct sf_checkpoint *checkpoint)
     return changed;
 }
 
+static struct sf_pile_costs pile_costs(void)
+{
+    return (struct sf_pile_costs){sf_clock_ns(), sf_costs->of_leaders->snapshots_ns,
+                                  sf_costs->latest_fork_ns};
+}
+
+/* The process holds the leader's state now, so it can go on by itself at no cost. */
+static void review(size_t size, size_t changed)
+{
+    if (sf_pile_is_stale(&adopter.pile, size / SF_PAGE, changed / SF_PAGE, pile_costs()) ||
+        size > sf_max(SF_MOST_LISTED_BYTES / 2, 2 * changed) || !sf_strategy_holds())
+        sf_supervisor_end(SF_EXIT, SF_CAUSE_EXIT);
+}
+
 static void adopt(const struct sf_checkpoint *checkpoint)
 {
     const uint64_t began = sf_cpu_ns(0); /* the wait for a slow reader is no cost of ours */
@@ -130,11 +121,8 @@ static void adopt(const struct sf_checkpoint *checkpoint)
     sf_schedule_note_adoption(cost);
     sf_costs_book_checkpoint(cost);
 
-    /* The process holds the leader's state now, so it can go on by itself at no cost. */
-    if (sf_supervisor->state == SF_LEADER_RUNS &&
-        (has_piled_up(sf_snapshot_list_in(checkpoint->slot)->size, changed) ||
-         !sf_strategy_holds()))
-        sf_supervisor_end(SF_EXIT, SF_CAUSE_EXIT);
+    if (sf_supervisor->state == SF_LEADER_RUNS)
+        review(sf_snapshot_list_in(checkpoint->slot)->size, changed);
     sf_exchange->request = SF_CARRY_ON;
     sf_exchange_confirm();
 }
@@ -198,9 +186,7 @@ void sf_adopter_sleep(sf_signals mask, sf_signals pending, void (*after_handover
     adopter.has_slept = true;
     adopter.mask = mask;
     adopter.pending_at_fork = pending;
-    adopter.snapshots_ns = sf_costs->of_leaders->snapshots_ns;
-    adopter.wasted_ns = 0;
-    adopter.slept_at = sf_clock_ns();
+    sf_pile_begin(&adopter.pile, pile_costs());
     adopter.caught = sf_bystanders_watch(sf_supervisor->survey.handled);
     put_off_handlers(0);
     sf_park(sleep_parked, sf_parking_stack());

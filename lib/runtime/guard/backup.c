@@ -206,7 +206,7 @@ static void couple_until(uint64_t until, uint64_t calls, enum sf_cause cause, lo
 
 static void roll_back(const struct sf_command *verdict, uint64_t now, uint64_t reach)
 {
-    sf_run_count_rollback(verdict->ran_on);
+    sf_run_count_rollback();
     const uint64_t calls = sf_retry_coupled_calls(&backup.retry, sf_supervisor->grants_taken);
     if (verdict->is_vague)
         sf_run_doubt(verdict->hint, calls);
@@ -215,8 +215,6 @@ static void roll_back(const struct sf_command *verdict, uint64_t now, uint64_t r
     if (verdict->was_scouted)
         sf_forecast_note_surprise();
     sf_scout_stop();
-    sf_forecast_hear_scout(verdict->ran_on);
-    sf_costs_book_repeat(verdict->cost_ns);
     const uint64_t until = sf_retry_after_rollback(&backup.retry, now, reach);
     if (until)
         couple_until(until, calls, SF_CAUSE_ROLLBACKS, 0);
@@ -243,7 +241,6 @@ static void fall_back(const struct sf_command *verdict, struct sf_span unproven,
                  sf_retry_coupled_calls(&backup.retry, proven), verdict->cause, verdict->call);
     /* The simulator may be about to exec, or to count its children. */
     sf_scout_stop();
-    sf_forecast_hear_scout(false);
     sf_spawn_reap_all();
     save_in_case(verdict, unproven);
     if (verdict->cause == SF_CAUSE_HANG)

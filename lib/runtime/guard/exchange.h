@@ -99,8 +99,6 @@ struct sf_command {
     bool is_vague;    /* the event's time is unknown, so the hint is its whole quantum */
     bool must_repeat; /* the leader made a call that the backup has to make itself */
     bool was_scouted; /* a scout had been past the late event */
-    bool ran_on;      /* the leader has scouted ahead from it */
-    uint64_t cost_ns; /* of running on */
     struct sf_checkpoint checkpoint;
 };
 

@@ -7,7 +7,6 @@
 #include "runtime/guard/exchange.h"
 #include "runtime/guard/pace.h"
 #include "runtime/guard/rewind.h"
-#include "runtime/guard/scout.h"
 #include "runtime/guard/snapshot.h"
 #include "runtime/guard/strategy.h"
 #include "runtime/run/run.h"
@@ -21,8 +20,6 @@
 #define COUPLED_CALLS_UNSEEN 32
 #define SHORTEST_NAP (50 * SF_US)
 #define LONGEST_NAP (8 * SF_MS)
-/* Executing everything twice, once to scout, is cheaper than a rollback this often. */
-#define DENSE_EVENT_GAP (4 * SF_MS)
 
 enum {
     MAPS_FD,
@@ -33,10 +30,6 @@ enum {
 static struct {
     enum sf_mode guard;
     int pipe_fd;
-    uint64_t began;
-    uint64_t events_before;
-    struct sf_command rollback;
-    uint64_t rolled_back_at;
     uint64_t range;
     uint64_t granted;
     uint64_t proven;
@@ -89,13 +82,12 @@ static void show_busy(void)
 
 void sf_leader_begin(int pipe_fd, const struct sf_sandbox_settings *sandbox)
 {
+    const uint64_t began = sf_clock_ns();
     const enum sf_mode guard = sf_strategy->guard;
     sf_forecast_call_while_waiting(show_busy);
     sf_run_take_role(SF_ROLE_LEADER);
     leader = (__typeof__(leader)){
         .guard = guard,
-        .began = sf_clock_ns(),
-        .events_before = sf_run->counters.events,
         .pipe_fd = sf_move_high(pipe_fd),
         .range = sf_leader_range(guard),
     };
@@ -117,18 +109,12 @@ void sf_leader_begin(int pipe_fd, const struct sf_sandbox_settings *sandbox)
         sf_pace_begin();
         sf_rewind_begin();
     }
-    sf_exchange->setup_ns = sf_clock_ns() - leader.began;
+    sf_exchange->setup_ns = sf_clock_ns() - began;
 }
 
 static struct sf_grant *grant_at(uint64_t index)
 {
     return &sf_exchange->grants[index & (leader.range - 1)];
-}
-
-static void send_rollback(void)
-{
-    leader.rollback.cost_ns = sf_clock_ns() - leader.rolled_back_at;
-    end_with(leader.rollback);
 }
 
 /* The first unproven grant that the window touches, or `granted`. */
@@ -140,31 +126,20 @@ static uint64_t find_unproven(struct sf_span window)
     return index;
 }
 
-static bool events_are_dense(void)
-{
-    const uint64_t events = sf_max(1, sf_run->counters.events - leader.events_before);
-    return (sf_clock_ns() - leader.began) / events < sf_run_patience(DENSE_EVENT_GAP);
-}
-
 void sf_leader_roll_back(struct sf_span window, bool is_vague)
 {
     if (find_unproven(window) == leader.granted)
         return;
     if (is_vague)
         window.from = sf_sub(window.from, sf_run->options.lead);
-    leader.rollback = (struct sf_command){
+    if (sf_strategy->rewinds)
+        sf_rewind(window, is_vague, find_unproven(window));
+    end_with((struct sf_command){
         .kind = SF_ROLLBACK,
         .hint = window,
         .is_vague = is_vague,
         .was_scouted = sf_forecast_has_scouted(window.until),
-        .ran_on = sf_strategy->runs_on && events_are_dense(),
-    };
-    if (sf_strategy->rewinds)
-        sf_rewind(window, is_vague, find_unproven(window));
-    leader.rolled_back_at = sf_clock_ns();
-    if (!leader.rollback.ran_on)
-        send_rollback();
-    sf_scout_run_on(send_rollback);
+    });
 }
 
 /* An event that is still to come reaches back at most `lead` ticks from now. One of unknown time

@@ -15,8 +15,8 @@ void sf_leader_begin(int pipe_fd, const struct sf_sandbox_settings *sandbox);
  * that has adopted it. */
 uint64_t sf_leader_grant(uint64_t now, uint64_t wanted);
 
-/* If cutting at the window would help, this rewinds the leader, ends it, or turns it into a scout
- * that will end later. Otherwise it is too late for that. */
+/* If cutting at the window would help, this rewinds the leader or ends it. Otherwise it is too late
+ * for that. */
 void sf_leader_roll_back(struct sf_span window, bool is_vague);
 
 _Noreturn void sf_leader_stop(enum sf_cause cause);

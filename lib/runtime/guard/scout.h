@@ -1,5 +1,4 @@
-/* The processes that scout: a copy of the backup started for the purpose, or, on one core, a
- * leader that runs on past a late event to collect many hints for one rollback. */
+/* The scout: a copy of the backup that runs ahead plainly decoupled, to see events coming. */
 #ifndef SF_SCOUT_H
 #define SF_SCOUT_H
 
@@ -11,9 +10,6 @@ void sf_scout_start(const struct sf_survey *survey, const struct sf_sandbox_sett
 bool sf_scout_is_started(void);
 void sf_scout_stop(void);
 void sf_scout_disown(void);
-
-/* Turns this leader into a scout for a while. `finish` is called when that is over. */
-void sf_scout_run_on(void (*finish)(void));
 
 uint64_t sf_scout_grant(uint64_t now, uint64_t wanted);
 void sf_scout_event(uint64_t when);

@@ -40,11 +40,14 @@ bool sf_snapshot_needs_search(void)
 
 const struct sf_page_list *sf_snapshot_search(void)
 {
+    const uint64_t began = sf_clock_ns();
     snapshots.search.is_layout_unchanged = snapshots.has_list && !sf_memory_layout_changed;
     sf_memory_layout_changed = false;
     sf_frontier_advance();
     sf_faults_forget();
     snapshots.has_list = sf_page_list_fill(&sf_store->latest, snapshots.search, sf_scratch);
+    sf_exchange->costs.searches_ns += sf_clock_ns() - began;
+    sf_exchange->costs.written_bytes = sf_store->latest.size;
     return sf_snapshot_latest_list();
 }
 

@@ -49,8 +49,11 @@ static struct sf_progress progress(void)
                                 sf_run->timeline.now,
                                 counters->coupled_ticks,
                                 counters->rollbacks + counters->fallbacks,
+                                sf_costs->of_leaders->rollbacks,
+                                sf_costs->of_leaders->searches_ns,
                                 lost,
-                                sf_costs->latest_fork_ns};
+                                sf_costs->latest_fork_ns,
+                                sf_costs->of_leaders->written_bytes};
 }
 
 uint64_t sf_strategy_time_in(enum sf_plan plan)
@@ -120,9 +123,7 @@ static enum sf_plan govern(bool can_sleep)
 
 static void settle_on(enum sf_mode guard, bool scouts)
 {
-    const bool runs_on = sf_run->options.forecast == SF_FORECAST_RUN_ON;
-    strategy =
-        (struct sf_strategy){guard, scouts, runs_on, guard == SF_CHECKPOINT && !scouts && !runs_on};
+    strategy = (struct sf_strategy){guard, scouts, guard == SF_CHECKPOINT && !scouts};
 }
 
 bool sf_strategy_choose(const struct sf_survey *survey)

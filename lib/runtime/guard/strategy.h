@@ -10,7 +10,6 @@
 struct sf_strategy {
     enum sf_mode guard; /* or SF_COUPLED */
     bool scouts;
-    bool runs_on;
     bool rewinds;
 };
 

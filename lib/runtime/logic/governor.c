@@ -14,8 +14,13 @@
 /* Shares of an epoch, as divisors: from here on, another plan, or even coupling, may be faster. */
 #define NOTABLE_LOSS 16
 #define NOTABLE_COUPLING 32
-#define HEAVY_LOSS 5
+#define HEAVY_LOSS 4
 #define HEAVY_COUPLING 4
+#define WARM_UP_SEARCHING 16
+#define DEAR_FORK (12 * SF_MS)
+#define SLOW_TO_WARM_UP (2 * SF_MIB)
+/* No forecast learns while the run is coupled, so that plan has to be clearly faster. */
+#define COUPLED_PERCENT 75
 /* Processor time counts as much as wall time, so a second busy core makes a plan half as dear
  * again. It cannot pay until one core loses a third of its time. */
 #define TWO_CORES_PERCENT 67
@@ -48,8 +53,11 @@ static struct sf_progress since(struct sf_progress then, struct sf_progress now)
         now.ticks - then.ticks,
         now.coupled_ticks - then.coupled_ticks,
         now.restarts - then.restarts,
+        now.rewinds - then.rewinds,
+        now.searches_ns - then.searches_ns,
         now.lost_ns - then.lost_ns,
         now.restart_ns,
+        now.written_bytes,
     };
 }
 
@@ -75,10 +83,25 @@ static bool has_restarted_enough(const struct sf_governor *governor, struct sf_p
            (epoch.restarts > 1 && epoch.restarts * epoch.restart_ns > TRIAL_EPOCH);
 }
 
+/* Each search in such a guest takes milliseconds, and a scout spares most of them. */
+static bool suits_a_scout(const struct sf_governor *governor, struct sf_progress epoch)
+{
+    return governor->has_cores && epoch.written_bytes > SLOW_TO_WARM_UP &&
+           epoch.restart_ns > DEAR_FORK;
+}
+
+/* A new leader, and a guest that boots, pay for their first faults. That passes. */
+static bool warms_up(struct sf_progress epoch)
+{
+    return epoch.rewinds > epoch.restarts &&
+           (epoch.written_bytes > SLOW_TO_WARM_UP ||
+            epoch.searches_ns > epoch.lost_ns / WARM_UP_SEARCHING);
+}
+
 /* Rewinds restart nothing, so only their cost shows. */
 static bool is_a_storm(struct sf_progress epoch)
 {
-    return loses(epoch, 2) && epoch.lost_ns > TRIAL_EPOCH / 2 + FORKS_PER_TRIAL * epoch.restart_ns;
+    return epoch.rewinds > RESTARTS_PER_EPOCH && loses(epoch, 2) && epoch.lost_ns > TRIAL_EPOCH / 2;
 }
 
 /* A change of plan costs a fork, so where forks are dear, epochs are longer. */
@@ -86,6 +109,9 @@ static bool is_over(const struct sf_governor *governor, struct sf_progress epoch
 {
     if (epoch.wall_ns < SHORTEST_EPOCH || epoch.ticks == 0)
         return false;
+    if (warms_up(epoch))
+        return epoch.wall_ns >= LONGEST_EPOCH ||
+               (suits_a_scout(governor, epoch) && loses(epoch, LOSS_WORTH_A_CORE));
     if (governor->plan == SF_PLAN_COUPLED || has_restarted_enough(governor, epoch) ||
         is_a_storm(epoch))
         return true;
@@ -119,7 +145,9 @@ static uint64_t trust_in(const struct sf_governor *governor, struct sf_progress 
                      is_faster(governor->plans[other].pace, 100, governor->plans[plan].pace, 150);
     const uint64_t price =
         sf_min(epoch.wall_ns, sf_max(epoch.lost_ns, TRIAL_EPOCH)) + epoch.restart_ns;
-    if (governor->changes == 0) /* the first plan paid for learning, which does not recur */
+    if (governor->changes == 0 &&
+        !suits_a_scout(governor,
+                       epoch)) /* the first plan paid for learning, which does not recur */
         return price * TRUST_FACTOR / 4;
     return price * TRUST_FACTOR * (did_badly && plan != SF_PLAN_SCOUT ? 4 : 1);
 }
@@ -128,6 +156,8 @@ static uint64_t trust_in(const struct sf_governor *governor, struct sf_progress 
 static unsigned merit_percent(const struct sf_governor *governor, enum sf_plan plan)
 {
     const unsigned percent = plan == governor->plan ? HYSTERESIS_PERCENT : 100;
+    if (plan == SF_PLAN_COUPLED)
+        return percent * COUPLED_PERCENT / 100;
     return plan < SF_PLAN_CHECKPOINT && governor->has_cores ? percent * TWO_CORES_PERCENT / 100
                                                             : percent;
 }
@@ -191,6 +221,12 @@ enum sf_plan sf_governor_review(struct sf_governor *governor, struct sf_progress
     }
     governor->plans[plan].pace = (struct sf_pace){epoch.wall_ns, sf_max(1, epoch.ticks)};
     governor->plans[plan].trusted_until = now.wall_ns + trust_in(governor, epoch, allowed);
+    /* Lock-step would need a fork for each of the rewinds. */
+    if (epoch.rewinds * epoch.restart_ns > epoch.wall_ns) {
+        governor->plans[SF_PLAN_LOCKSTEP].pace = (struct sf_pace){
+            epoch.wall_ns + epoch.rewinds * epoch.restart_ns, sf_max(1, epoch.ticks)};
+        governor->plans[SF_PLAN_LOCKSTEP].trusted_until = governor->plans[plan].trusted_until;
+    }
     governor->plan = is_allowed ? judge(governor, epoch, allowed) : choose(governor, allowed, true);
     governor->is_on_trial = governor->plan != plan;
     governor->changes += governor->is_on_trial;

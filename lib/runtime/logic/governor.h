@@ -23,9 +23,12 @@ struct sf_progress {
     uint64_t wall_ns;
     uint64_t ticks;
     uint64_t coupled_ticks;
-    uint64_t restarts;   /* rollbacks by fork, and fallbacks */
-    uint64_t lost_ns;    /* in forks, checkpoints and executing twice */
-    uint64_t restart_ns; /* not a total: what the latest start of a leader cost */
+    uint64_t restarts; /* rollbacks by fork, and fallbacks */
+    uint64_t rewinds;
+    uint64_t searches_ns;   /* for newly written pages */
+    uint64_t lost_ns;       /* in forks, checkpoints and executing twice */
+    uint64_t restart_ns;    /* not a total: what the latest start of a leader cost */
+    uint64_t written_bytes; /* nor this: by the latest leader */
 };
 
 struct sf_pace {

@@ -7,9 +7,11 @@
 /* Running totals, in memory that the leaders share with their backup. */
 struct sf_leader_costs {
     uint64_t rewinds;
-    uint64_t rollbacks;    /* those of them that were the last for their event */
-    uint64_t snapshots_ns; /* taking and restoring them */
-    uint64_t repeats_ns;   /* executing what was then rewound */
+    uint64_t rollbacks;     /* those of them that were the last for their event */
+    uint64_t snapshots_ns;  /* taking and restoring them */
+    uint64_t searches_ns;   /* a part of that */
+    uint64_t repeats_ns;    /* executing what was then rewound */
+    uint64_t written_bytes; /* no total: what the latest search found */
 };
 
 struct sf_costs {
@@ -18,7 +20,7 @@ struct sf_costs {
     uint64_t forks_ns;
     uint64_t latest_fork_ns;
     uint64_t checkpoints_ns;
-    uint64_t repeats_ns;        /* a sleeping backup's catching up, and running on */
+    uint64_t repeats_ns;        /* a sleeping backup's catching up */
     uint64_t repeated_calls_ns; /* the part of that which system calls caused */
     long repeated_call;         /* the latest of those */
     const volatile struct sf_leader_costs *of_leaders;

@@ -121,14 +121,15 @@ int sf_options_read(struct sf_options *options, const struct specfork_options *g
                        read_path("SPECFORK_SAVE_HINTS", base.save_hints, options->save_hints);
     if (forecast == SF_FORECAST_AUTO && mode != SF_AUTO)
         forecast = SF_FORECAST_NONE;
+    if (forecast == SF_FORECAST_RUN_ON)
+        forecast = SF_FORECAST_PERIODIC;
     options->forecast = (enum sf_forecast_kind)forecast;
     options->mode = (enum sf_mode)mode;
     options->strict = strict % 2;
     options->ticks_per_second = base.ticks_per_second;
     options->lead = base.lead;
     options->settle = base.settle;
-    if (valid && mode == SF_OFF &&
-        (forecast == SF_FORECAST_SCOUT || forecast == SF_FORECAST_RUN_ON)) {
+    if (valid && mode == SF_OFF && forecast == SF_FORECAST_SCOUT) {
         sf_say("forecast %s forks, and mode off does not; choose another mode",
                forecast_names[forecast]);
         return -EINVAL;

@@ -14,7 +14,7 @@ enum sf_forecast_kind {
     SF_FORECAST_NONE,
     SF_FORECAST_PERIODIC,
     SF_FORECAST_SCOUT,
-    SF_FORECAST_RUN_ON,
+    SF_FORECAST_RUN_ON, /* a released name for the periodic one */
     SF_FORECAST_QUEUE
 };
 enum sf_mode {

@@ -110,10 +110,9 @@ void sf_run_count_miss(void)
     run->counters.missed++;
 }
 
-void sf_run_count_rollback(bool ran_on)
+void sf_run_count_rollback(void)
 {
     run->counters.rollbacks++;
-    run->runs_on += ran_on;
 }
 
 void sf_run_count_fallback(void)

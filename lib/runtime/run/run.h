@@ -42,7 +42,6 @@ struct sf_run {
     uint64_t first_lead;
     uint64_t long_grants;
     uint64_t queue_cuts;
-    uint64_t runs_on;
     bool is_plain; /* mode off, with nothing to cut at */
     bool last_was_coupled;
     int pid;
@@ -79,7 +78,7 @@ void sf_run_digest(uint64_t when);
 
 void sf_run_count_event(void);
 void sf_run_count_miss(void);
-void sf_run_count_rollback(bool ran_on);
+void sf_run_count_rollback(void);
 void sf_run_count_fallback(void);
 void sf_run_count_queue_cut(void);
 /* A fork is counted before it is made, so that the child knows, and taken back if it fails. */

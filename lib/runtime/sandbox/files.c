@@ -52,6 +52,8 @@ static long write_stream(struct sf_description *file, const struct sf_transfer *
     const struct sf_sandbox_settings *const settings = &sf_sandbox->settings;
     const bool blocks = file->kind == SF_SINK ||
                         !((file->flags & O_NONBLOCK) || (transfer->send_flags & MSG_DONTWAIT));
+    if (!blocks && file->room == 0 && sf_peers_is_full(file, transfer->length))
+        return -EAGAIN;
     if (!blocks && sf_readers_have_stopped(transfer->fd)) {
         sf_sandbox_demand_repeat(); /* a few bytes may still fit */
         return file->kind == SF_TERMINAL ? -EAGAIN : SF_REFUSED;

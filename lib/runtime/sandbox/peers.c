@@ -1,8 +1,8 @@
 #include "runtime/sandbox/peers.h"
 
+#include "host/room.h"
 #include "runtime/sandbox/state.h"
 
-#include <fcntl.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/socket.h>
@@ -10,8 +10,6 @@
 #include <unistd.h>
 
 #define MAX_OUTPUTS 64
-/* What the kernel counts for each write to a socket, beside its bytes. */
-#define BUFFER_OVERHEAD 512
 
 static struct {
     bool has_peer; /* beyond the readers of standard output and standard error */
@@ -26,44 +24,22 @@ void sf_peers_reset(void)
     peers.count = 0;
 }
 
-/* Small writes may leave each of its pages half empty. */
-static uint64_t room_in_pipe(int fd)
-{
-    int used = 0;
-    sf_syscall(SYS_ioctl, fd, FIONREAD, &used);
-    const long size = sf_syscall(SYS_fcntl, fd, F_GETPIPE_SZ);
-    const uint64_t room = sf_sub(size > 0 ? (uint64_t)size : 0, 2 * ((uint64_t)used + SF_PAGE)) / 2;
-    return sf_max(room, used == 0 ? SF_PAGE : 0);
-}
-
-static int option_of(int fd, int name)
-{
-    int value = 0;
-    socklen_t size = sizeof value;
-    sf_syscall(SYS_getsockopt, fd, SOL_SOCKET, name, &value, &size);
-    return value;
-}
-
-/* A datagram on a network may bring an error for the next one. */
-static uint64_t room_in_socket(struct sf_description *output)
-{
-    int used = 0;
-    sf_syscall(SYS_ioctl, output->fd, TIOCOUTQ, &used);
-    output->has_datagrams = option_of(output->fd, SO_TYPE) != SOCK_STREAM;
-    if (output->has_datagrams && option_of(output->fd, SO_DOMAIN) != AF_UNIX)
-        return 0;
-    return sf_sub((uint64_t)option_of(output->fd, SO_SNDBUF) / 2, (uint64_t)used);
-}
-
 /* No call tells how full a terminal is. */
 bool sf_peers_will_take(struct sf_description *output, uint64_t length, bool blocks)
 {
     if (output->kind != SF_PIPE && output->kind != SF_SOCKET)
         return true;
-    const uint64_t needed = output->kind == SF_PIPE ? length : length + BUFFER_OVERHEAD;
+    const uint64_t needed = output->kind == SF_PIPE ? length : length + SF_SOCKET_OVERHEAD;
     const bool fits = needed <= output->room;
     output->room = sf_sub(output->room, needed);
     return fits || (blocks && !output->has_datagrams);
+}
+
+bool sf_peers_is_full(const struct sf_description *output, uint64_t length)
+{
+    if (output->kind == SF_PIPE)
+        return sf_pipe_is_full(output->fd, length);
+    return output->kind == SF_SOCKET && sf_socket_is_full(output->fd);
 }
 
 bool sf_peers_note_output(struct sf_description *output)
@@ -73,8 +49,9 @@ bool sf_peers_note_output(struct sf_description *output)
     if (peers.count == MAX_OUTPUTS)
         return false;
     output->is_written = true;
+    output->has_datagrams = output->kind == SF_SOCKET && sf_socket_has_datagrams(output->fd);
     if (output->kind != SF_TERMINAL)
-        output->room = output->kind == SF_PIPE ? room_in_pipe(output->fd) : room_in_socket(output);
+        output->room = (output->kind == SF_PIPE ? sf_room_in_pipe : sf_room_in_socket)(output->fd);
     peers.outputs[peers.count++] = output;
     peers.has_peer |= output->fd > STDERR_FILENO;
     return true;

@@ -15,6 +15,9 @@ bool sf_peers_have_output(void);
  * Otherwise the original must not make it in a long quantum. */
 bool sf_peers_will_take(struct sf_description *output, uint64_t length, bool blocks);
 
+/* Whether one that does not block is sure to take nothing. */
+bool sf_peers_is_full(const struct sf_description *output, uint64_t length);
+
 /* Whether one of the original's other threads may be the reader. */
 bool sf_peers_may_be_own_thread(const struct sf_description *output);
 

@@ -21,12 +21,6 @@ void sf_sandbox_demand_repeat(void)
     sandbox.must_repeat = true;
 }
 
-void sf_sandbox_stop_holding(void (*refuse)(long number))
-{
-    sandbox.settings.holds = false;
-    sandbox.settings.refuse = refuse;
-}
-
 bool sf_sandbox_is_main_thread(void)
 {
     return is_main_thread;

@@ -60,8 +60,6 @@ extern const struct sf_sandbox *const sf_sandbox;
 
 void sf_sandbox_reset(const struct sf_sandbox_settings *settings);
 void sf_sandbox_demand_repeat(void);
-/* From now on effects are dropped, and `refuse` ends the process. */
-void sf_sandbox_stop_holding(void (*refuse)(long number));
 
 bool sf_sandbox_is_main_thread(void);
 
