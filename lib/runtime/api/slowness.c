@@ -13,6 +13,7 @@
 
 /* In a shorter run, nothing is worth a word. */
 #define MANY_CALLS 100000
+#define MANY_LONG_GRANTS 2000
 #define LONG_RUN (SF_SECOND / 2)
 /* Of a quantum; several initiators share one. */
 #define SMALL_PART 64
@@ -90,7 +91,8 @@ static void explain_lost_time(uint64_t ticks_run)
         sf_strategy_time_in(SF_PLAN_LOCKSTEP) + sf_strategy_time_in(SF_PLAN_SCOUT);
     const uint64_t lost = sf_costs->forks_ns + sf_costs_of_checkpoints() + sf_costs_of_repeats();
     if ((options->mode != SF_AUTO && options->mode != SF_CHECKPOINT) ||
-        options->forecast == SF_FORECAST_SCOUT || wall < sf_run_patience(LONG_RUN))
+        options->forecast == SF_FORECAST_SCOUT || wall < sf_run_patience(LONG_RUN) ||
+        sf_run->long_grants < MANY_LONG_GRANTS)
         return;
     if (doubled > wall / 2)
         explain_cost("run was executed twice", sf_percent(doubled, wall), ticks_run);
