@@ -101,7 +101,7 @@ rewinds() {
     local i value name="a rewind of 64 pages, $1 MiB guest"
     wanted "$name" || return 0
     for ((i = 0; i < 3; i++)); do
-        SPECFORK_MODE=checkpoint SPECFORK_REPORT=report "$BUILD/tests/programs/scribbler" "$1" 64 0 100000 1 >/dev/null
+        SPECFORK_MODE=checkpoint SPECFORK_REPORT=report "$BUILD/tests/programs/scribbler" "$1" 64 0 100000 1 >/dev/null 2>&1
         awk -F'[":, ]+' '{ v[$2] = $3 } END { print v["wall_s"] / v["rewinds"] * 1e6 }' report
     done >values
     read -r value _ < <(median 1 <values)
