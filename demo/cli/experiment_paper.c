@@ -6,7 +6,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-#define DEFAULT_DURATION (TICKS_PER_SECOND / 2)
+#define DEFAULT_DURATION TICKS_PER_SECOND
 /* Naive forks once a quantum; in full it would take hours. */
 #define NAIVE_SHARE 100
 #define NAIVE_IN_FULL_UP_TO UINT64_C(10000000)
