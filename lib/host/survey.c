@@ -54,8 +54,6 @@ static void note_small_pages(const struct layout_reader *reader, uint64_t huge_b
     const struct sf_span range = reader->mapping.range;
     const uint64_t size = range.until - range.from;
     struct sf_span *const largest = &reader->survey->largest_in_small_pages;
-    if (!reader->mapping.shared && (reader->mapping.protection & PROT_WRITE))
-        reader->survey->small_page_bytes += sf_sub(reader->resident_bytes, huge_bytes);
     if (reader->mapping.inode == 0 && size >= LARGE_MAPPING && huge_bytes < size / 2 &&
         reader->resident_bytes >= size - size / 16 && size > largest->until - largest->from)
         *largest = range;
@@ -113,7 +111,6 @@ int sf_survey_update(struct sf_survey *survey)
     struct layout_reader reader = {.survey = survey};
     survey->shares_memory = survey->may_share_memory = false;
     survey->private_bytes = 0;
-    survey->small_page_bytes = 0;
     survey->advised_count = 0;
     survey->largest_in_small_pages = (struct sf_span){0, 0};
     error = sf_proc_read("/proc/self/smaps", read_layout_line, &reader);

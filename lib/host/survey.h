@@ -28,7 +28,6 @@ struct sf_survey {
     bool shares_memory;                    /* has a writable shared mapping of its own */
     bool may_share_memory;                 /* or any other, which may change */
     uint64_t private_bytes;                /* of writable private address space */
-    uint64_t small_page_bytes;             /* of that, in memory and not in huge pages */
     struct sf_span largest_in_small_pages; /* anonymous, nearly all touched; or empty */
     bool uses_userfaultfd;                 /* whose registrations a fork drops */
     struct sf_locks locks;
