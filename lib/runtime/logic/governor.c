@@ -186,7 +186,10 @@ static enum sf_plan choose(const struct sf_governor *governor, unsigned candidat
 static enum sf_plan judge(struct sf_governor *governor, struct sf_progress epoch, unsigned allowed)
 {
     const unsigned coupled = 1U << SF_PLAN_COUPLED;
-    if (governor->plan == SF_PLAN_CHECKPOINT && !loses(epoch, LOSS_WORTH_A_CORE))
+    if (governor->plan != SF_PLAN_COUPLED)
+        governor->needs_no_core =
+            governor->plan == SF_PLAN_CHECKPOINT && !loses(epoch, LOSS_WORTH_A_CORE);
+    if (governor->needs_no_core && (allowed >> SF_PLAN_CHECKPOINT & 1))
         allowed = 1U << SF_PLAN_CHECKPOINT;
     if (governor->plan == SF_PLAN_COUPLED || is_heavy(epoch))
         allowed |= coupled;

@@ -48,6 +48,7 @@ struct sf_governor {
     bool has_cores; /* more than one */
     bool is_on_trial;
     bool has_forgiven;
+    bool needs_no_core; /* the latest plan but coupling was the checkpoint guard, and lost little */
 };
 
 /* The checkpoint plan keeps one core busy, and the other guarded plans two. So it is the one to
