@@ -8,7 +8,7 @@ AM_TESTS_ENVIRONMENT = export $(TEST_TREES);
 EXTRA_DIST += tests/e2e/command.sh tests/e2e/demo.sh tests/e2e/faults.sh tests/e2e/forecasts.sh \
 	tests/e2e/hazards.sh tests/e2e/layers.sh tests/e2e/patching.sh tests/e2e/project.sh tests/e2e/slurm.sh \
 	tests/e2e/released.sh tests/e2e/rewinding.sh tests/released tests/e2e/sweep.sh tests/e2e/systemc.sh \
-	tests/e2e/verify.sh tests/e2e/verify_causes.sh tests/e2e/verify_systemc.sh \
+	tests/e2e/verify.sh tests/e2e/verify_causes.sh tests/e2e/verify_systemc.sh tests/e2e/idioms.sh \
 	tests/support/threads.h tests/support/verifying.sh \
 	tests/support/lib.sh tests/support/unwrapped.h tests/support/wrapping.sh tests/programs/own_firmware.c \
 	tests/wrapped/cxx.cpp tests/wrapped/driver.c tests/wrapped/model.c tests/wrapped/model.h \
@@ -134,8 +134,10 @@ endif
 
 if COMMAND
 if SYSTEMC
-TESTS += tests/e2e/systemc.sh tests/e2e/verify_systemc.sh
-check_PROGRAMS += tests/wrapped/designs tests/wrapped/initiators
+TESTS += tests/e2e/idioms.sh tests/e2e/systemc.sh tests/e2e/verify_systemc.sh
+check_PROGRAMS += tests/wrapped/designs tests/wrapped/idioms tests/wrapped/initiators
+tests_wrapped_idioms_SOURCES = tests/wrapped/idioms.cpp tests/wrapped/idiom_cpu.h
+tests_wrapped_idioms_LDADD = $(SYSTEMC_LIBS)
 tests_wrapped_initiators_SOURCES = tests/wrapped/initiators.cpp
 tests_wrapped_initiators_LDADD = $(SYSTEMC_LIBS)
 tests_wrapped_designs_SOURCES = tests/wrapped/designs.cpp

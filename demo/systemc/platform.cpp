@@ -1,7 +1,7 @@
 // The platform of Jung et al. as a plain SystemC/TLM-2.0 program: CPUs that access memory every
 // 10 ns, a bus, and an I/O device that interrupts them. It knows nothing of specfork:
 //
-//   specfork run --watch 'top.*.irq' -- demo/systemc/platform --interval 1ms
+//   specfork run -- demo/systemc/platform --interval 1ms
 #include "cli/values.h"
 #include "platform/mix.h"
 #include "systemc/peripherals.h"

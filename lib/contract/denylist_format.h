@@ -3,6 +3,8 @@
 #define SF_DENYLIST_FORMAT_H
 
 #define DENYLIST_HEADER "specfork denylist"
+/* Before the name of a function whose reads of the time do not matter. */
+#define DENYLIST_TIME_READ "sc_time_stamp@"
 #define DENYLIST_VERSION 1
 
 #endif

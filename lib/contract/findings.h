@@ -25,6 +25,7 @@ enum run_purpose {
 enum entry_kind {
     ENTRY_EVENT,
     ENTRY_SIGNAL,
+    ENTRY_CHANNEL, /* a FIFO, a mutex or a semaphore */
     ENTRY_PORT,
     ENTRY_PROCESS,
     ENTRY_TIMEOUT,
@@ -75,6 +76,7 @@ struct findings {
     _Atomic uint64_t events;
     _Atomic uint64_t rollbacks;
     _Atomic uint64_t missed;
+    _Atomic uint64_t unwatched; /* what happened inside a quantum, and was let pass */
 
     bool is_systemc;
     struct sf_span traced; /* set by the command, as is the tick at which the focus begins */

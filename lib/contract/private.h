@@ -5,8 +5,21 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* Like specfork_event(), for a tick that must be exact although no interrupt comes in it. */
-void specfork_private_mark(uint64_t when);
+enum sf_event_trait {
+    SF_EVENT_SILENT = 1,   /* no interrupt comes in it, so it is not counted */
+    SF_EVENT_ON_TIME = 2,  /* the long grants that it touches were given up before it */
+    SF_EVENT_FORESEEN = 4, /* it was expected, so no other forecast need learn of it */
+    SF_EVENT_QUEUED = 8,   /* every run will expect it, so no hint or scout need tell of it */
+};
+
+/* Like specfork_event(), for the thread that asks for quanta. */
+void specfork_private_report(uint64_t when, unsigned traits);
+
+/* Like specfork_quantum(), for a caller that will take one tick only. It stands for `steps`. */
+void specfork_private_step(uint64_t now, uint64_t wanted, uint64_t steps);
+
+/* `describe` ends the sentence "N% of the run was coupled, because", or returns NULL. */
+void specfork_private_blame(const char *(*describe)(void));
 
 /* An event will probably come in these ticks. Unlike an announced event, this is never late. */
 void specfork_private_expect(uint64_t first, uint64_t last);

@@ -47,3 +47,16 @@ unsigned reach_of(Elf *elf)
     }
     return reach;
 }
+
+bool reach_mentions(Elf *elf, const char *text)
+{
+    for (Elf_Scn *section = NULL; (section = elf_nextscn(elf, section));) {
+        const Elf64_Shdr *const header = elf64_getshdr(section);
+        const bool has_text =
+            header && (header->sh_flags == SHF_ALLOC || header->sh_type == SHT_STRTAB);
+        const Elf_Data *const data = has_text ? elf_rawdata(section, NULL) : NULL;
+        if (data && data->d_buf && memmem(data->d_buf, data->d_size, text, strlen(text)))
+            return true;
+    }
+    return false;
+}

@@ -4,6 +4,7 @@
 #define SF_REACH_H
 
 #include <libelf.h>
+#include <stdbool.h>
 
 enum {
     REACH_OPENS_LIBRARIES = 1,
@@ -13,5 +14,11 @@ enum {
 
 /* By the functions that one of its files imports. */
 unsigned reach_of(Elf *elf);
+
+/* Whether the text is among the names or the constants of a file. */
+bool reach_mentions(Elf *elf, const char *text);
+
+/* Among a program's imports, or in the messages of a library that is linked in. */
+#define REACH_SPECFORK "specfork_start"
 
 #endif

@@ -16,25 +16,42 @@ lib_libspecfork_preload_la_SOURCES = \
 	lib/preload/patch/objects.c lib/preload/patch/objects.h \
 	lib/preload/patch/redirect.c lib/preload/patch/redirect.h \
 	lib/preload/patch/relocate.c lib/preload/patch/relocate.h \
+	lib/preload/patch/sum.c lib/preload/patch/sum.h \
 	lib/preload/services/memory.c lib/preload/services/memory.h \
 	lib/preload/services/settings.c lib/preload/services/settings.h \
 	lib/preload/services/start.c lib/preload/services/start.h \
 	lib/preload/services/status.c lib/preload/services/status.h \
 	lib/preload/services/suggest.c lib/preload/services/suggest.h \
+	lib/preload/systemc/actions.c lib/preload/systemc/actions.h \
 	lib/preload/systemc/adapter.c lib/preload/systemc/adapter.h \
+	lib/preload/systemc/agenda.c lib/preload/systemc/agenda.h \
 	lib/preload/systemc/answers.c lib/preload/systemc/answers.h \
+	lib/preload/systemc/causes.c lib/preload/systemc/causes.h \
 	lib/preload/systemc/denylist.c lib/preload/systemc/denylist.h \
 	lib/preload/systemc/design.c lib/preload/systemc/design.h \
+	lib/preload/systemc/dormancy.c lib/preload/systemc/dormancy.h \
+	lib/preload/systemc/finest.c lib/preload/systemc/finest.h \
+	lib/preload/systemc/firings.c lib/preload/systemc/firings.h \
 	lib/preload/systemc/glob.h \
+	lib/preload/systemc/heap_replay.c lib/preload/systemc/heap_replay.h \
+	lib/preload/systemc/initiators.c lib/preload/systemc/initiators.h \
+	lib/preload/systemc/interactions.c lib/preload/systemc/interactions.h \
+	lib/preload/systemc/keeper.c lib/preload/systemc/keeper.h \
 	lib/preload/systemc/kernel.c lib/preload/systemc/kernel.h \
-	lib/preload/systemc/local_time.c lib/preload/systemc/local_time.h \
+	lib/preload/systemc/local_time.h \
+	lib/preload/systemc/obedience.c lib/preload/systemc/obedience.h \
 	lib/preload/systemc/profile.c lib/preload/systemc/profile.h \
 	lib/preload/systemc/quanta.c lib/preload/systemc/quanta.h \
 	lib/preload/systemc/queue_forecast.c lib/preload/systemc/queue_forecast.h \
-	lib/preload/systemc/sleep.c lib/preload/systemc/sleep.h \
+	lib/preload/systemc/roles.c lib/preload/systemc/roles.h \
+	lib/preload/systemc/runs.c lib/preload/systemc/runs.h \
 	lib/preload/systemc/steps.c lib/preload/systemc/steps.h \
 	lib/preload/systemc/table.c lib/preload/systemc/table.h \
 	lib/preload/systemc/ties.c lib/preload/systemc/ties.h \
+	lib/preload/systemc/time_reads.c lib/preload/systemc/time_reads.h \
+	lib/preload/systemc/time_thunk.S \
+	lib/preload/systemc/updates.c lib/preload/systemc/updates.h \
+	lib/preload/systemc/waits.c lib/preload/systemc/waits.h \
 	lib/preload/trace/breakpoints.c lib/preload/trace/breakpoints.h \
 	lib/preload/trace/trace.c lib/preload/trace/trace.h
 

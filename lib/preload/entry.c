@@ -11,8 +11,6 @@
 #include "preload/services/start.h"
 #include "preload/services/status.h"
 #include "preload/systemc/adapter.h"
-#include "preload/systemc/denylist.h"
-#include "preload/systemc/steps.h"
 #include "preload/trace/trace.h"
 
 #include <errno.h>
@@ -61,6 +59,11 @@ static bool add_reach(const struct object *object, void *reach)
     return false;
 }
 
+static bool mentions_specfork(const struct object *object, void *mentions)
+{
+    return *(bool *)mentions = reach_mentions(object->elf, REACH_SPECFORK);
+}
+
 /* Something that was named is not in this program. Were that said only at its exit, a whole
  * simulation would have run for nothing. But a script runs many programs that are not meant. */
 static void complain_early(bool is_named_program)
@@ -100,11 +103,18 @@ static void search(bool is_named_program)
     preload_read_mode();
     functions_configure();
     systemc_configure();
-    if (trace_configure() && !functions_raise_events() && !systemc_has_watches())
-        return; /* the program calls specfork itself */
+    trace_configure();
+    const bool is_anything_named =
+        functions_drive_time() || functions_raise_events() || systemc_has_watches();
+    bool calls_specfork = false;
+    if (!is_anything_named)
+        objects_visit(mentions_specfork, &calls_specfork);
+    if (calls_specfork)
+        return;
     searching_pid = getpid();
     if (!attach()) {
-        complain_early(is_named_program);
+        if (is_anything_named)
+            complain_early(is_named_program);
         redirect_library_changes(on_library_change);
     }
 }
@@ -134,8 +144,8 @@ static void add_to_findings(void)
         findings->events += counters.events;
         findings->rollbacks += counters.rollbacks;
         findings->missed += counters.missed;
-        steps_report(findings);
     }
+    systemc_close(findings);
     status_close(findings);
 }
 
@@ -145,7 +155,6 @@ __attribute__((destructor)) static void unload(void)
         return;
     systemc_check_watches();
     if (preload_is_started) {
-        denylist_check_use();
         add_to_findings();
         return;
     }

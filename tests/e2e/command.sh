@@ -130,7 +130,7 @@ test_never_a_silent_no_op() {
     refused "never asked for a quantum" run "${STEP[@]}" -- ./driver slice
     refused "add --event" run --step model_step:2 -- ./driver step
     refused "no SystemC was found" run --watch irq -- ./driver step
-    refused "unless it links libspecfork" run -- ./driver step
+    refused "no SystemC was found" run -- ./driver step
     $CC -static "$WRAPPED/driver.c" "$WRAPPED/model.c" -o static
     refused "statically linked" run "${STEP[@]}" -- ./static step
     refused "it may be static" run "${STEP[@]}" -- sh -c './static step'
@@ -146,7 +146,7 @@ test_a_missing_name_is_said_at_the_start() {
     echo 'int main(void) { for (;;); }' | $CC -x c - -o closed
     refused "matches no function" run "${STEP[@]}" -- ./closed
     refused "no SystemC was found" run --watch irq -- ./closed
-    refused "unless it links libspecfork" run -- ./closed
+    refused "unless it has SystemC or links libspecfork" run -- ./closed
 
     warns() {
         timeout 100 "$SPECFORK" run "${@:2}" >/dev/null 2>err &
@@ -155,7 +155,7 @@ test_a_missing_name_is_said_at_the_start() {
         wait $! || [ $? = 143 ]
     }
     warns "near matches: model_run" --slice model_rum:2 --event model_raise -- sh -c "exec ./driver ${endless[*]}"
-    warns "unless it links libspecfork" -- ./driver "${endless[@]}"
+    warns "unless it has SystemC or links libspecfork" -- ./driver "${endless[@]}"
 }
 
 test_a_simulator_in_the_background_is_waited_for() {

@@ -196,7 +196,7 @@ run_test "a timer that is armed without the local time, and not watched" design 
 run_test "a pulse within one quantum" design pulse --watch strobe
 run_test "a CPU that sleeps without synchronising" design asleep --watch irq
 run_test "a row of slow instructions is no overshoot" design printing --watch irq
-run_test "a virtual call" design call --event Cpu::interrupt
+run_test "a virtual call" design call --watch alarm --event Cpu::interrupt
 run_test "a model that reads the global quantum" design direct --watch irq
 run_test "the platform" platform
 run_test "the platform, reactive" platform --arrivals reactive

@@ -31,12 +31,13 @@ test_a_signal_that_is_not_watched() {
 
 test_a_thread_that_sets_a_flag() {
     cause unreported --quick "${WATCHED[@]}" flag 10000
-    expect_json '.cause | [.stretch.ran[0].name, .mended]' '["top.receiver",false]'
+    expect_json .cause.flags '["--watch","top.receiver"]'
+    mends --quick "${WATCHED[@]}" flag 10000
 }
 
 test_a_call_that_is_not_named() {
     cause unreported --mode lockstep --watch alarm -- "$DESIGNS" call 10000
-    expect_json .cause.flags '["--event","Cpu::interrupt"]'
+    mends --mode lockstep --watch alarm -- "$DESIGNS" call 10000
 }
 
 test_memory_shared_by_two_initiators() {
@@ -53,9 +54,8 @@ test_an_echo_of_the_quantum() {
     mends --watch irq -- "$DESIGNS" signal '{quantum}'
 }
 
-test_a_model_that_never_advances_on_one_tick() {
-    cause not-coupled --grid quantum=10,10000 "${WATCHED[@]}" floor '{quantum}'
-    expect_text "its time stood still" out
+test_a_model_that_runs_whole_cycles() {
+    verdict ok --grid quantum=10,10000 "${WATCHED[@]}" floor '{quantum}'
 }
 
 test_quick_raises_no_false_alarm() {
@@ -68,6 +68,7 @@ test_quick_raises_no_false_alarm() {
 
 run_test "an exact design" exact sound
 run_test "long steps are no sign" exact slow
-run_test "a keeper with its own quantum" ignores_its_grant own "a quantum of its own"
+run_test "a keeper with its own quantum" exact own
+run_test "a keeper that never asks" ignores_its_grant lone "a quantum of its own"
 run_test "a quantum that was read during elaboration" ignores_its_grant cached "past its grant"
 run_tests

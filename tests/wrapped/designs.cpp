@@ -126,9 +126,10 @@ private:
             const bool is_slow =
                 design == "printing" && steps > 20000 && (steps + 1000) % 2000 < 20;
             keeper.inc(nanoseconds(is_slow ? 1000 : 10));
-            const unsigned stride = design == "overshoot" ? stride_for_global_quantum()
-                                    : design == "coarse"  ? early_stride
-                                                          : 1;
+            const unsigned stride = design == "overshoot"
+                                        ? (stride_for_global_quantum() > 1 ? 97 : 1)
+                                    : design == "coarse" ? early_stride
+                                                         : 1;
             if (++unchecked >= stride && keeper.need_sync())
                 keeper.sync();
             unchecked = unchecked >= stride ? 0 : unchecked;

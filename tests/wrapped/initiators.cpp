@@ -22,6 +22,23 @@ struct OwnKeeper : tlm_utils::tlm_quantumkeeper {
         return nanoseconds(quantum_ns / 2);
     }
 };
+
+struct LoneKeeper : tlm_utils::tlm_quantumkeeper {
+    void reset() override
+    {
+        m_local_time = SC_ZERO_TIME;
+        m_next_sync_point = sc_time_stamp() + nanoseconds(quantum_ns / 2);
+    }
+};
+
+std::unique_ptr<tlm_utils::tlm_quantumkeeper> make_keeper(const std::string &habit)
+{
+    if (habit == "own")
+        return std::make_unique<OwnKeeper>();
+    if (habit == "lone")
+        return std::make_unique<LoneKeeper>();
+    return std::make_unique<tlm_utils::tlm_quantumkeeper>();
+}
 } // namespace
 
 struct Cpu : sc_module {
@@ -39,9 +56,7 @@ private:
     const std::string habit;
     const sc_time cycle;
     const sc_time cached = tlm_utils::tlm_quantumkeeper::get_global_quantum();
-    const std::unique_ptr<tlm_utils::tlm_quantumkeeper> keeper =
-        habit == "own" ? std::make_unique<OwnKeeper>()
-                       : std::make_unique<tlm_utils::tlm_quantumkeeper>();
+    const std::unique_ptr<tlm_utils::tlm_quantumkeeper> keeper = make_keeper(habit);
     uint64_t steps = 0;
     bool has_spoken = false;
 

@@ -53,6 +53,8 @@ static const struct option_flag {
     {.name = "save-hints", .kind = PATH},
     {.name = "denylist", .kind = PATH},
     {.name = "ties", .kind = CHOICE, .choices = tie_orders},
+    {.name = "global-quantum", .kind = DURATION},
+    {.name = "finest-quantum", .kind = DURATION},
     {.name = "watch", .kind = GLOB},
     {.name = "step", .kind = FUNCTION, .rule = ARGUMENT_REQUIRED},
     {.name = "slice", .kind = FUNCTION, .rule = ARGUMENT_REQUIRED},
@@ -102,6 +104,18 @@ bool flags_name_hooks(void)
             return true;
     }
     return false;
+}
+
+static bool is_adapter_implied;
+
+void flags_imply_adapter(void)
+{
+    is_adapter_implied = true;
+}
+
+bool flags_use_adapter(void)
+{
+    return is_adapter_implied || flags_name_hooks();
 }
 
 bool flags_name_time(void)

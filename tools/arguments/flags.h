@@ -31,6 +31,9 @@ void flags_add_setting(struct words *settings, const char *flag, const char *val
 
 /* Whether anything was named that needs the preload adapter. */
 bool flags_name_hooks(void);
+/* Whether the simulator is known to be wrapped: so, or because it turned out to have SystemC. */
+bool flags_use_adapter(void);
+void flags_imply_adapter(void);
 
 /* Whether a function was named that hands out time. If not, only SystemC can do so. */
 bool flags_name_time(void);

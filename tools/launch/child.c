@@ -138,7 +138,7 @@ void child_free(struct child *child)
 bool child_has_simulated(const struct child *child)
 {
     struct stat report;
-    return fstat(child->report_fd, &report) == 0 && report.st_size > 0;
+    return child->findings->active || (fstat(child->report_fd, &report) == 0 && report.st_size > 0);
 }
 
 long long child_count(const struct child *child, const char *key)
@@ -175,7 +175,7 @@ const char *child_complaint(const struct child *child)
                "events; check what is named by --step, --slice or --quantum";
     if (findings->merit > 0)
         return findings->complaint;
-    if (flags_name_hooks() || child->purpose != PURPOSE_RUN)
+    if (flags_use_adapter() || child->purpose != PURPOSE_RUN)
         return "the program never asked for a quantum, and the adapter never reached it; it may be "
                "static or setuid, or a script may reset LD_PRELOAD";
     return "the program never asked for a quantum; " NAME_WHAT_TO_HOOK;

@@ -11,8 +11,8 @@
 
 #define INHERITED (-1)
 #define NAME_WHAT_TO_HOOK                                                                          \
-    "unless it links libspecfork, name what to hook: --watch for SystemC, or --step, --slice or "  \
-    "--quantum with --event"
+    "unless it has SystemC or links libspecfork, name what to hook: --step, --slice or --quantum " \
+    "with --event"
 
 struct child {
     /* Set by the caller. */

@@ -192,7 +192,8 @@ static void tell_if_nothing_simulates(struct watch *watch, const struct job *job
     if (job->has_ended)
         warnx("'%s' has ended%s; waiting for what it left in the background", child->command[0],
               child->is_unwrapped ? "" : " with no simulation begun");
-    else if (!flags_name_hooks() && child->purpose == PURPOSE_RUN && !child->is_unwrapped)
+    else if (!flags_use_adapter() && !child->findings->is_systemc &&
+             child->purpose == PURPOSE_RUN && !child->is_unwrapped)
         warnx("the program has not started specfork so far; " NAME_WHAT_TO_HOOK);
     else
         return;

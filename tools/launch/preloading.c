@@ -103,19 +103,39 @@ void preloading_add_settings(struct words *settings)
     free(folder);
 }
 
-void preloading_prepare(const char *program)
+static void preload(void)
 {
     static struct words settings; /* they become part of the environment */
-    check_program(program);
     preloading_add_settings(&settings);
     for (size_t i = 0; i < settings.count; i++)
         (void)putenv(settings.items[i]);
 }
 
-void preloading_prepare_if_named(const char *program)
+void preloading_prepare(const char *program)
 {
-    if (flags_name_hooks())
+    check_program(program);
+    preload();
+    flags_imply_adapter();
+}
+
+void preloading_prepare_as_needed(const char *program)
+{
+    const unsigned traits = flags_name_hooks() ? PROGRAM_HAS_SYSTEMC : program_traits(program);
+    if (traits & PROGRAM_HAS_SPECFORK)
+        return;
+    if (traits & PROGRAM_HAS_SYSTEMC)
         preloading_prepare(program);
-    else if (!program_may_start_specfork(program))
+    else if (traits & PROGRAM_LEADS_FURTHER)
+        preload();
+    else
         errx(STATUS_FAILED, "'%s' would never ask for a quantum; " NAME_WHAT_TO_HOOK, program);
+}
+
+void preloading_prepare_if_clear(const char *program)
+{
+    const unsigned traits = flags_name_hooks() ? PROGRAM_TAKES_QUANTA : program_traits(program);
+    if ((traits & PROGRAM_TAKES_QUANTA) && !(traits & PROGRAM_HAS_SPECFORK))
+        preloading_prepare(program);
+    else if (traits == PROGRAM_LEADS_FURTHER && setting("SPECFORK_MODE"))
+        preload();
 }

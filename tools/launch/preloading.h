@@ -11,8 +11,12 @@ void preloading_add_settings(struct words *settings);
  * the dynamic linker would not load it into `program`. */
 void preloading_prepare(const char *program);
 
-/* The same if something was named to hook. If not, ends the program where that is clearly needed.
- */
-void preloading_prepare_if_named(const char *program);
+/* The same if something was named to hook, or if the program has SystemC and does not link
+ * specfork. One that may lead to such a program gets the adapter too, which then decides. Ends the
+ * program if none of that holds. */
+void preloading_prepare_as_needed(const char *program);
+
+/* The same for a command that may be meant to run unwrapped: only if that is clearly not so. */
+void preloading_prepare_if_clear(const char *program);
 
 #endif

@@ -14,9 +14,6 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-/* Among a program's imports, or in the messages of a library that is linked in. */
-#define MARK "specfork_start"
-
 char *program_find(const char *name)
 {
     if (strchr(name, '/'))
@@ -33,18 +30,6 @@ char *program_find(const char *name)
     }
 }
 
-static bool has_mark(Elf *elf)
-{
-    for (Elf_Scn *section = NULL; (section = elf_nextscn(elf, section));) {
-        const Elf64_Shdr *const header = elf64_getshdr(section);
-        const Elf_Data *const data =
-            header && header->sh_flags == SHF_ALLOC ? elf_rawdata(section, NULL) : NULL;
-        if (data && data->d_buf && memmem(data->d_buf, data->d_size, MARK, strlen(MARK)))
-            return true;
-    }
-    return false;
-}
-
 static char *find_loader(Elf *elf)
 {
     size_t size = 0;
@@ -58,17 +43,23 @@ static char *find_loader(Elf *elf)
     return NULL;
 }
 
-/* If not, gives its dynamic linker, unless `loader` is NULL. */
-static bool file_may_start_specfork(const char *path, char **loader)
+/* Gives its dynamic linker too, unless `loader` is NULL. */
+static unsigned traits_of_file(const char *path, char **loader)
 {
     const int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
     Elf *const elf = elf_begin(fd, ELF_C_READ_MMAP, NULL);
-    const bool may = !elf64_getehdr(elf) || reach_of(elf) || has_mark(elf);
-    if (!may && loader)
-        *loader = find_loader(elf);
+    unsigned traits = !elf64_getehdr(elf) || reach_of(elf) ? PROGRAM_LEADS_FURTHER : 0;
+    if (elf64_getehdr(elf)) {
+        traits |= reach_mentions(elf, REACH_SPECFORK) ? PROGRAM_HAS_SPECFORK : 0;
+        traits |= reach_mentions(elf, "N7sc_core") ? PROGRAM_HAS_SYSTEMC : 0;
+        if (!strstr(path, "libsystemc") && reach_mentions(elf, "18tlm_global_quantum"))
+            traits |= PROGRAM_TAKES_QUANTA;
+        if (loader)
+            *loader = find_loader(elf);
+    }
     (void)elf_end(elf);
     (void)close(fd);
-    return may;
+    return traits;
 }
 
 /* As ldd(1) lists them, those of LD_PRELOAD too. */
@@ -87,37 +78,37 @@ static bool list_libraries(char *loader, char *path, int output)
     return status == 0;
 }
 
-static bool libraries_may_start_specfork(char *loader, char *path)
+static unsigned traits_of_libraries(char *loader, char *path)
 {
     const int output = new_memory_file();
-    bool may = !list_libraries(loader, path, output);
+    unsigned traits = list_libraries(loader, path, output) ? 0 : PROGRAM_LEADS_FURTHER;
     FILE *const listing = open_contents(output);
     char *line = NULL;
-    for (size_t capacity = 0; !may && getline(&line, &capacity, listing) > 0;) {
+    for (size_t capacity = 0; getline(&line, &capacity, listing) > 0;) {
         char *const address = strrchr(line, '(');
         const char *const arrow = strstr(line, " => ");
         if (!address || address == line || !strchr(line, '/'))
             continue;
         address[-1] = '\0';
-        may = file_may_start_specfork(arrow ? arrow + strlen(" => ") : line + strspn(line, "\t"),
-                                      NULL);
+        traits |= traits_of_file(arrow ? arrow + strlen(" => ") : line + strspn(line, "\t"), NULL);
     }
     free(line);
     (void)fclose(listing);
     (void)close(output);
-    return may;
+    return traits;
 }
 
-bool program_may_start_specfork(const char *name)
+unsigned program_traits(const char *name)
 {
     char *const found = program_find(name);
     char *const path = found ? realpath(found, NULL) : NULL;
     char *loader = NULL;
     (void)elf_version(EV_CURRENT);
-    const bool may = !path || file_may_start_specfork(path, &loader) || !loader ||
-                     libraries_may_start_specfork(loader, path);
+    unsigned traits = path ? traits_of_file(path, &loader) : 0;
+    if (!(traits & PROGRAM_HAS_SPECFORK))
+        traits |= loader ? traits_of_libraries(loader, path) : PROGRAM_LEADS_FURTHER;
     free(loader);
     free(path);
     free(found);
-    return may;
+    return traits;
 }

@@ -78,7 +78,7 @@ static void start(struct slot *slot)
     slot->command = grid_command(slot->run);
     slot->timed_out = slot->has_ended = false;
     slot->child = (struct child){
-        slot->command.cells, .own_process_group = true, .is_no_simulator = !flags_name_hooks(),
+        slot->command.cells, .own_process_group = true, .is_no_simulator = !flags_use_adapter(),
         .streams = {open("/dev/null", O_RDONLY | O_CLOEXEC), output, output}};
     child_start(&slot->child);
     slot->timer = evtimer_new(foreground_base(), on_timeout, slot);
@@ -98,7 +98,7 @@ static void explain_failure(const struct slot *slot)
     (void)!pread(child->streams[STDOUT_FILENO], tail, SHOWN_OUTPUT,
                  (off_t)sf_sub((uint64_t)size, SHOWN_OUTPUT));
     const char *reason =
-        flags_name_hooks() && child_complaint(child) ? child_complaint(child) : tail;
+        flags_use_adapter() && child_complaint(child) ? child_complaint(child) : tail;
     if (child->exec_error || slot->timed_out)
         reason = slot->timed_out ? "it timed out" : strerror(child->exec_error);
     (void)fputs(isatty(STDERR_FILENO) ? CLEAR_LINE : "", stderr);
@@ -111,7 +111,7 @@ static void finish(struct slot *slot)
     struct child *const child = &slot->child;
     child_finish(child, child->wait_status, &slot->usage);
     if (!state.signal) {
-        const bool is_unwrapped = flags_name_hooks() && child_complaint(child);
+        const bool is_unwrapped = flags_use_adapter() && child_complaint(child);
         if ((child->wait_status != 0 || is_unwrapped) && state.failed++ == 0)
             explain_failure(slot);
         state.batch->on_row(slot->run, grid_row(slot->run, child, slot->timed_out));

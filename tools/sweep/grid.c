@@ -284,7 +284,7 @@ struct row grid_row(size_t run, const struct child *child, bool timed_out)
     add_owned(&row, format_text("%zu", run / point_count + 1));
     add_owned(&row, format_text("%.6f", child->wall_seconds));
     add_owned(&row, format_text("%.6f", child->cpu_seconds));
-    const bool is_unwrapped = flags_name_hooks() && !child->exec_error && child_complaint(child);
+    const bool is_unwrapped = flags_use_adapter() && !child->exec_error && child_complaint(child);
     add_owned(&row, timed_out
                         ? format_text("timeout")
                         : format_text("%d", is_unwrapped ? STATUS_FAILED : child_status(child)));

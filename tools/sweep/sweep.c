@@ -27,8 +27,7 @@ static void leave_row(size_t run, struct row row)
 
 static int run_here(struct batch batch, const char *program)
 {
-    if (flags_name_hooks())
-        preloading_prepare(program);
+    preloading_prepare_if_clear(program);
     return batch_run(&batch);
 }
 

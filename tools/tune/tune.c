@@ -64,8 +64,7 @@ static void measure(char **command, size_t repeats, double seconds, double timeo
         errx(STATUS_FAILED,
              "tune needs {quantum} or {quantum_ns} in the command, where the simulator "
              "takes its quantum, and chooses the modes itself");
-    if (flags_name_hooks())
-        preloading_prepare(command[0]);
+    preloading_prepare_as_needed(command[0]);
     measured.header = grid_header();
     row_add(&measured.header, "mode");
     const size_t count = grid_run_count();

@@ -38,7 +38,7 @@ static struct words undo_settings(void)
 void check_prepare(struct check *check)
 {
     check->environment = undo_settings();
-    preloading_prepare_if_named(check->commands.simulator.items[0]);
+    preloading_prepare_as_needed(check->commands.simulator.items[0]);
 }
 
 static struct trial *new_trial(const struct check *check, const char *name, char **command)

@@ -62,7 +62,7 @@ static enum cause_kind blame_adapter(struct cause *cause, const struct check *ch
     char **const command = check->commands.simulator.items;
     if (flags_name_time() && remedies_try_hooks(&cause->remedies, check))
         return CAUSE_HOOK;
-    if (flags_name_hooks() &&
+    if (flags_use_adapter() &&
         differs_from(check->plain, check_new_unwrapped(check, "unwrapped", command))) {
         cause->detail = format_text("the hooks change the result even when they cut nothing");
         return CAUSE_HOOK;
@@ -134,6 +134,8 @@ enum cause_kind cut_causes_find(struct cause *cause, const struct probes *probes
             (void)remedies_try_ties(remedies, check);
         return kind;
     }
+    if (remedies_try_no_denylist(remedies, check))
+        return CAUSE_DENYLIST;
     try_flags(cause, probes, coupled);
     if (remedies->kind != REMEDY_NONE)
         return blame_by_remedy(cause);

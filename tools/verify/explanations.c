@@ -10,6 +10,9 @@ static const struct explanation explanations[CAUSE_COUNT] = {
                           "Something changes what a CPU sees there, or the CPU acts on something "
                           "while it is ahead. Make that a function of its own and name it with "
                           "--event, or call specfork_event() there."},
+    [CAUSE_DENYLIST] = {"denylist", "the denylist hides an interaction",
+                        "Without it, the runs agree. Take off the list what ran in that stretch, "
+                        "and the events that lead to it."},
     [CAUSE_SHARED_MEMORY] = {"shared-memory", "memory that is shared by two cores",
                              "One core sees what another writes a part of a quantum too early or "
                              "too late. specfork does not see such accesses; report those to the "
@@ -54,12 +57,14 @@ static const struct explanation explanations[CAUSE_COUNT] = {
 struct explanation explanation_of(enum cause_kind kind, const struct check *check)
 {
     struct explanation explanation = explanations[kind];
-    const bool is_linked = !flags_name_hooks();
+    const bool is_linked = !flags_use_adapter() && !check_is_systemc(check);
     if (kind == CAUSE_UNREPORTED && check_is_systemc(check))
         explanation.advice =
-            "Something that is not watched changes what a CPU sees there, or the CPU reads the "
-            "time or acts on a device while it is ahead. Have that code notify an event or call a "
-            "function, and name it with --watch or --event.";
+            setting("SPECFORK_WATCH")
+                ? "Something that is not watched changes what a CPU sees there, or the CPU reads "
+                  "the time while it is ahead. Leave out --watch, so that all of that is exact."
+                : "Something changes what a CPU sees there, and the kernel has no part in it. "
+                  "Make that a function of its own, and name it with --event.";
     if (kind == CAUSE_UNREPORTED && is_linked)
         explanation.advice = "Something changes what a CPU sees there, or the CPU acts on "
                              "something while it is ahead. Call specfork_event() where it happens.";

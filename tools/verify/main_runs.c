@@ -67,7 +67,7 @@ static struct trial *run_reference(const struct check *check)
             format_text("the reference runs at a quantum of %s; if the simulator cannot advance "
                         "by so little, give its finest with --grid quantum=FINEST,USUAL",
                         check->commands.guessed_finest);
-    if (check->commands.is_one_program && !flags_name_hooks())
+    if (check->commands.is_one_program && !flags_use_adapter())
         trial_set(trial, "SPECFORK_MODE=off"); /* that unwraps a program which links specfork */
     trial_run(trial);
     if (trial_count(trial, "forks") > 0)

@@ -34,7 +34,7 @@ static uint64_t in_nanoseconds(const char *quantum)
 /* A quantum of 0 is SystemC's finest, and makes most other main loops endless. */
 static struct quanta usual_quanta(void)
 {
-    const bool is_systemc = flags_name_hooks() && !flags_name_time();
+    const bool is_systemc = flags_use_adapter() && !flags_name_time();
     return is_systemc ? (struct quanta){"0", "10000"} : (struct quanta){"1", "1000"};
 }
 

@@ -93,18 +93,19 @@ bool remedies_try_suspects(struct remedies *remedies, const struct check *check,
 {
     struct remedy candidates[2 * MAX_SUSPECTS + 4] = {0};
     size_t count = 0;
-    for (size_t i = 0; i < 2 * suspects->count && flags_name_hooks(); i++) {
+    const bool has_watches = setting("SPECFORK_WATCH"); /* without any, one would only narrow */
+    for (size_t i = 0; i < 2 * suspects->count && flags_use_adapter(); i++) {
         const bool is_second_pass = i >= suspects->count;
         const struct suspect *const suspect =
             &suspects->items[is_second_pass ? i - suspects->count : i];
         const bool is_function = suspect->kind == ENTRY_FUNCTION;
-        if (!suspect->is_reported && is_function == is_second_pass)
+        if (!suspect->is_reported && is_function == is_second_pass && (is_function || has_watches))
             candidates[count++] = (struct remedy){REMEDY_REPORT, is_function ? "event" : "watch",
                                                   suspect->value, NULL};
     }
     char *const length =
         simulated_time_as_value(quantum, trial_count(check->speculative, "ticks_per_second"));
-    if (check_is_systemc(check))
+    if (has_watches)
         candidates[count++] = (struct remedy){REMEDY_REPORT, "watch", "*", NULL};
     if (trial_count(check->speculative, "events") > 0) {
         if (trial_count(check->speculative, "lead") == 0)
@@ -140,6 +141,17 @@ bool remedies_try_modes(struct remedies *remedies, const struct check *check)
         {REMEDY_MODE, "mode", strcmp(mode, "lockstep") != 0 ? "lockstep" : NULL, NULL},
     };
     return try_each(remedies, check, candidates, SF_COUNT(candidates));
+}
+
+bool remedies_try_no_denylist(struct remedies *remedies, const struct check *check)
+{
+    const struct remedy remedy = {REMEDY_DENYLIST, "denylist", "/dev/null", NULL};
+    if (!setting("SPECFORK_DENYLIST") || !check_is_systemc(check))
+        return false;
+    const struct attempt attempt = try_one(remedies, check, &remedy);
+    if (!attempt.difference.where) /* slow or not, it shows the cause */
+        remedies->kind = REMEDY_DENYLIST;
+    return !attempt.difference.where;
 }
 
 bool remedies_try_ties(struct remedies *remedies, const struct check *check)

@@ -10,6 +10,7 @@ enum remedy_kind {
     REMEDY_MARGIN,
     REMEDY_TIES,
     REMEDY_HOOK,
+    REMEDY_DENYLIST,
     REMEDY_MODE,
 };
 
@@ -29,6 +30,7 @@ bool remedies_try_suspects(struct remedies *remedies, const struct check *check,
                            const struct suspects *suspects, uint64_t quantum);
 bool remedies_try_hooks(struct remedies *remedies, const struct check *check);
 bool remedies_try_modes(struct remedies *remedies, const struct check *check);
+bool remedies_try_no_denylist(struct remedies *remedies, const struct check *check);
 bool remedies_try_ties(struct remedies *remedies, const struct check *check);
 
 #endif

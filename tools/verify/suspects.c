@@ -37,7 +37,7 @@ static struct suspect describe(const struct design_entry *entry)
     const bool is_simple = !name[strspn(name, IDENTIFIER)] && !strchr(entry->name, '.');
     if (is_function)
         suspect.value = format_text("%s", is_simple ? name : entry->name);
-    else if (entry->kind != ENTRY_PROCESS && strcmp(suspect.name, name) == 0)
+    else if (strcmp(suspect.name, name) == 0)
         suspect.value = format_text("%s", name);
     free(readable);
     return suspect;
@@ -105,7 +105,7 @@ struct suspects suspects_find(const struct probes *probes, const struct stretch 
     trial->child.purpose = PURPOSE_TRACE;
     trial->child.traced = window;
     trial->child.focus = sf_sub(from, probes->margin);
-    if (!flags_name_hooks())
+    if (!flags_use_adapter())
         preloading_add_settings(&trial->child.settings);
     struct suspects suspects =
         read_trace(trial_run(trial)->child.findings, sf_add(until, probes->margin));

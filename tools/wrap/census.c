@@ -32,8 +32,8 @@ struct findings *census_run(char **command, enum run_purpose purpose)
              "no SystemC signal, port or event was seen; this command is for SystemC "
              "simulators that get as far as sc_start()");
     if (!findings->active)
-        warnx("the program never asked for a quantum, so nothing was inside one; set its global "
-              "quantum");
+        warnx("the program never asked for a quantum, so nothing was inside one; give one with "
+              "--global-quantum");
     if (findings->truncated)
         warnx("the design is larger than %d names or %d dependencies, and the rest is left out",
               FINDINGS_MAX_ENTRIES, FINDINGS_MAX_EDGES);
@@ -77,7 +77,7 @@ const struct design_entry **census_rank(const struct findings *findings,
 
 const char *census_kind_name(enum entry_kind kind)
 {
-    static const char *const names[] = {"event",   "signal",  "port",
+    static const char *const names[] = {"event",   "signal",  "channel", "port",
                                         "process", "timeout", "function"};
     return names[kind];
 }

@@ -9,7 +9,7 @@
 
 static bool is_watchable(const struct design_entry *entry)
 {
-    return entry->kind == ENTRY_EVENT || entry->kind == ENTRY_SIGNAL || entry->kind == ENTRY_PORT;
+    return entry->kind != ENTRY_TIMEOUT && !entry->initiator;
 }
 
 int command_list(int argc, char **argv)
@@ -20,17 +20,17 @@ int command_list(int argc, char **argv)
     size_t count;
     const struct design_entry **const ranked = census_rank(findings, is_watchable, &count);
 
-    printf("%12s %12s  %-6s  %s\n", "fired", "in a quantum", "kind", "name");
+    printf("%12s %12s  %-7s  %s\n", "fired", "in a quantum", "kind", "name");
     for (size_t i = 0; i < count; i++) {
         const struct design_entry *const entry = ranked[i];
-        printf("%12" PRIu64 " %12" PRIu64 "  %-6s  %s", entry->fired, entry->in_quantum,
+        printf("%12" PRIu64 " %12" PRIu64 "  %-7s  %s", entry->fired, entry->in_quantum,
                census_kind_name(entry->kind), entry->name);
         if (entry->kind == ENTRY_PORT)
             printf("  (bound to %s)", findings->entries[entry->signal].name);
         puts(entry->watched ? "  (watched)" : "");
     }
-    puts("\nWhat fires in a quantum reaches a decoupled CPU late. Watch those that lead to one:\n"
-         "  specfork verify --watch NAME -- COMMAND");
+    puts("\nWhat fires in a quantum reaches a decoupled CPU late. 'specfork run' makes all of it "
+         "exact,\nor with --watch NAME only that, and what leads to it.");
     free(ranked);
     return 0;
 }

@@ -18,12 +18,14 @@
 #include <unistd.h>
 
 #define SHOWN 20
+#define QUANTA_PER_CHEAP_CUT 8
 
 struct profile {
     const struct findings *findings;
     bool *relevant;
     const struct design_entry **timed;
     size_t timed_count;
+    uint64_t busy; /* from so many firings on, a cut at each costs noticeable time */
 };
 
 static bool limits_quanta(const struct design_entry *entry)
@@ -34,6 +36,21 @@ static bool limits_quanta(const struct design_entry *entry)
 static bool is_relevant(const struct profile *profile, size_t rank)
 {
     return profile->relevant[profile->timed[rank] - profile->findings->entries];
+}
+
+/* No profile sees a flag that a process sets in plain memory, so a rare one is not worth the risk.
+ * With --watch there is no such risk. */
+static uint64_t find_busy(const struct findings *findings)
+{
+    uint64_t quanta = 0;
+    for (uint32_t i = 1; i <= findings->entry_count; i++)
+        quanta += findings->entries[i].initiator ? findings->entries[i].timed : 0;
+    return setting("SPECFORK_WATCH") ? 0 : quanta / QUANTA_PER_CHEAP_CUT;
+}
+
+static bool is_denied(const struct profile *profile, size_t rank)
+{
+    return !is_relevant(profile, rank) && profile->timed[rank]->timed >= profile->busy;
 }
 
 static void print_limits(const struct profile *profile)
@@ -62,13 +79,14 @@ static void write_pattern(FILE *to, const char *name)
 
 static void write_denylist(FILE *to, const struct profile *profile)
 {
-    (void)fprintf(to,
-                  "# " DENYLIST_HEADER " %d\n"
-                  "# Timed events at which no quantum is cut: one name or pattern a line.\n"
-                  "# Those that were found relevant are commented out.\n",
-                  DENYLIST_VERSION);
+    (void)fprintf(
+        to,
+        "# " DENYLIST_HEADER " %d\n"
+        "# Timed events at which no quantum is cut: one name or pattern a line.\n"
+        "# Those that were found relevant, or too rare to cost time, are commented out.\n",
+        DENYLIST_VERSION);
     for (size_t i = 0; i < profile->timed_count; i++) {
-        (void)fputs(is_relevant(profile, i) ? "# " : "", to);
+        (void)fputs(is_denied(profile, i) ? "" : "# ", to);
         write_pattern(to, profile->timed[i]->name);
         (void)fprintf(to, "  # fired %" PRIu64 " times\n", profile->timed[i]->fired);
     }
@@ -102,9 +120,12 @@ int command_profile(int argc, char **argv)
     struct profile profile = {.findings = census_run(command, PURPOSE_PROFILE)};
     profile.relevant = graph_find_relevant(profile.findings);
     profile.timed = census_rank(profile.findings, limits_quanta, &profile.timed_count);
+    profile.busy = find_busy(profile.findings);
     print_limits(&profile);
-    printf("\nGraph: %s and %s\nDenylist, for 'specfork run --denylist': %s\n", paths[0], paths[1],
-           paths[2]);
+    printf(
+        "\nGraph: %s and %s\nDenylist, for 'specfork run --denylist': %s\n"
+        "It cannot know of plain memory, so check it with 'specfork verify --quick --denylist'.\n",
+        paths[0], paths[1], paths[2]);
 
     keep_earlier(paths[2]);
     struct output outputs[] = {output_open(paths[0]), output_open(paths[1]), output_open(paths[2])};

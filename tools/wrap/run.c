@@ -6,6 +6,7 @@
 #include "wrap/report_file.h"
 
 #include <err.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <sys/wait.h>
 
@@ -23,7 +24,12 @@ static void summarise(const struct child *child)
           child->wall_seconds, child_text(child, "mode"), child_text(child, "guard"),
           child_text(child, "forecast"),
           is_complete ? "" : "; it ended abruptly, so there may be more");
-    if (is_complete && child_count(child, "events") == 0)
+    if (child->findings->unwatched > 0)
+        warnx("%" PRIu64 " wake-ups and reads of the time inside a quantum were not watched, so "
+              "they are not exact; without --watch they would be",
+              (uint64_t)child->findings->unwatched);
+    if (is_complete && child_count(child, "events") == 0 &&
+        (setting("SPECFORK_WATCH") || !child->findings->is_systemc))
         warnx("no event came, so this was plain decoupling; check --watch or --event");
 }
 
@@ -34,7 +40,7 @@ int command_run(int argc, char **argv)
     struct child child = {flags_parse_with_command(argc, argv, flags),
                           .streams = {INHERITED, INHERITED, INHERITED}};
     char *const report_path = take_report_path();
-    preloading_prepare_if_named(child.command[0]);
+    preloading_prepare_as_needed(child.command[0]);
 
     (void)foreground_run(&child);
     save_report(&child, report_path);

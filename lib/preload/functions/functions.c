@@ -141,7 +141,7 @@ static void report_event(uint64_t when)
     /* The simulator's clock may have begun elsewhere or skipped idle time. Then the event only
      * seems to lie in the future. */
     if (when != SPECFORK_WHEN_UNKNOWN && when > sf_max(now, granted_until) && granted_until > 0)
-        specfork_private_mark(SPECFORK_WHEN_UNKNOWN);
+        specfork_private_report(SPECFORK_WHEN_UNKNOWN, SF_EVENT_SILENT);
     specfork_event(when);
 }
 

@@ -168,6 +168,50 @@ bool lookup_function(const char *name, struct symbol *function)
     return search.matches == 1;
 }
 
+void lookup_plain_name(const struct symbol *function, char *name, size_t size)
+{
+    char stem[NAME_SIZE];
+    char plain[NAME_SIZE];
+    (void)snprintf(stem, sizeof stem, "%.*s", (int)strcspn(function->name, ".@"), function->name);
+    char *const text = readable(stem, false);
+    normalise(text, plain);
+    free(text);
+    for (char *mark = plain; (mark = strpbrk(mark, "#[]\\"));)
+        *mark = '?'; /* as they would not stay text in a list of patterns */
+    (void)snprintf(name, size, "%s", plain);
+}
+
+struct naming {
+    uintptr_t address;
+    char *name;
+    size_t size;
+};
+
+static void name_if_around(const struct symbol *symbol, void *context)
+{
+    const struct naming *const naming = context;
+    if (symbol->is_function && naming->address - symbol->address < symbol->size)
+        lookup_plain_name(symbol, naming->name, naming->size);
+}
+
+static bool name_in_object(const struct object *object, void *context)
+{
+    const struct naming *const naming = context;
+    if (!object_holds_code_at(object, naming->address))
+        return false;
+    (void)snprintf(naming->name, naming->size, "%s%s0x%lx",
+                   object->is_program ? "" : basename(object->path), object->is_program ? "" : "@",
+                   naming->address - object->base);
+    object_visit_symbols(object, name_if_around, context);
+    return true;
+}
+
+void lookup_name_at(uintptr_t address, char *name, size_t size)
+{
+    (void)snprintf(name, size, "0x%lx", address);
+    objects_visit(name_in_object, &(struct naming){address, name, size});
+}
+
 static void offer(const struct symbol *symbol, void *suggestions)
 {
     if (!symbol->is_function)

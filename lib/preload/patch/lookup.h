@@ -10,6 +10,11 @@
  * would bypass the function. */
 bool lookup_function(const char *name, struct symbol *function);
 
+/* The name, without parameters or blanks, by which lookup_plain_name() knows the function that
+ * holds the address; or else the address in its file, as [FILE@]0xADDRESS. */
+void lookup_name_at(uintptr_t address, char *name, size_t size);
+void lookup_plain_name(const struct symbol *function, char *name, size_t size);
+
 /* Offers the name of every function. Returns whether the program itself is stripped. */
 bool lookup_suggest(struct suggestions *suggestions);
 

@@ -3,6 +3,8 @@
 #include "contract/probe.h"
 #include "preload/services/memory.h"
 
+#include "base/duration.h"
+#include "preload/services/status.h"
 #include <stdlib.h>
 #include <string.h>
 
@@ -33,6 +35,17 @@ bool preload_setting_is(const char *variable, const char *value, const char *oth
 {
     const char *const setting = secure_getenv(variable);
     return strcasecmp(setting && *setting ? setting : otherwise, value) == 0;
+}
+
+uint64_t preload_read_time(const char *variable, uint64_t ticks_per_second, uint64_t otherwise)
+{
+    const char *const text = secure_getenv(variable);
+    uint64_t ticks = otherwise;
+    const char *const fault =
+        text && *text ? sf_parse_duration(text, ticks_per_second, &ticks) : NULL;
+    if (fault)
+        status_fail("%s=%s: %s", variable, text, fault);
+    return ticks;
 }
 
 void preload_read_mode(void)

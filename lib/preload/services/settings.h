@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 struct text_list {
     size_t count;
@@ -15,6 +16,9 @@ struct text_list preload_read_list(const char *variable, const char *separators)
 
 /* Whether a variable has this value. An unset or empty one has `otherwise`. */
 bool preload_setting_is(const char *variable, const char *value, const char *otherwise);
+
+/* A time with a unit, in ticks. Ends the process if it cannot be read. */
+uint64_t preload_read_time(const char *variable, uint64_t ticks_per_second, uint64_t otherwise);
 
 /* Mode off with nothing to cut at: the simulator must run as if it were not wrapped. */
 extern bool preload_is_plain;

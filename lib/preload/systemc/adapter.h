@@ -1,6 +1,8 @@
-/* The SystemC adapter: reports notifications of watched events to specfork. */
+/* The SystemC adapter: reports to specfork how initiators and the rest of a design interact. */
 #ifndef SF_SYSTEMC_ADAPTER_H
 #define SF_SYSTEMC_ADAPTER_H
+
+#include "contract/findings.h"
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -15,6 +17,9 @@ bool systemc_attach(void);
 
 /* Ends the process if a watch has matched nothing. */
 void systemc_check_watches(void);
+
+/* At the end of a run. `findings` may be NULL. */
+void systemc_close(struct findings *findings);
 
 /* Says why no quantum was asked for, and returns the merit of that complaint. */
 uint32_t systemc_explain(char *text, size_t size);

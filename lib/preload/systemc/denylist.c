@@ -55,14 +55,33 @@ bool denylist_is_given(void)
     return path && *path;
 }
 
-bool denylist_denies(const char *name)
+static bool matches(const char *name, bool is_time_read)
 {
     bool denied = false;
     for (struct pattern *pattern = patterns; pattern; pattern = pattern->next) {
-        if (glob_matches(pattern->text, name))
+        if (begins_with(pattern->text, DENYLIST_TIME_READ) == is_time_read &&
+            glob_matches(pattern->text, name))
             denied = pattern->used = true;
     }
     return denied;
+}
+
+bool denylist_denies(const char *name)
+{
+    return matches(name, false);
+}
+
+bool denylist_has_time_reads(void)
+{
+    const struct pattern *pattern = patterns;
+    while (pattern && !begins_with(pattern->text, DENYLIST_TIME_READ))
+        pattern = pattern->next;
+    return pattern;
+}
+
+bool denylist_denies_time_read(const char *name)
+{
+    return matches(name, true);
 }
 
 void denylist_check_use(void)

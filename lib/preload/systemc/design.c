@@ -6,23 +6,28 @@
 #include "preload/services/suggest.h"
 #include "preload/systemc/denylist.h"
 #include "preload/systemc/glob.h"
+#include "preload/systemc/initiators.h"
 #include "preload/systemc/kernel.h"
-#include "preload/systemc/local_time.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #define MAX_PORT_DEPTH 64
+#define OFFSET_TO_TOP_SLOT (-2)
+#define MAX_CHANNEL_EVENTS 2
 
 /* An sc_object, or a named sc_event until the simulation starts. */
 struct item {
     const void *address;
     bool is_event;
     bool is_gone;
+    bool is_watched;
+    bool is_denied;
     char *name;
     struct design_entry *entry;
-    struct binding *bindings; /* of a port */
+    struct binding *bindings;               /* of a port */
+    const void *events[MAX_CHANNEL_EVENTS]; /* those of the kernel that were made with it */
     struct item *next;
 };
 
@@ -38,20 +43,21 @@ typedef const char *const *string;
 static void (*original_insert_object)(void *, string, const void *);
 static void (*original_remove_object)(void *, string);
 static void (*original_insert_event)(void *, string, const void *);
+static void (*original_make_kernel_event)(void *, const char *);
 static void (*original_destroy_event)(void *);
 static void (*original_bind_interface)(const void *, const void *);
 static void (*original_bind_port)(const void *, const void *);
 
 struct table design_nodes;
+bool design_is_all_watched;
 static struct table items;
+static struct table channels; /* items, by the address of the whole object */
 static struct item *newest_item;
 static struct text_list watches;
 static bool *matched;
 static char **near_matches;
-static struct update_request {
-    const void *const *link; /* in the signal: not NULL while it is on the kernel's update list */
-    struct update_request *next;
-} * update_requests;
+static struct item *newest_object;
+static bool watches_processes;
 static struct findings *census;
 static bool is_resolved;
 
@@ -72,14 +78,17 @@ static void watch(struct node *node)
         node->entry->watched = true;
 }
 
-static struct node *add_node(const void *event, enum entry_kind kind, const char *name)
+/* `entry` is NULL unless the event shares one. */
+static struct node *add_node_to(struct design_entry *entry, const void *event, enum entry_kind kind,
+                                const char *name)
 {
     struct node *node = design_find(event);
     if (!node) {
         node = preload_allocate(sizeof *node);
         node->due = SF_NEVER;
         node->is_timeout = kind == ENTRY_TIMEOUT;
-        node->entry = status_add_entry(census, kind, name);
+        node->entry = entry ? entry : status_add_entry(census, kind, name);
+        node->cause = (struct cause){CAUSE_EVENT, .name = preload_copy(name)};
         node->denied = denylist_denies(name);
         node->presumed_relevant = denylist_is_given() && !node->denied;
         table_put(&design_nodes, (uintptr_t)event, node);
@@ -89,7 +98,12 @@ static struct node *add_node(const void *event, enum entry_kind kind, const char
     return node;
 }
 
-static void add_item(const void *address, bool is_event, const char *name)
+static struct node *add_node(const void *event, enum entry_kind kind, const char *name)
+{
+    return add_node_to(NULL, event, kind, name);
+}
+
+static struct item *add_item(const void *address, bool is_event, const char *name)
 {
     struct item *item = is_resolved ? table_get(&items, (uintptr_t)address) : NULL;
     if (item) {
@@ -101,11 +115,21 @@ static void add_item(const void *address, bool is_event, const char *name)
     }
     *item = (struct item){address, is_event, .name = preload_copy(name), .next = item->next};
     table_put(&items, (uintptr_t)address, item);
+    return item;
+}
+
+static void resolve_process(struct item *item)
+{
+    item->is_watched = is_watched(item->name);
+    watches_processes |= item->is_watched;
 }
 
 static void on_insert_object(void *manager, string name, const void *object)
 {
-    add_item(object, false, *name);
+    initiator_forget(object);
+    newest_object = add_item(object, false, *name);
+    if (is_resolved)
+        resolve_process(newest_object); /* no other kind of object is made so late */
     original_insert_object(manager, name, object);
 }
 
@@ -125,8 +149,20 @@ static void on_insert_event(void *manager, string name, const void *event)
     if (is_resolved)
         (void)add_node(event, ENTRY_EVENT, *name);
     else
-        add_item(event, true, *name);
+        (void)add_item(event, true, *name);
     original_insert_event(manager, name, event);
+}
+
+/* A FIFO, a mutex or a semaphore makes its events right after itself. The tag takes no register. */
+static void on_make_kernel_event(void *event, const char *name)
+{
+    for (size_t i = 0; newest_object && !is_resolved && i < MAX_CHANNEL_EVENTS; i++) {
+        if (!newest_object->events[i]) {
+            newest_object->events[i] = event;
+            break;
+        }
+    }
+    original_make_kernel_event(event, name);
 }
 
 static void on_destroy_event(void *event)
@@ -134,10 +170,10 @@ static void on_destroy_event(void *event)
     struct node *const node = design_find(event);
     if (node) {
         table_put(&design_nodes, (uintptr_t)event, NULL);
+        free((void *)node->cause.name);
         free(node->answers);
         free(node);
     }
-    local_time_note_destroyed(event);
     struct item *const item = is_resolved ? NULL : table_get(&items, (uintptr_t)event);
     if (item && item->is_event)
         item->is_gone = true;
@@ -169,12 +205,15 @@ static void on_bind_port(const void *port, const void *parent)
 void design_attach(struct text_list globs, struct findings *findings)
 {
     watches = globs;
+    design_is_all_watched = globs.count == 0;
     matched = preload_allocate(globs.count + 1);
     near_matches = preload_allocate((globs.count + 1) * sizeof *near_matches);
     census = findings;
     SC_REPLACE(SC_INSERT_OBJECT, on_insert_object, original_insert_object);
     SC_REPLACE(SC_REMOVE_OBJECT, on_remove_object, original_remove_object);
     SC_REPLACE(SC_INSERT_EVENT, on_insert_event, original_insert_event);
+    if (sc_kernel_has(SC_KERNEL_EVENT_CONSTRUCTOR))
+        SC_REPLACE(SC_KERNEL_EVENT_CONSTRUCTOR, on_make_kernel_event, original_make_kernel_event);
     SC_REPLACE(SC_EVENT_DESTRUCTOR, on_destroy_event, original_destroy_event);
     SC_REPLACE(SC_BIND_INTERFACE, on_bind_interface, original_bind_interface);
     SC_REPLACE(SC_BIND_PORT, on_bind_port, original_bind_port);
@@ -195,28 +234,39 @@ static bool is_wanted(const struct item *item)
     return census || matches_any_watch(item->name);
 }
 
-static struct node *add_signal(const void *interface, const void *event, const char *name)
+/* An interface is a virtual base, and its table tells how far the whole object lies before it. */
+static const void *whole_of(const void *interface)
 {
-    const struct node *const known = design_find(event);
-    const bool was_watched = known && known->watched;
-    struct node *const node = add_node(event, ENTRY_SIGNAL, name);
-    const void *const *const link =
-        node->watched && !was_watched ? sc_kernel_update_link(interface) : NULL;
-    if (link) {
-        struct update_request *const request = preload_allocate(sizeof *request);
-        *request = (struct update_request){link, update_requests};
-        update_requests = request;
+    return (const char *)interface + (*(const ptrdiff_t *const *)interface)[OFFSET_TO_TOP_SLOT];
+}
+
+/* Returns the node of one of its events, or NULL. */
+static struct node *add_channel(struct item *channel, const void *interface, const char *name)
+{
+    const void *const event = sc_kernel_default_event(interface);
+    struct node *node = event ? add_node(event, ENTRY_SIGNAL, name) : NULL;
+    for (size_t i = 0; channel && !event && i < MAX_CHANNEL_EVENTS && channel->events[i]; i++) {
+        struct design_entry *const shared = node ? node->entry : NULL;
+        node = add_node_to(shared, channel->events[i], ENTRY_CHANNEL, name);
+    }
+    if (node && channel) {
+        channel->is_watched |= node->watched;
+        node->signal = event ? channel->address : NULL;
     }
     return node;
 }
 
-static void resolve_signal(const struct item *item)
+static void resolve_object(struct item *item)
 {
-    const void *const interface =
-        is_wanted(item) ? sc_kernel_cast(item->address, SC_INTERFACE_TYPE) : NULL;
-    const void *const event = interface ? sc_kernel_default_event(interface) : NULL;
-    if (event)
-        add_signal(interface, event, item->name)->signal = item->address;
+    const void *const interface = sc_kernel_cast(item->address, SC_INTERFACE_TYPE);
+    if (interface) {
+        item->is_denied = denylist_denies(item->name);
+        table_put(&channels, (uintptr_t)whole_of(interface), item);
+    }
+    if (interface && is_wanted(item))
+        (void)add_channel(item, interface, item->name);
+    else if (matches_any_watch(item->name) && sc_kernel_cast(item->address, SC_PROCESS_TYPE))
+        resolve_process(item);
 }
 
 /* NOLINTNEXTLINE(misc-no-recursion): ports nest like modules, and the depth is bounded */
@@ -227,11 +277,12 @@ static void resolve_port(const struct item *port, const struct item *through, un
             binding->is_port ? table_get(&items, (uintptr_t)binding->target) : NULL;
         if (parent && depth < MAX_PORT_DEPTH)
             resolve_port(port, parent, depth + 1);
-        const void *const event =
-            binding->is_port ? NULL : sc_kernel_default_event(binding->target);
-        if (!event)
+        if (binding->is_port)
             continue;
-        const struct node *const node = add_signal(binding->target, event, port->name);
+        struct item *const channel = table_get(&channels, (uintptr_t)whole_of(binding->target));
+        const struct node *const node = add_channel(channel, binding->target, port->name);
+        if (!node)
+            continue;
         struct design_entry *const entry =
             node->entry ? status_add_entry(census, ENTRY_PORT, port->name) : NULL;
         if (entry)
@@ -245,7 +296,8 @@ static void prepare_refusal(size_t watch)
     struct suggestions suggestions = {.wanted = watches.items[watch]};
     for (const struct item *item = newest_item; item; item = item->next) {
         if (!item->is_gone &&
-            (item->is_event || item->bindings || sc_kernel_cast(item->address, SC_INTERFACE_TYPE)))
+            (item->is_event || item->bindings || sc_kernel_cast(item->address, SC_INTERFACE_TYPE) ||
+             sc_kernel_cast(item->address, SC_PROCESS_TYPE)))
             suggestions_offer(&suggestions, item->name);
     }
     near_matches[watch] = preload_copy(suggestions_text(&suggestions));
@@ -253,11 +305,11 @@ static void prepare_refusal(size_t watch)
 
 void design_resolve(void)
 {
-    for (const struct item *item = newest_item; item; item = item->next) {
+    for (struct item *item = newest_item; item; item = item->next) {
         if (!item->is_gone && item->is_event)
             (void)add_node(item->address, ENTRY_EVENT, item->name);
         else if (!item->is_gone)
-            resolve_signal(item);
+            resolve_object(item);
     }
     for (const struct item *item = newest_item; item; item = item->next) {
         if (!item->is_gone && item->bindings && is_wanted(item))
@@ -274,17 +326,33 @@ void design_check_watches(void)
 {
     for (size_t i = 0; i < watches.count; i++) {
         if (!matched[i])
-            status_fail("--watch '%s' matches no signal, port or event%s; 'specfork list' shows "
+            status_fail("--watch '%s' matches no signal, channel, port, event or process%s; "
+                        "'specfork list' shows "
                         "what can be watched",
                         watches.items[i], near_matches[i]);
     }
 }
 
-bool design_has_unsettled_signal(void)
+bool design_watches(const void *object)
 {
-    for (const struct update_request *request = update_requests; request; request = request->next) {
-        if (*request->link)
-            return true;
+    const struct item *const item = table_get(&items, (uintptr_t)object);
+    return item && item->is_watched;
+}
+
+bool design_denies(const void *object)
+{
+    const struct item *const item = table_get(&items, (uintptr_t)object);
+    return item && item->is_denied;
+}
+
+bool design_wakes_watched(const void *event)
+{
+    const struct sc_vector *const lists = watches_processes ? sc_kernel_waiters(event) : NULL;
+    for (size_t i = 0; lists && i < SC_WAITER_LISTS; i++) {
+        for (const void *const *waiter = lists[i].begin; waiter < lists[i].end; waiter++) {
+            if (design_watches(*waiter))
+                return true;
+        }
     }
     return false;
 }
@@ -307,5 +375,7 @@ struct design_entry *design_process_entry(const void *process)
     struct item *const item = census ? table_get(&items, (uintptr_t)process) : NULL;
     if (item && !item->entry)
         item->entry = status_add_entry(census, ENTRY_PROCESS, item->name);
+    if (item && item->entry)
+        item->entry->watched = item->is_watched;
     return item ? item->entry : NULL;
 }

@@ -5,21 +5,24 @@
 #include "contract/findings.h"
 #include "preload/services/settings.h"
 #include "preload/systemc/answers.h"
+#include "preload/systemc/causes.h"
 #include "preload/systemc/table.h"
 
-/* An sc_event: a named one, a signal's, or a process's timeout. */
+/* An sc_event: a named one, a channel's, or a process's timeout. */
 struct node {
     bool watched;
     bool is_timeout;
     bool is_initiator_timeout;
+    bool is_sync;               /* it only ends an initiator's quantum */
+    struct cause cause;         /* holds its name */
     uint64_t due;               /* of its pending timed notification, or SF_NEVER */
     struct design_entry *entry; /* for list and profile, or NULL */
     const void *signal;         /* the sc_object whose event it is, or NULL */
     /* For the queue forecast. */
     bool presumed_relevant;
     bool denied;
-    bool is_answer;  /* its latest notification came from an initiator */
-    uint64_t doubts; /* times that it was taken to matter without proof */
+    bool is_answer; /* its latest notification came from an initiator */
+    bool was_cut;   /* for `due` */
     uint64_t queued_at;
     uint64_t blamed_at; /* its latest hit */
     uint64_t firings;
@@ -28,6 +31,8 @@ struct node {
 };
 
 extern struct table design_nodes;
+/* Nothing was named to watch, so all is. */
+extern bool design_is_all_watched;
 
 static inline struct node *design_find(const void *event)
 {
@@ -43,8 +48,12 @@ void design_resolve(void);
 /* Ends the process if a watch has matched nothing. */
 void design_check_watches(void);
 
-/* Whether a watched signal has been written in this delta cycle. */
-bool design_has_unsettled_signal(void);
+/* What the user has said of a channel or a process. */
+bool design_watches(const void *object);
+bool design_denies(const void *object);
+
+/* Whether the event is about to wake a watched process. */
+bool design_wakes_watched(const void *event);
 
 /* A node for an event without a name, which a process is about to wait for. */
 struct node *design_add_timeout(const void *event, const void *process);

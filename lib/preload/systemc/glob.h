@@ -5,6 +5,14 @@
 #include <stdbool.h>
 #include <string.h>
 
+/* This runs for every symbol of the program at each start, and most differ early. */
+static inline bool begins_with(const char *text, const char *prefix)
+{
+    for (; *prefix && *text == *prefix; prefix++)
+        text++;
+    return !*prefix;
+}
+
 /* A pattern matches a hierarchical name whole, or from behind any of its dots. A name such as
  * "irq[0]" also matches itself, although as a pattern it would mean "irq0". */
 static inline bool glob_matches(const char *pattern, const char *name)

@@ -5,6 +5,8 @@
 #include "preload/patch/redirect.h"
 #include "preload/services/status.h"
 
+#include "preload/systemc/glob.h"
+#include "preload/systemc/roles.h"
 #include <dlfcn.h>
 #include <stddef.h>
 #include <stdlib.h>
@@ -16,17 +18,18 @@
 #define CHANNEL_REGISTRY_WORD 4
 #define WORDS_TO_REGISTRY 20
 #define DEFAULT_EVENT_SLOT 1
-#define OFFSET_TO_TOP_SLOT (-2)
+#define WORDS_TO_CONTEXT 8
+#define OLD_LIST_END ((const void *)0xdb)
 
 /* The beginnings of the mangled names: what follows depends on the std::string ABI. */
 static const char *const prefixes[SC_SYMBOL_COUNT] = {
     [SC_COMPUTE_LOCAL_QUANTUM] = "_ZN3tlm18tlm_global_quantum21compute_local_quantumEv",
     [SC_GLOBAL_QUANTUM_INSTANCE] = "_ZN3tlm18tlm_global_quantum8instanceEv",
     [SC_WAIT_TIME] = "_ZN7sc_core4waitERKNS_7sc_timeEPNS_13sc_simcontextE",
-    [SC_WAIT_STATIC] = "_ZN7sc_core4waitEPNS_13sc_simcontextE",
-    [SC_WAIT_EVENT] = "_ZN7sc_core4waitERKNS_8sc_eventEPNS_13sc_simcontextE",
-    [SC_WAIT_ANY] = "_ZN7sc_core4waitERKNS_16sc_event_or_listEPNS_13sc_simcontextE",
-    [SC_WAIT_ALL] = "_ZN7sc_core4waitERKNS_17sc_event_and_listEPNS_13sc_simcontextE",
+    [SC_NEXT_TRIGGER_TIME] = "_ZN7sc_core12next_triggerERKNS_7sc_timeEPNS_13sc_simcontextE",
+    [SC_START_FOR] = "_ZN7sc_core8sc_startERKNS_7sc_timeENS_20sc_starvation_policyE",
+    [SC_START_FOREVER] = "_ZN7sc_core8sc_startEv",
+    [SC_KERNEL_EVENT_CONSTRUCTOR] = "_ZN7sc_core8sc_eventC1ENS0_10kernel_tagEPKc",
     [SC_EVENT_TRIGGER] = "_ZN7sc_core8sc_event7triggerEv",
     [SC_EVENT_NOTIFY_NOW] = "_ZN7sc_core8sc_event6notifyEv",
     [SC_EVENT_NOTIFY_AFTER] = "_ZN7sc_core8sc_event6notifyERKNS_7sc_timeE",
@@ -45,11 +48,16 @@ static const char *const prefixes[SC_SYMBOL_COUNT] = {
     [SC_NO_DEFAULT_EVENT] = "_ZNK7sc_core12sc_interface13default_eventEv",
     [SC_CONTEXT] = "_ZN7sc_core18sc_curr_simcontextE",
     [SC_OBJECT_TYPE] = "_ZTIN7sc_core9sc_objectE",
+    [SC_PROCESS_TYPE] = "_ZTIN7sc_core12sc_process_bE",
     [SC_INTERFACE_TYPE] = "_ZTIN7sc_core12sc_interfaceE",
 };
 
 const uint64_t *sc_kernel_now;
 const void *const *sc_kernel_process;
+const void *const *sc_kernel_updates;
+const void *sc_kernel_no_update;
+struct timed_queue *sc_kernel_queue;
+SF_THREAD bool sc_kernel_owns_thread;
 
 static struct {
     struct symbol symbols[SC_SYMBOL_COUNT];
@@ -57,6 +65,7 @@ static struct {
     unsigned long version[3];
     bool uses_host_threads;
     bool is_present;
+    bool was_optimised_at_link_time;
     const void *const *context;
 } kernel;
 
@@ -69,18 +78,11 @@ static void note_version(const char *digits)
     }
 }
 
-/* This runs for every symbol of the program at each start, and most differ early. */
-static bool begins_with(const char *text, const char *prefix)
-{
-    for (; *prefix && *text == *prefix; prefix++)
-        text++;
-    return !*prefix;
-}
-
 /* What follows the namespace in one of SystemC's mangled names, or NULL. */
 static const char *find_member(const char *name)
 {
-    static const char *const scopes[] = {"_ZN7sc_core", "_ZNK7sc_core", "_ZTIN7sc_core", "_ZN3tlm"};
+    static const char *const scopes[] = {"_ZN7sc_core", "_ZNK7sc_core", "_ZTIN7sc_core",
+                                         "_ZZN7sc_core", "_ZN3tlm"};
     for (size_t i = 0; i < SF_COUNT(scopes); i++) {
         if (begins_with(name, scopes[i]))
             return name + strlen(scopes[i]) + strspn(name + strlen(scopes[i]), "0123456789");
@@ -96,9 +98,11 @@ static void note_symbol(const struct symbol *symbol, void *context)
     if (strcmp(name, "__dynamic_cast") == 0)
         kernel.dynamic_cast = symbol->address;
     const char *const member = find_member(name);
+    roles_note_symbol(symbol, member != NULL);
     if (!member)
         return;
-    if (begins_with(member, VERSION_MARK) && symbol->is_function) {
+    kernel.was_optimised_at_link_time |= strstr(member, ".lto_priv.") != NULL;
+    if (begins_with(member, VERSION_MARK)) {
         note_version(member + strlen(VERSION_MARK));
         kernel.is_present = true;
     }
@@ -128,9 +132,19 @@ const struct symbol *sc_kernel_symbol(enum sc_symbol symbol)
     return &kernel.symbols[symbol];
 }
 
+static const char *find_missing(void)
+{
+    for (size_t i = SC_EVENT_TRIGGER; i < SC_SYMBOL_COUNT; i++) {
+        if (!kernel.symbols[i].address)
+            return prefixes[i];
+    }
+    return NULL;
+}
+
 bool sc_kernel_find(void)
 {
     memset(&kernel, 0, sizeof kernel);
+    roles_forget();
     objects_visit(search, NULL);
     if (!kernel.is_present)
         return false;
@@ -138,16 +152,20 @@ bool sc_kernel_find(void)
     if (kernel.uses_host_threads)
         status_fail("this SystemC runs its processes on pthreads, which a fork does not copy; use "
                     "one that was built without ENABLE_PTHREADS");
+    const char *const missing = find_missing();
+    if (missing && (kernel.was_optimised_at_link_time || version[0] == 0))
+        status_fail("this SystemC lacks %s, because link-time optimisation or --gc-sections has "
+                    "dissolved it; build SystemC without -flto (the platform may keep it), or link "
+                    "it as a shared library",
+                    missing);
     if (!(version[0] == 2 && version[1] == 3) && !(version[0] == 3 && version[1] == 0))
         status_fail("this SystemC has another ABI (version %lu.%lu.%lu); use 2.3.x or 3.0.x, or "
                     "name functions with --quantum and --event",
                     version[0], version[1], version[2]);
-    for (size_t i = SC_EVENT_TRIGGER; i < SC_SYMBOL_COUNT; i++) {
-        if (!kernel.symbols[i].address)
-            status_fail("this SystemC has another ABI: it lacks %s; link it without link-time "
-                        "optimisation and --gc-sections, or as a shared library",
-                        prefixes[i]);
-    }
+    if (missing)
+        status_fail("this SystemC has another ABI: it lacks %s; link it without link-time "
+                    "optimisation and --gc-sections, or as a shared library",
+                    missing);
     return true;
 }
 
@@ -178,12 +196,30 @@ static uintptr_t find_dynamic_cast(void)
     return (uintptr_t)address;
 }
 
+/* It follows the registry's pointer to the context, and since 3.0 the mark of its end. */
+static void find_update_list(void)
+{
+    const void *const *const registry = kernel.context[CHANNEL_REGISTRY_WORD];
+    for (size_t i = 0; i < WORDS_TO_CONTEXT; i++) {
+        if (registry[i] == kernel.context) {
+            const bool has_mark = registry[i + 1] == registry;
+            sc_kernel_no_update = has_mark ? registry : OLD_LIST_END;
+            sc_kernel_updates = &registry[i + 1 + has_mark];
+            return;
+        }
+    }
+    status_fail("this SystemC has another ABI: its list of updates cannot be found; use an "
+                "unchanged 2.3.x or 3.0.x");
+}
+
 void sc_kernel_begin(void)
 {
     sc_kernel_now = CALL(SC_TIME_STAMP, const uint64_t *, void)();
     kernel.context = *(const void *const *const *)kernel.symbols[SC_CONTEXT].address;
     if (!kernel.dynamic_cast)
         kernel.dynamic_cast = find_dynamic_cast();
+    find_update_list();
+    sc_kernel_owns_thread = true;
 }
 
 uint64_t sc_kernel_ticks_per_second(void)
@@ -211,14 +247,12 @@ const void *sc_kernel_find_current_process(void)
     return NULL;
 }
 
-bool sc_kernel_is_timed_queue(const void *queue)
+void sc_kernel_note_queue(struct timed_queue *queue)
 {
-    static const void *timed_queue;
-    for (size_t i = 0; !timed_queue && i < CONTEXT_WORDS; i++) {
+    for (size_t i = 0; sc_kernel_now && i < CONTEXT_WORDS; i++) {
         if (kernel.context[i] == queue)
-            timed_queue = queue;
+            sc_kernel_queue = queue;
     }
-    return queue == timed_queue;
 }
 
 const void *sc_kernel_cast(const void *object, enum sc_symbol type)
@@ -237,15 +271,14 @@ const void *sc_kernel_default_event(const void *interface)
 }
 
 /* It follows the channel's pointer to its registry. */
-const void *const *sc_kernel_update_link(const void *interface)
+const void *sc_kernel_next_update(const void *channel)
 {
-    const ptrdiff_t to_top = (*(const ptrdiff_t *const *)interface)[OFFSET_TO_TOP_SLOT];
-    const void *const *const object = (const void *)((const char *)interface + to_top);
+    const void *const *const words = channel;
     for (size_t i = 0; i < WORDS_TO_REGISTRY; i++) {
-        if (object[i] == kernel.context[CHANNEL_REGISTRY_WORD])
-            return &object[i + 1];
+        if (words[i] == kernel.context[CHANNEL_REGISTRY_WORD])
+            return words[i + 1];
     }
-    return NULL;
+    return sc_kernel_no_update;
 }
 
 /* They follow the event's pointer to the context, its trigger stamp (since 2.3.2), its state and
@@ -257,4 +290,24 @@ const struct sc_vector *sc_kernel_waiters(const void *event)
         word++;
     const bool has_stamp = kernel.version[0] > 2 || kernel.version[2] >= 2;
     return (const struct sc_vector *)(word + (has_stamp ? 4 : 3));
+}
+
+bool sc_kernel_has_waiters(const void *event)
+{
+    const struct sc_vector *const lists = sc_kernel_waiters(event);
+    for (size_t i = 0; i < SC_WAITER_LISTS; i++) {
+        if (lists[i].begin != lists[i].end)
+            return true;
+    }
+    return false;
+}
+
+bool sc_kernel_is_pending(const void *event)
+{
+    return *(const int *)((const void *const *)sc_kernel_waiters(event) - 2) != 0;
+}
+
+bool sc_kernel_is_queued(const void *event)
+{
+    return *((const void *const *)sc_kernel_waiters(event) - 1) != NULL;
 }

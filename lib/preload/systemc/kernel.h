@@ -3,16 +3,31 @@
 #ifndef SF_SYSTEMC_KERNEL_H
 #define SF_SYSTEMC_KERNEL_H
 
+#include "base/compiler.h"
 #include "preload/patch/objects.h"
+
+/* An sc_event_timed. The event of one that was cancelled is NULL. */
+struct timed_entry {
+    const void *event;
+    uint64_t time;
+};
+
+/* An sc_ppq_base. The heap begins at index 1. */
+struct timed_queue {
+    struct timed_entry **heap;
+    int capacity;
+    int size;
+    int (*compare)(const struct timed_entry *, const struct timed_entry *);
+};
 
 enum sc_symbol {
     SC_COMPUTE_LOCAL_QUANTUM,
     SC_GLOBAL_QUANTUM_INSTANCE,
     SC_WAIT_TIME,
-    SC_WAIT_STATIC,
-    SC_WAIT_EVENT,
-    SC_WAIT_ANY,
-    SC_WAIT_ALL,
+    SC_NEXT_TRIGGER_TIME,
+    SC_START_FOR,
+    SC_START_FOREVER,
+    SC_KERNEL_EVENT_CONSTRUCTOR,
     SC_EVENT_TRIGGER, /* from here on, all must be there */
     SC_EVENT_NOTIFY_NOW,
     SC_EVENT_NOTIFY_AFTER,
@@ -32,6 +47,7 @@ enum sc_symbol {
     SC_CONTEXT,
     SC_OBJECT_TYPE,
     SC_INTERFACE_TYPE,
+    SC_PROCESS_TYPE,
     SC_SYMBOL_COUNT,
 };
 
@@ -63,7 +79,12 @@ static inline const void *sc_kernel_current_process(void)
     return sc_kernel_process ? *sc_kernel_process : sc_kernel_find_current_process();
 }
 
-bool sc_kernel_is_timed_queue(const void *queue);
+/* Models have threads of the host too, and those may read the time. */
+extern SF_THREAD bool sc_kernel_owns_thread;
+
+/* The queue of timed events, once it has been among those that were noted. */
+extern struct timed_queue *sc_kernel_queue;
+void sc_kernel_note_queue(struct timed_queue *queue);
 
 /* dynamic_cast from sc_object; `type` is one of the SC_*_TYPE symbols. */
 const void *sc_kernel_cast(const void *object, enum sc_symbol type);
@@ -71,8 +92,12 @@ const void *sc_kernel_cast(const void *object, enum sc_symbol type);
 /* The event of a signal or a like channel, made if need be; or NULL. */
 const void *sc_kernel_default_event(const void *interface);
 
-/* A primitive channel's link in the list of those that wait for their update; or NULL. */
-const void *const *sc_kernel_update_link(const void *interface);
+/* The head of the list of primitive channels that wait for their update, and the list's end. */
+extern const void *const *sc_kernel_updates;
+extern const void *sc_kernel_no_update;
+
+/* The one that follows a channel in that list. */
+const void *sc_kernel_next_update(const void *channel);
 
 /* The processes that wait for an event: methods and threads, static and dynamic. */
 #define SC_WAITER_LISTS 4
@@ -82,5 +107,11 @@ struct sc_vector {
     const void *const *capacity;
 };
 const struct sc_vector *sc_kernel_waiters(const void *event);
+bool sc_kernel_has_waiters(const void *event);
+
+/* Whether it has been notified, and has yet to fire. */
+bool sc_kernel_is_pending(const void *event);
+/* Whether that is for a later time. */
+bool sc_kernel_is_queued(const void *event);
 
 #endif

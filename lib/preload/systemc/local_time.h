@@ -6,27 +6,22 @@
 #include "base/ticks.h"
 
 struct local_time {
-    uint64_t *variable;   /* or NULL */
-    uint64_t *candidate;  /* the argument of its latest wait() */
-    const void *timeout;  /* the process's own event, which ends with it */
-    uint64_t handed_over; /* the value at which it last queued an event, or SF_NEVER */
+    uint64_t *variable;  /* or NULL */
+    uint64_t *candidate; /* the argument of its latest wait() */
+    uint64_t *rival;     /* one that was cleared once, as a target's delay is too */
 };
-
-/* `observe_wait` may be NULL. */
-void local_time_attach(void (*observe_wait)(const uint64_t *delay));
-
-/* The running process has queued an event. `time` is NULL unless it is an initiator. */
-void local_time_note_queued(struct local_time *time, const void *event);
 
 static inline void local_time_note_grant(struct local_time *time)
 {
-    if (time->candidate && *time->candidate == 0)
-        time->variable = time->candidate;
+    uint64_t *const candidate = time->candidate;
+    if (!candidate)
+        return;
     time->candidate = NULL;
-    time->handed_over = SF_NEVER;
+    if (*candidate != 0)
+        return;
+    if (!time->variable || candidate == time->rival)
+        time->variable = candidate;
+    time->rival = candidate;
 }
-
-/* A variable may be on the stack of a process, so it is forgotten with that. */
-void local_time_note_destroyed(const void *event);
 
 #endif

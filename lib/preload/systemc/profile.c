@@ -1,10 +1,13 @@
 #include "preload/systemc/profile.h"
 
+#include "preload/systemc/interactions.h"
 #include "preload/systemc/kernel.h"
 #include "preload/trace/trace.h"
 
 #define MAX_RECENT 64
 #define WORDS_TO_WRITER 20
+
+bool profile_is_taken;
 
 static struct findings *findings;
 static struct table edges;
@@ -17,6 +20,7 @@ static uint64_t recent_time;
 void profile_attach(struct findings *census)
 {
     findings = census;
+    profile_is_taken = census;
 }
 
 static void count_edge(const struct design_entry *from, const struct design_entry *to)
@@ -71,7 +75,17 @@ static void count_writers(const struct node *node)
         count_edge(design_process_entry(recent[i]), node->entry);
 }
 
-void profile_note_trigger(const void *event, const struct node *node)
+static void count_firing(struct design_entry *entry, bool is_timed)
+{
+    trace_note(entry, *sc_kernel_now);
+    if (!entry)
+        return;
+    entry->fired++;
+    entry->in_quantum += *sc_kernel_now < interactions_long_reach;
+    entry->timed += is_timed;
+}
+
+void profile_note_trigger(const void *event, const struct node *node, bool is_timed)
 {
     if (recent_time != *sc_kernel_now)
         recent_count = 0;
@@ -79,7 +93,7 @@ void profile_note_trigger(const void *event, const struct node *node)
     if (node && node->signal)
         count_writers(node);
     if (node)
-        trace_note(node->entry, *sc_kernel_now);
+        count_firing(node->entry, is_timed);
 
     const struct sc_vector *const lists = sc_kernel_waiters(event);
     for (size_t i = 0; i < SC_WAITER_LISTS; i++) {
@@ -87,7 +101,8 @@ void profile_note_trigger(const void *event, const struct node *node)
             if (recent_count < MAX_RECENT)
                 recent[recent_count++] = *waiter;
             struct design_entry *const woken = design_process_entry(*waiter);
-            trace_note(woken, *sc_kernel_now);
+            if (findings->purpose != PURPOSE_PROFILE) /* in the graph, its edges count that */
+                count_firing(woken, false);
             if (node)
                 count_edge(node->entry, woken);
         }

@@ -5,12 +5,14 @@
 
 #include "preload/systemc/design.h"
 
+/* `census` is NULL but for list, profile and traces. */
 void profile_attach(struct findings *census);
+extern bool profile_is_taken;
 
 /* The running process notifies the event. */
 void profile_note_notify(const struct node *node);
 
 /* The event is about to wake its processes. */
-void profile_note_trigger(const void *event, const struct node *node);
+void profile_note_trigger(const void *event, const struct node *node, bool is_timed);
 
 #endif

@@ -3,8 +3,8 @@
 #include "contract/private.h"
 #include "preload/services/memory.h"
 #include "preload/services/start.h"
+#include "preload/systemc/initiators.h"
 #include "preload/systemc/kernel.h"
-#include "preload/systemc/quanta.h"
 
 /* A cut costs some microseconds and a rollback some milliseconds, so an event is worth cutting at
  * if one in this many of its firings matters. */
@@ -13,7 +13,6 @@
 #define MEMORY 4096
 #define MAX_SUSPECTS 256
 #define MAX_STEPS 8
-#define DOUBTS 16
 #define MAX_ORIGINS 8
 
 /* The latest timed events that fired: a ring. */
@@ -23,6 +22,7 @@ static struct suspect {
     uint64_t queued_at;
 } suspects[MAX_SUSPECTS];
 static size_t suspect_count;
+static uint64_t cut_fired_at = SF_NEVER;
 
 /* The latest hits. */
 static struct origin {
@@ -34,40 +34,25 @@ static size_t origin_count;
 
 bool queue_cuts;
 
-bool queue_may_matter(struct node *node)
-{
-    return node->hits > 0 || ++node->doubts <= DOUBTS;
-}
-
 static bool is_relevant(const struct node *node)
 {
-    if (node->denied || node->is_initiator_timeout)
+    if (node->denied || node->is_sync)
         return false;
     return node->firings < (node->hits + node->presumed_relevant) * FIRINGS_PER_HIT;
 }
 
-static void cut_at(const struct node *node)
+static void cut_at(struct node *node)
 {
-    if (queue_cuts && node->due != SF_NEVER && is_relevant(node) && preload_is_started)
+    node->was_cut = queue_cuts && node->due != SF_NEVER && is_relevant(node) && preload_is_started;
+    if (node->was_cut)
         specfork_private_expect(node->due, node->due);
 }
 
 void queue_note_scheduled(struct node *node)
 {
     node->queued_at = *sc_kernel_now;
-    cut_at(node);
-}
-
-void queue_note_fired(const void *event, struct node *node)
-{
-    if (node->is_initiator_timeout)
-        return;
-    suspects[suspect_count++ % MAX_SUSPECTS] =
-        (struct suspect){event, *sc_kernel_now, node->queued_at};
-    if (++node->firings == MEMORY) {
-        node->firings /= 2;
-        node->hits /= 2;
-    }
+    if (!design_is_all_watched)
+        cut_at(node);
 }
 
 /* The node of a hit that the current instant may be the answer to, or NULL. */
@@ -76,7 +61,7 @@ static struct node *awaiting_answer(size_t slot)
     const struct origin *const origin = &origins[slot];
     const bool is_superseded = origin->answered && slot != (origin_count - 1) % MAX_ORIGINS;
     if (!origin->event || is_superseded ||
-        *sc_kernel_now - origin->time > sf_mul(quanta_global(), SF_LONGEST_ANSWER_QUANTA))
+        *sc_kernel_now - origin->time > sf_mul(initiator_latest->quantum, SF_LONGEST_ANSWER_QUANTA))
         return NULL;
     return design_find(origin->event);
 }
@@ -89,7 +74,7 @@ static bool expects_answer(size_t slot)
 }
 
 /* An answer that one hit explains says nothing about the others. */
-void queue_note_answer(void)
+bool queue_note_answer(void)
 {
     bool is_explained = false;
     for (size_t i = 0; i < MAX_ORIGINS && !is_explained; i++)
@@ -103,6 +88,7 @@ void queue_note_answer(void)
         sf_answers_observe(node->answers, *sc_kernel_now - origins[i].time);
         origins[i].answered = true;
     }
+    return is_explained && queue_cuts;
 }
 
 static void count_hit(struct node *node)
@@ -122,10 +108,28 @@ static void await_answers(const void *event, const struct node *node)
     origins[origin_count++ % MAX_ORIGINS] = (struct origin){event, now, false};
     if (!node->answers)
         return;
-    sf_answers_begin_round(node->answers, quanta_global(), specfork_private_rollback_price());
+    sf_answers_begin_round(node->answers, initiator_latest->quantum,
+                           specfork_private_rollback_price());
     for (size_t i = 0; queue_cuts && i < node->answers->window_count; i++) {
         const struct sf_span delays = node->answers->windows[i];
         specfork_private_expect(sf_add(now, delays.from), sf_add(now, delays.until - 1));
+    }
+}
+
+/* If all is watched, any timer may be an interrupt's. Short delays only pass one on. */
+void queue_note_fired(const void *event, struct node *node)
+{
+    const uint64_t now = *sc_kernel_now;
+    if (design_is_all_watched) {
+        if (preload_is_started && now - node->queued_at >= initiator_latest->quantum / 4)
+            await_answers(event, node);
+        return;
+    }
+    suspects[suspect_count++ % MAX_SUSPECTS] = (struct suspect){event, now, node->queued_at};
+    cut_fired_at = node->was_cut ? now : cut_fired_at;
+    if (++node->firings == MEMORY) {
+        node->firings /= 2;
+        node->hits /= 2;
     }
 }
 
@@ -159,18 +163,20 @@ static void blame(struct suspect *suspect, struct trail *trail)
         return;
     if (suspect->time == *sc_kernel_now)
         await_answers(event, node);
-    if (suspect->time - suspect->queued_at < quanta_global() + quanta_global() / 8 &&
+    if (suspect->time - suspect->queued_at <
+            initiator_latest->quantum + initiator_latest->quantum / 8 &&
         trail->count < MAX_STEPS && !is_on(trail, suspect->queued_at)) {
         trail->times[trail->count++] = suspect->queued_at;
         trail->earliest = sf_min(trail->earliest, suspect->queued_at);
     }
 }
 
-void queue_note_watched(void)
+bool queue_note_watched(void)
 {
     const uint64_t now = *sc_kernel_now;
-    if (suspects[(suspect_count - 1) % MAX_SUSPECTS].time != now)
-        queue_note_answer();
+    const bool is_expected = suspects[(suspect_count - 1) % MAX_SUSPECTS].time == now
+                                 ? cut_fired_at == now
+                                 : queue_note_answer();
     struct trail trail = {{now}, 1, now};
     for (size_t age = 1; age <= sf_min(suspect_count, MAX_SUSPECTS); age++) {
         struct suspect *const suspect = &suspects[(suspect_count - age) % MAX_SUSPECTS];
@@ -179,4 +185,5 @@ void queue_note_watched(void)
         if (is_on(&trail, suspect->time))
             blame(suspect, &trail);
     }
+    return is_expected;
 }

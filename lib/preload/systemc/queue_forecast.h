@@ -9,19 +9,17 @@
 /* If not set, events are still judged, but nothing is cut. */
 extern bool queue_cuts;
 
-/* Whether an event that is not watched has led to a watched one, or is too new to tell. */
-bool queue_may_matter(struct node *node);
-
 /* An event was queued for `node->due`. */
 void queue_note_scheduled(struct node *node);
 
 /* It came out of the queue. */
 void queue_note_fired(const void *event, struct node *node);
 
-/* A watched event fired. One of this instant's timed events has caused it, or else an initiator. */
-void queue_note_watched(void);
+/* A watched event fired. One of this instant's timed events has caused it, or else an initiator.
+ * Returns whether it was expected. */
+bool queue_note_watched(void);
 
-/* An initiator has notified a watched event. */
-void queue_note_answer(void);
+/* An initiator has acted. Returns whether that was expected. */
+bool queue_note_answer(void);
 
 #endif

@@ -2,18 +2,32 @@
 
 #include "preload/services/settings.h"
 #include "preload/services/status.h"
+#include "preload/systemc/heap_replay.h"
 #include "preload/systemc/table.h"
 
 #define AFTER_ALL_EVENTS (UINTPTR_MAX / 2)
 
-static bool is_fixed;
+size_t ties_woken;
+
+bool ties_are_fixed;
 static struct table ranks; /* by entry; the kernel reuses those, so this stays small */
 static uintptr_t insertions;
+/* Nobody can tell how many synchronisations the coupled run has, or in which order. */
+static bool is_uncountable;
 
-void ties_configure(void)
+/* The initiators that have synchronised in this instant, while they keep in step. */
+static struct {
+    uint64_t time;
+    uint64_t steps;
+    size_t count;
+    struct timed_entry *entries[REPLAY_MOST_ENTRIES];
+} group;
+
+void ties_configure(bool cuts_at_all_timers)
 {
-    is_fixed = preload_setting_is("SPECFORK_TIES", "fixed", "kernel");
-    if (!is_fixed && !preload_setting_is("SPECFORK_TIES", "kernel", "kernel"))
+    is_uncountable = !cuts_at_all_timers;
+    ties_are_fixed = preload_setting_is("SPECFORK_TIES", "fixed", "kernel");
+    if (!ties_are_fixed && !preload_setting_is("SPECFORK_TIES", "kernel", "kernel"))
         status_fail("SPECFORK_TIES has an unknown value; use kernel or fixed");
 }
 
@@ -39,7 +53,7 @@ static void give_rank(struct timed_queue *queue, const struct timed_entry *entry
  * Rotating them the other way first cancels that, and leaves every order that settles as it is. */
 static void cancel_rotation(const struct timed_queue *queue)
 {
-    const struct timed_entry **const heap = queue->heap;
+    struct timed_entry **const heap = queue->heap;
     const int lowest = (queue->size + 1) / 2;
     int highest = lowest;
     while (highest > 1 && heap[highest / 2]->time == heap[lowest]->time)
@@ -50,20 +64,50 @@ static void cancel_rotation(const struct timed_queue *queue)
         if (slot % 2 == 1 && heap[slot - 1]->time == heap[slot / 2]->time)
             return; /* the way back up turns off to the left here, which settles the tie */
     }
-    const struct timed_entry *carried = heap[highest];
+    struct timed_entry *carried = heap[highest];
     for (int slot = lowest; slot >= highest; slot /= 2) {
-        const struct timed_entry *const displaced = heap[slot];
+        struct timed_entry *const displaced = heap[slot];
         heap[slot] = carried;
         carried = displaced;
     }
 }
 
-void ties_prepare(struct timed_queue *queue, const struct timed_entry *entry, size_t initiator)
+static void note_sync(const struct timed_entry *entry, const struct initiator *initiator)
 {
-    if (preload_is_plain)
-        return;
-    if (is_fixed)
-        give_rank(queue, entry, initiator);
-    else if (initiator && queue->size > 2 && entry->time < queue->heap[1]->time)
+    static uint64_t latest_wake_up;
+    static const struct initiator *latest;
+    is_uncountable |=
+        (initiator->pace.varies && !initiator->pace.has_checks) ||
+        (initiator != latest && latest_wake_up > *sc_kernel_now && latest_wake_up != entry->time);
+    latest_wake_up = entry->time;
+    latest = initiator;
+}
+
+void ties_prepare(const struct timed_entry *entry, const struct initiator *initiator)
+{
+    struct timed_queue *const queue = sc_kernel_queue;
+    if (!initiator || !initiator->is_ahead)
+        group.count = 0;
+    if (SF_UNLIKELY(ties_are_fixed) && !preload_is_plain)
+        give_rank(queue, entry, initiator ? initiator->number : 0);
+    else if (initiator && !is_uncountable)
+        note_sync(entry, initiator);
+    else if (initiator && queue->size > 2 && entry->time < queue->heap[1]->time &&
+             !preload_is_plain)
         cancel_rotation(queue);
+}
+
+void ties_replay(struct timed_entry *entry, uint64_t steps)
+{
+    if (ties_are_fixed || is_uncountable || preload_is_plain)
+        return;
+    if (group.time != *sc_kernel_now || group.steps != steps ||
+        group.count == REPLAY_MOST_ENTRIES ||
+        (group.count > 0 && group.entries[0]->time != entry->time))
+        group.count = 0;
+    group.time = *sc_kernel_now;
+    group.steps = steps;
+    group.entries[group.count++] = entry;
+    if (group.count == ties_woken && steps > 1)
+        heap_replay(sc_kernel_queue, group.entries, group.count, steps - 1);
 }

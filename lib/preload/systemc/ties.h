@@ -4,27 +4,19 @@
 #ifndef SF_SYSTEMC_TIES_H
 #define SF_SYSTEMC_TIES_H
 
-#include <stddef.h>
-#include <stdint.h>
+#include "preload/systemc/initiators.h"
 
-/* An sc_event_timed. */
-struct timed_entry {
-    const void *event;
-    uint64_t time;
-};
+void ties_configure(bool cuts_at_all_timers);
+extern bool ties_are_fixed;
 
-/* An sc_ppq_base. The heap begins at index 1. */
-struct timed_queue {
-    const struct timed_entry **heap;
-    int capacity;
-    int size;
-    int (*compare)(const struct timed_entry *, const struct timed_entry *);
-};
+/* Call before an entry is inserted. `initiator` is the one whose synchronisation it is, or NULL. */
+void ties_prepare(const struct timed_entry *entry, const struct initiator *initiator);
 
-void ties_configure(void);
+/* How many initiators have come back from a synchronisation in this instant. */
+extern size_t ties_woken;
 
-/* Call before an entry is inserted. `initiator` is the number, from 1, of the initiator whose own
- * wake-up it is, or else 0. */
-void ties_prepare(struct timed_queue *queue, const struct timed_entry *entry, size_t initiator);
+/* Call after the synchronisation that ends a long grant has been inserted. The coupled run would
+ * have made `steps` of them. */
+void ties_replay(struct timed_entry *entry, uint64_t steps);
 
 #endif

@@ -47,14 +47,13 @@ static void on_quantum(uint64_t now)
     }
 }
 
-bool trace_configure(void)
+void trace_configure(void)
 {
     findings = status_open();
     if (findings && findings->purpose == PURPOSE_TRACE) {
         specfork_private_observe(on_quantum);
-        return true;
+        return;
     }
     status_close(findings);
     findings = NULL;
-    return false;
 }

@@ -4,8 +4,7 @@
 
 #include "contract/findings.h"
 
-/* Returns whether this run is traced. */
-bool trace_configure(void);
+void trace_configure(void);
 
 /* `entry` may be NULL. */
 void trace_note(struct design_entry *entry, uint64_t tick);

@@ -13,6 +13,7 @@
 #include "runtime/guard/scout.h"
 #include "runtime/run/run.h"
 
+#include "contract/private.h"
 #include <errno.h>
 #include <inttypes.h>
 #include <string.h>
@@ -100,7 +101,7 @@ __attribute__((noinline)) static uint64_t grant_with_probe(uint64_t now, uint64_
     return length;
 }
 
-uint64_t specfork_quantum(uint64_t now, uint64_t wanted)
+static inline uint64_t take_quantum(uint64_t now, uint64_t wanted, uint64_t longest)
 {
     if (SF_UNLIKELY(caller == FOREIGN || now < sf_run->timeline.now ||
                     wanted - 1 >= SF_NEVER - now)) {
@@ -113,13 +114,25 @@ uint64_t specfork_quantum(uint64_t now, uint64_t wanted)
         sf_inbox_drain(sf_event_handle);
 
     sf_run_begin_quantum(now, wanted);
+    longest = sf_min(longest, wanted);
     const uint64_t length =
-        SF_UNLIKELY(sf_run->options.probe) ? grant_with_probe(now, wanted) : grant(now, wanted);
+        SF_UNLIKELY(sf_run->options.probe) ? grant_with_probe(now, longest) : grant(now, longest);
     sf_run_grant(length, wanted);
     if (SF_UNLIKELY(sf_run->counters.quanta % QUANTA_PER_REFRESH == 0))
         sf_report_refresh();
     caller = OWNER;
     return length;
+}
+
+uint64_t specfork_quantum(uint64_t now, uint64_t wanted)
+{
+    return take_quantum(now, wanted, SF_NEVER);
+}
+
+void specfork_private_step(uint64_t now, uint64_t wanted, uint64_t steps)
+{
+    sf_run_count_unasked_steps(steps - 1);
+    (void)take_quantum(now, wanted, 1);
 }
 
 void specfork_event(uint64_t when)

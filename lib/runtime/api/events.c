@@ -51,18 +51,20 @@ static bool is_announced(uint64_t when)
     return when > sf_add(sf_run->timeline.reach, sf_run->quantum / 4);
 }
 
-static void make_exact(uint64_t when)
+static void make_exact(uint64_t when, unsigned traits)
 {
     const struct sf_timeline *const line = &sf_run->timeline;
     const uint64_t tick = when == SF_NEVER ? line->now : when;
     const struct sf_span window = sf_run_window_of(when);
     sf_run_digest(when);
-    const bool is_late = sf_timeline_conflicts(
-        line, sf_run->is_plain ? sf_timeline_window(line, when, 0, 0) : window);
+    const bool is_late =
+        !(traits & SF_EVENT_ON_TIME) &&
+        sf_timeline_conflicts(line,
+                              sf_run->is_plain ? sf_timeline_window(line, when, 0, 0) : window);
     if (is_late && sf_process->role == SF_ROLE_LEADER)
         sf_leader_roll_back(window, when == SF_NEVER);
     if (sf_process->role == SF_ROLE_SCOUT) {
-        if (!is_announced(tick))
+        if (!is_announced(tick) && !(traits & SF_EVENT_QUEUED))
             sf_scout_event(when);
         if (!is_late)
             sf_run_couple(window);
@@ -70,26 +72,34 @@ static void make_exact(uint64_t when)
     }
     if (is_late)
         miss(tick, explain_miss(tick));
-    sf_hints_record(window);
+    if (!(traits & SF_EVENT_QUEUED))
+        sf_hints_record(window);
     if (sf_run->is_plain || sf_process->role == SF_ROLE_COUPLED)
         return;
     sf_run_couple(window);
-    if (!is_announced(tick))
+    if (!is_announced(tick) && !(traits & (SF_EVENT_FORESEEN | SF_EVENT_QUEUED)))
         sf_forecast_observe(tick, sf_rollback_price());
 }
 
-void sf_event_handle(uint64_t when)
+static void count(uint64_t when)
 {
     sf_run_count_event();
     if (sf_run->options.probe)
         sf_probing_note_event(when);
-    make_exact(when);
+}
+
+void sf_event_handle(uint64_t when)
+{
+    count(when);
+    make_exact(when, 0);
     sf_report_refresh();
 }
 
-void specfork_private_mark(uint64_t when)
+void specfork_private_report(uint64_t when, unsigned traits)
 {
-    make_exact(when);
+    if (!(traits & SF_EVENT_SILENT))
+        count(when);
+    make_exact(when, traits);
 }
 
 void specfork_private_expect(uint64_t first, uint64_t last)
@@ -97,8 +107,6 @@ void specfork_private_expect(uint64_t first, uint64_t last)
     if (sf_run->is_plain || sf_process->role == SF_ROLE_COUPLED)
         return;
     sf_run_count_queue_cut();
-    if (sf_run->queue_cuts == 1 && sf_run->options.forecast == SF_FORECAST_AUTO)
-        sf_forecast_init_periods(false); /* the queue is exact, and a period's margin costs time */
     if (sf_sub(first, sf_run->timeline.now) / FARTHEST_IN_QUANTA <= sf_run->quantum)
         sf_run_couple(sf_hull(sf_run_window_of(first), sf_run_window_of(last)));
 }

@@ -9,6 +9,7 @@
 #include "runtime/run/run.h"
 #include "runtime/sandbox/policy.h"
 
+#include "contract/private.h"
 #include <inttypes.h>
 
 /* In a shorter run, nothing is worth a word. */
@@ -17,6 +18,13 @@
 #define LONG_RUN (SF_SECOND / 2)
 /* Of a quantum; several initiators share one. */
 #define SMALL_PART 64
+
+static const char *(*describe_cause)(void);
+
+void specfork_private_blame(const char *(*describe)(void))
+{
+    describe_cause = describe;
+}
 
 static bool explain_tiny_quanta(uint64_t ticks_run)
 {
@@ -27,8 +35,9 @@ static bool explain_tiny_quanta(uint64_t ticks_run)
     if (counters->quanta >= MANY_CALLS && sf_run->quantum / 2 <= step &&
         sf_run->quantum < ticks_run / MANY_CALLS * 2)
         sf_say("the run was slow, because the simulator's quantum is only %" PRIu64
-               " tick%s; raise it",
-               sf_run->quantum, sf_run->quantum == 1 ? "" : "s");
+               " tick%s; raise it%s",
+               sf_run->quantum, sf_run->quantum == 1 ? "" : "s",
+               describe_cause ? ", as --global-quantum does" : "");
     else if (sf_run->long_grants >= MANY_CALLS && mean < sf_run->quantum / SMALL_PART &&
              sf_run->long_grants > counters->quanta / 4 * 3)
         sf_say("the run was slow, because the simulator asked for a new quantum after %" PRIu64
@@ -65,13 +74,17 @@ static bool explain_coupling(uint64_t ticks_run)
 {
     const struct specfork_counters *const counters = &sf_run->counters;
     const uint64_t ticks = sf_sub(counters->coupled_ticks, sf_fallback_ticks());
-    if (counters->quanta - sf_run->long_grants < MANY_CALLS || ticks <= ticks_run / 10)
+    if (counters->quanta + sf_run->unasked_steps - sf_run->long_grants < MANY_CALLS ||
+        ticks <= ticks_run / 10)
         return false;
     const unsigned percent = sf_percent(ticks, ticks_run);
     const uint64_t cuts = sf_max(1, counters->events + sf_run->queue_cuts);
     const bool is_by_margins =
         sf_mul(sf_add(sf_run->options.lead, sf_run->options.settle), cuts) > ticks / 2;
-    if (!is_by_margins && sf_strategy_time_in(SF_PLAN_COUPLED) > 0)
+    const char *const cause = describe_cause ? describe_cause() : NULL;
+    if (cause)
+        sf_say("%u%% of the run was coupled, because %s", percent, cause);
+    else if (!is_by_margins && sf_strategy_time_in(SF_PLAN_COUPLED) > 0)
         explain_cost("run was coupled, as that was faster", percent, ticks_run);
     else
         sf_say("%u%% of the run was coupled, because an event came or was expected every %" PRIu64

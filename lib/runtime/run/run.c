@@ -125,6 +125,11 @@ void sf_run_count_queue_cut(void)
     run->queue_cuts++;
 }
 
+void sf_run_count_unasked_steps(uint64_t steps)
+{
+    run->unasked_steps += steps;
+}
+
 void sf_run_count_fork(void)
 {
     run->counters.forks++;

@@ -42,7 +42,8 @@ struct sf_run {
     uint64_t first_lead;
     uint64_t long_grants;
     uint64_t queue_cuts;
-    bool is_plain; /* mode off, with nothing to cut at */
+    uint64_t unasked_steps; /* coupled ones that an adapter granted by itself */
+    bool is_plain;          /* mode off, with nothing to cut at */
     bool last_was_coupled;
     int pid;
     struct sf_options options;
@@ -81,6 +82,7 @@ void sf_run_count_miss(void);
 void sf_run_count_rollback(void);
 void sf_run_count_fallback(void);
 void sf_run_count_queue_cut(void);
+void sf_run_count_unasked_steps(uint64_t steps);
 /* A fork is counted before it is made, so that the child knows, and taken back if it fails. */
 void sf_run_count_fork(void);
 void sf_run_take_back_fork(void);

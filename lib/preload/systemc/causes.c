@@ -1,0 +1,52 @@
+#include "preload/systemc/causes.h"
+
+#include "contract/denylist_format.h"
+#include "contract/findings.h"
+#include "preload/patch/lookup.h"
+
+#include <stdio.h>
+#include <string.h>
+
+static struct cause top;
+static char top_name[FINDINGS_NAME_SIZE]; /* what it names may be gone by the end */
+
+void cause_rank(const struct cause *cause)
+{
+    if (cause->count <= top.count)
+        return;
+    if (cause->name && cause->name != top.name)
+        (void)memccpy(top_name, cause->name, '\0', sizeof top_name - 1);
+    top = *cause;
+}
+
+const char *causes_describe(void)
+{
+    static char text[4 * FINDINGS_NAME_SIZE];
+    if (top.count == 0)
+        return NULL;
+    if (top.kind == CAUSE_EVENT) {
+        (void)snprintf(text, sizeof text,
+                       "%s fires so often; if no CPU can tell, put it on a "
+                       "denylist, as 'specfork profile' does",
+                       top_name);
+    } else if (top.kind == CAUSE_ACTION) {
+        (void)snprintf(
+            text, sizeof text,
+            "the process %s writes a signal, waits or otherwise uses the kernel so often; put the "
+            "signals that do not matter on a denylist",
+            top_name);
+    } else if (top.kind == CAUSE_TIME_READ) {
+        lookup_name_at(top.code, top_name, sizeof top_name);
+        (void)snprintf(
+            text, sizeof text,
+            "%s reads the time so often, without adding its local time; if no result depends on "
+            "that, put " DENYLIST_TIME_READ "%s on a denylist",
+            top_name, top_name);
+    } else {
+        (void)snprintf(text, sizeof text,
+                       "the process %s synchronises after each step, whatever it is granted; let "
+                       "it ask its keeper, or read the global quantum anew, after each wait",
+                       top_name);
+    }
+    return text;
+}

@@ -1,0 +1,33 @@
+/* What makes a run coupled, for the closing message of a slow one. */
+#ifndef SF_SYSTEMC_CAUSES_H
+#define SF_SYSTEMC_CAUSES_H
+
+#include <stdint.h>
+
+enum cause_kind {
+    CAUSE_EVENT,      /* fires */
+    CAUSE_ACTION,     /* a process acts through the kernel */
+    CAUSE_TIME_READ,  /* a function reads the time */
+    CAUSE_SHORT_STEPS /* a process does not use its grants */
+};
+
+struct cause {
+    enum cause_kind kind;
+    const char *name;
+    uintptr_t code; /* of a time read, which has no name until one is needed */
+    uint64_t count;
+};
+
+#define CAUSE_NOTES_PER_RANKING 64
+void cause_rank(const struct cause *cause);
+
+static inline void cause_note(struct cause *cause)
+{
+    if (++cause->count % CAUSE_NOTES_PER_RANKING == 0)
+        cause_rank(cause);
+}
+
+/* The most frequent one, or NULL. */
+const char *causes_describe(void);
+
+#endif

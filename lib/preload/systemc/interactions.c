@@ -1,0 +1,103 @@
+#include "preload/systemc/interactions.h"
+
+#include "contract/private.h"
+#include "preload/services/start.h"
+#include "preload/systemc/queue_forecast.h"
+
+uint64_t interactions_long_began = SF_NEVER;
+uint64_t interactions_long_reach;
+uint64_t interactions_latest = SF_NEVER;
+uint64_t interactions_let_pass;
+
+static uint64_t on_time_at = SF_NEVER;
+
+static bool is_on_time(uint64_t when)
+{
+    return when == *sc_kernel_now && when >= initiators_busy_until && !preload_is_plain;
+}
+
+/* If all is watched, an instant is one event, however much happens in it. */
+static bool is_news(uint64_t when)
+{
+    if (!preload_is_started)
+        return false; /* no quantum has been granted that it could be late for */
+    return !design_is_all_watched || when != on_time_at || !(is_on_time(when) || preload_is_plain);
+}
+
+static void report(uint64_t when, unsigned traits, struct cause *cause)
+{
+    interactions_latest = *sc_kernel_now;
+    on_time_at = when == *sc_kernel_now ? when : SF_NEVER - 1;
+    if (cause)
+        cause_note(cause);
+    specfork_private_report(when, traits | (is_on_time(when) ? SF_EVENT_ON_TIME : 0));
+}
+
+/* A wrong estimate costs another rollback, as the action is then late again. */
+static uint64_t estimate_time(const struct initiator *initiator)
+{
+    const uint64_t *const local = initiator->local_time.variable;
+    if (specfork_private_is_scout() && !specfork_private_takes_estimates())
+        return SPECFORK_WHEN_UNKNOWN;
+    const bool has_moved = initiator->checks + keeper_checks > 0 || !initiator->pace.is_diligent;
+    if (has_moved && (!local || *local == 0))
+        return SPECFORK_WHEN_UNKNOWN;
+    const uint64_t ahead = has_moved ? sf_sub(*local, initiator->local_at_action) : 0;
+    return sf_min(sf_add(*sc_kernel_now, ahead), initiator->grant.until - 1);
+}
+
+static uint64_t time_of_action(struct initiator *initiator)
+{
+    if (initiator->is_ahead)
+        return estimate_time(initiator);
+    if (initiator->local_time.variable)
+        initiator->local_at_action = *initiator->local_time.variable;
+    return *sc_kernel_now;
+}
+
+/* What runs in the instant in which a long grant began may follow from anything in that grant. */
+static uint64_t time_of_activity(void)
+{
+    struct initiator *const initiator = initiator_running();
+    if (initiator)
+        return time_of_action(initiator);
+    return *sc_kernel_now == interactions_long_began ? SPECFORK_WHEN_UNKNOWN : *sc_kernel_now;
+}
+
+void interactions_note_activity(unsigned traits, struct cause *cause)
+{
+    const uint64_t when = time_of_activity();
+    if (is_news(when))
+        report(when, when == *sc_kernel_now ? traits : 0, cause);
+}
+
+static void report_action(uint64_t when, struct cause *cause)
+{
+    if (preload_is_plain || !is_news(when))
+        return;
+    const unsigned silence = design_is_all_watched ? 0 : SF_EVENT_SILENT;
+    report(when, silence | (queue_note_answer() ? SF_EVENT_FORESEEN : 0), cause);
+}
+
+void interactions_note_action(struct initiator *initiator, struct cause *cause)
+{
+    report_action(time_of_action(initiator), cause);
+}
+
+void interactions_note_past_action(struct initiator *initiator, struct cause *cause)
+{
+    report_action(initiator->is_ahead ? SPECFORK_WHEN_UNKNOWN : *sc_kernel_now, cause);
+}
+
+void interactions_note_call(uint64_t when)
+{
+    if (!preload_is_started)
+        return;
+    if (!sc_kernel_owns_thread) {
+        specfork_event(when);
+        return;
+    }
+    const bool is_expected = design_is_all_watched ? false : queue_note_watched();
+    report(when == SPECFORK_WHEN_UNKNOWN ? time_of_activity() : when,
+           is_expected ? SF_EVENT_FORESEEN : 0, NULL);
+}

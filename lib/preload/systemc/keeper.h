@@ -1,0 +1,11 @@
+/* Recognises a tlm_quantumkeeper in memory. */
+#ifndef SF_SYSTEMC_KEEPER_H
+#define SF_SYSTEMC_KEEPER_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* Whether the argument of a wait() is the local time of a keeper. */
+bool keeper_owns(const uint64_t *delay);
+
+#endif

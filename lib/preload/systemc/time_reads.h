@@ -1,0 +1,13 @@
+/* An initiator that is ahead gets a stale time from sc_time_stamp(). That is harmless where it adds
+ * its local time, as its keeper does, and an event anywhere else. */
+#ifndef SF_SYSTEMC_TIME_READS_H
+#define SF_SYSTEMC_TIME_READS_H
+
+#include "preload/systemc/initiators.h"
+
+void time_reads_attach(void);
+
+/* It has ended a step after comparing a time. If it added just this step, that was its check. */
+void time_reads_note_step(struct initiator *initiator, uint64_t step);
+
+#endif

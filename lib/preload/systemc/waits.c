@@ -1,0 +1,203 @@
+#include "preload/systemc/waits.h"
+
+#include "contract/private.h"
+#include "preload/systemc/design.h"
+#include "preload/systemc/dormancy.h"
+#include "preload/systemc/finest.h"
+#include "preload/systemc/interactions.h"
+#include "preload/systemc/obedience.h"
+#include "preload/systemc/quanta.h"
+#include "preload/systemc/steps.h"
+#include "preload/systemc/time_reads.h"
+#include "preload/systemc/updates.h"
+
+#define TYPICAL_MEMORY 8
+/* Instructions differ by less than this on average, and strides between checks by more. */
+#define STEPS_PER_CHECK 4
+/* A process with no keeper whose finest step is this many margins long polls, and is no CPU. */
+#define MARGINS_OF_DEVICE 10
+
+struct initiator *waits_syncing;
+uint64_t waits_steps;
+
+static void (*original_wait)(uint64_t *, void *);
+static void (*original_next_trigger)(uint64_t *, void *);
+
+static void learn_step(struct pace *pace, uint64_t step, uint64_t checks)
+{
+    pace->has_checks |= checks > 0;
+    if (step == pace->latest && step == pace->typical)
+        return;
+    const uint64_t clipped = sf_min(step, sf_mul(pace->typical, 2));
+    pace->varies |= pace->latest > 0 && step != pace->latest;
+    pace->typical = pace->typical == 0 || step < pace->typical / STEPS_PER_CHECK
+                        ? step
+                        : (pace->typical * (TYPICAL_MEMORY - 1) + clipped) / TYPICAL_MEMORY;
+    pace->longest = sf_max(pace->longest, step);
+    pace->latest = step;
+}
+
+static bool seems_to_poll(const struct initiator *initiator, uint64_t step)
+{
+    return !initiator->uses_keeper && !initiator->local_time.variable &&
+           (quanta_are_kept || step / MARGINS_OF_DEVICE >= initiators_margin);
+}
+
+static void end_step(struct initiator *initiator, uint64_t step)
+{
+    if (SF_UNLIKELY(initiator->last_comparison))
+        time_reads_note_step(initiator, step);
+    if (SF_UNLIKELY(initiator->steps == FIRST_STEPS - 1))
+        initiator->is_device = seems_to_poll(initiator, step);
+    finest_note_step(initiator, step);
+    learn_step(&initiator->pace, step, initiator->checks);
+    initiator->steps++;
+    if (SF_UNLIKELY(step > initiators_margin) && !initiator->is_device)
+        obedience_check_step(initiator, step);
+    else
+        initiator->strays = 0;
+    waits_steps = 1;
+}
+
+/* One step may reach beyond the grant, as it would in the coupled run. */
+static void check_overshoot(struct initiator *initiator, uint64_t wake_up)
+{
+    const uint64_t overshoot = sf_sub(wake_up, initiator->grant.until);
+    if (overshoot <= sf_max(initiators_margin, initiator->finest.length) ||
+        (initiator->pace.is_diligent && overshoot <= initiator->pace.longest))
+        return;
+    initiator_set_busy(initiator, wake_up);
+    if (overshoot < initiator->quantum / 2)
+        specfork_private_widen_lead(overshoot + initiators_margin);
+    else
+        interactions_note_past_action(initiator, &initiator->actions);
+}
+
+static void end_quantum(struct initiator *initiator, uint64_t delay)
+{
+    struct pace *const pace = &initiator->pace;
+    const uint64_t inside = sf_min(delay, sf_sub(initiator->grant.until, *sc_kernel_now));
+    pace->is_diligent = initiator->checks > 0 &&
+                        inside / STEPS_PER_CHECK <= sf_mul(initiator->checks, pace->typical);
+    if (pace->is_diligent)
+        initiator->time_read = NULL; /* it came before the first check, so in the first step */
+    check_overshoot(initiator, sf_add(*sc_kernel_now, delay));
+    waits_steps = pace->has_checks ? initiator->checks : delay / sf_max(1, pace->latest);
+}
+
+static bool is_sync(const struct initiator *initiator, const uint64_t *delay)
+{
+    const uint64_t *const local = initiator->local_time.variable;
+    if (local)
+        return *delay == *local;
+    const uint64_t slack = sf_max(initiator->pace.typical, initiators_margin);
+    return !initiator->is_ahead ||
+           sf_add(*sc_kernel_now, sf_add(*delay, slack)) >= initiator->grant.until;
+}
+
+static void end_activation(struct initiator *initiator)
+{
+    if (SF_UNLIKELY(initiator->time_read))
+        interactions_note_past_action(initiator, initiator->time_read);
+    initiator->time_read = NULL;
+    initiator->checks = 0;
+    initiator->is_running = false;
+}
+
+static inline void begin_wait(struct initiator *initiator)
+{
+    initiator->checks += keeper_checks;
+    initiator->has_just_asked = false;
+    updates_check(initiator);
+    initiator->updates = NULL;
+}
+
+static void note_delay(struct initiator *initiator, uint64_t *delay)
+{
+    begin_wait(initiator);
+    if (*delay == 0) {
+        if (initiator->wake_up)
+            initiator->wake_up->is_sync = true;
+        return;
+    }
+    const bool synchronises = is_sync(initiator, delay);
+    if (!synchronises)
+        interactions_note_action(initiator, &initiator->actions);
+    else if (initiator->is_ahead)
+        end_quantum(initiator, *delay);
+    else
+        end_step(initiator, *delay);
+    end_activation(initiator);
+    initiator->local_time.candidate = delay;
+    /* After a whole quantum of silence, it is like any process that wakes. */
+    const bool is_brief = sf_sub(*sc_kernel_now + *delay, initiator->grant.until) <
+                          sf_max(initiator->quantum, initiators_margin);
+    const bool is_cpu =
+        initiator->uses_keeper || (initiator->steps >= FIRST_STEPS && !initiator->is_device);
+    waits_syncing = synchronises && is_brief && is_cpu ? initiator : NULL;
+}
+
+__attribute__((noinline)) static void note_wait(uint64_t *delay)
+{
+    struct initiator *const initiator = initiator_running();
+    if (SF_UNLIKELY(preload_is_probed)) {
+        steps_note_wait(delay);
+        if (initiator && *delay)
+            steps_note_wake_up(*sc_kernel_now + *delay);
+    }
+    if (SF_UNLIKELY(preload_is_plain))
+        waits_syncing = *delay ? initiator : NULL;
+    else if (initiator)
+        note_delay(initiator, delay);
+    else if (keeper_checks > 0)
+        obedience_check_stranger(delay);
+    keeper_checks = 0;
+}
+
+static void on_wait(uint64_t *delay, void *context)
+{
+    if (!dormancy_asks && sc_kernel_now)
+        note_wait(delay);
+    original_wait(delay, context);
+}
+
+static void on_next_trigger(uint64_t *delay, void *context)
+{
+    if (!dormancy_asks && sc_kernel_now)
+        note_wait(delay);
+    original_next_trigger(delay, context);
+}
+
+void waits_attach(void)
+{
+    if (sc_kernel_has(SC_WAIT_TIME))
+        SC_REPLACE(SC_WAIT_TIME, on_wait, original_wait);
+    if (sc_kernel_has(SC_NEXT_TRIGGER_TIME))
+        SC_REPLACE(SC_NEXT_TRIGGER_TIME, on_next_trigger, original_next_trigger);
+}
+
+void waits_note_sleep(void)
+{
+    struct initiator *const initiator = initiator_running();
+    if (initiator) {
+        uint64_t *const local = initiator->local_time.variable;
+        interactions_note_action(initiator, &initiator->actions);
+        begin_wait(initiator);
+        end_activation(initiator);
+        if (local && !initiator->is_ahead)
+            initiator->local_at_sleep = *local;
+        else if (local && specfork_private_is_scout()) /* a good guess keeps it on the real path */
+            *local = sf_min(*local, initiator->local_at_sleep);
+    }
+    keeper_checks = 0;
+}
+
+void waits_check_for_leavers(void)
+{
+    for (struct initiator *initiator = initiators; initiator; initiator = initiator->next) {
+        if (initiator->is_running && initiator->grant.from < *sc_kernel_now) {
+            initiator->is_running = false;
+            interactions_note_past_action(initiator, &initiator->actions);
+        }
+    }
+}
