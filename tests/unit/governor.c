@@ -72,6 +72,20 @@ START_TEST(a_moderate_loss_is_not_worth_a_second_core)
 }
 END_TEST
 
+START_TEST(a_run_that_must_be_coupled_tries_no_second_core)
+{
+    for (unsigned i = 0; i < 5000; i++) {
+        progress.wall_ns += SF_MS;
+        progress.ticks += 1000;
+        progress.coupled_ticks += 1000;
+        sf_governor_review(&governor, progress, ALL_PLANS);
+    }
+    ck_assert_uint_gt(governor.plans[SF_PLAN_COUPLED].wall_ns, 0);
+    ck_assert_uint_eq(governor.plans[SF_PLAN_SCOUT].wall_ns, 0);
+    ck_assert_uint_eq(governor.plans[SF_PLAN_LOCKSTEP].wall_ns, 0);
+}
+END_TEST
+
 START_TEST(a_storm_costs_little_more_than_coupling)
 {
     ck_assert_double_lt(run(storm, 3000, ALL_PLANS), 1.05 * storm[SF_PLAN_COUPLED]);
@@ -195,6 +209,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_calm_run_stays_on_one_core);
     tcase_add_test(tests, frequent_events_bring_in_the_scout);
     tcase_add_test(tests, a_moderate_loss_is_not_worth_a_second_core);
+    tcase_add_test(tests, a_run_that_must_be_coupled_tries_no_second_core);
     tcase_add_test(tests, a_storm_costs_little_more_than_coupling);
     tcase_add_test(tests, it_follows_a_changing_workload);
     tcase_add_test(tests, a_plan_that_was_only_learning_is_tried_again_soon);
