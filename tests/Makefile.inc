@@ -143,6 +143,13 @@ tests_wrapped_initiators_LDADD = $(SYSTEMC_LIBS)
 tests_wrapped_designs_SOURCES = tests/wrapped/designs.cpp
 tests_wrapped_designs_LDADD = $(SYSTEMC_LIBS)
 endif
+UNIT_TESTS += tests/unit/heap_replay tests/unit/sum
+tests_unit_heap_replay_SOURCES = tests/unit/heap_replay.c lib/preload/systemc/heap_replay.c
+tests_unit_heap_replay_CFLAGS = $(AM_CFLAGS)
+tests_unit_heap_replay_LDADD = tests/libsuite.la
+tests_unit_sum_SOURCES = tests/unit/sum.c lib/preload/patch/sum.c
+tests_unit_sum_CFLAGS = $(AM_CFLAGS)
+tests_unit_sum_LDADD = tests/libsuite.la -lZydis
 check_PROGRAMS += tests/wrapped/machines
 tests_wrapped_machines_LDADD =
 TESTS += tests/e2e/verify.sh tests/e2e/verify_causes.sh
@@ -172,7 +179,7 @@ tests_bench_paper_demo_SOURCES = tests/bench/paper_lockstep.c
 tests_bench_paper_demo_LDADD = $(specfork_demo_OBJECTS) $(specfork_demo_LDADD)
 
 # make bench [ONLY=pattern] [PAIRS=n]
-bench: all $(EXTRA_PROGRAMS) tests/programs/scribbler
+bench: all $(EXTRA_PROGRAMS) tests/programs/scribbler tests/wrapped/idioms
 	@BUILD='$(abs_top_builddir)' PAIRS='$(PAIRS)' $(srcdir)/tests/bench/bench.sh '$(ONLY)'
 
 # make coverage [SAMPLE='--time 1s']

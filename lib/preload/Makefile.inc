@@ -33,6 +33,7 @@ lib_libspecfork_preload_la_SOURCES = \
 	lib/preload/systemc/finest.c lib/preload/systemc/finest.h \
 	lib/preload/systemc/firings.c lib/preload/systemc/firings.h \
 	lib/preload/systemc/glob.h \
+	lib/preload/systemc/grants.c lib/preload/systemc/grants.h \
 	lib/preload/systemc/heap_replay.c lib/preload/systemc/heap_replay.h \
 	lib/preload/systemc/initiators.c lib/preload/systemc/initiators.h \
 	lib/preload/systemc/interactions.c lib/preload/systemc/interactions.h \

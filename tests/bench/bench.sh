@@ -13,7 +13,7 @@ MEASURE=$BUILD/tests/bench/measure
 COSTS=$BUILD/tests/bench/costs
 DEMO=$BUILD/specfork-demo
 SYSTEMC=$BUILD/demo/systemc/platform
-WRAP=("$BUILD/specfork" run --quiet --watch 'top.*.irq')
+WRAP=("$BUILD/specfork" run --quiet)
 ONE_CORE=(taskset -c "$(taskset -cp $$ | grep -oE '[0-9]+$')")
 
 work=$(mktemp -d)
@@ -237,8 +237,8 @@ memory() {
 wrapped() {
     section "Wrapped simulators"
     workload SystemC --time 400ms --arrivals poisson --interval 1ms && on_one_core
-    with SPECFORK_FORECAST=queue
-    compare "queue forecast on one core, every 1ms" 1.10
+    with SPECFORK_WATCH='top.*.irq' SPECFORK_FORECAST=queue
+    compare "--watch, queue forecast on one core, every 1ms" 1.10
     workload SystemC --time 200ms --interval 1ms --timers 2
     candidate=("$BUILD/specfork" profile -- "${baseline[@]}")
     coupled=()
@@ -249,6 +249,25 @@ wrapped() {
     compare "Unicorn, linked" 1.10
     candidate=("$BUILD/specfork" run --quiet --slice machine_run:2 --event machine_interrupt:2 -- "${baseline[@]}")
     compare "Unicorn, preloaded" 1.10
+}
+
+# idiom NAME MICROSECONDS QUANTUM_OF_BASELINE TARGET
+idiom() {
+    baseline=("$BUILD/tests/wrapped/idioms" "$1" "$3" "$2")
+    candidate=("${WRAP[@]}" -- "${baseline[0]}" "$1" 10000 "$2")
+    coupled=("${baseline[0]}" "$1" 0 "$2")
+    compare "${1#_}" "$4"
+}
+
+idioms() {
+    local name
+    section "SystemC idioms against plain"
+    idiom pulse 1000000 10000 1.25
+    idiom one_shot 1000000 10000 1.25
+    section "SystemC idioms against unwrapped coupled"
+    for name in restored_quantum poller clock _copied_late _busy_timer _busy_cpu; do
+        idiom "$name" 100000 0 1.2
+    done
 }
 
 # prediction NAME COMMAND...: fits three quanta, and gives the worst error at five others.
@@ -278,7 +297,6 @@ tuning() {
 quick() {
     local interrupts flags=(verify --quick --ignore '^wall time')
     section "$1 platform, verify --quick"
-    [ "$1" = C ] || flags+=("${WRAP[@]:3}")
     for interrupts in periodic:100ms periodic:1ms poisson:100ms poisson:10ms poisson:1ms; do
         workload "$1" --time "$2" --arrivals "${interrupts%:*}" --interval "${interrupts#*:}"
         [ "$1" = C ] || candidate=("${baseline[@]}")
@@ -312,6 +330,7 @@ storms SystemC 50ms
 alternatives
 memory
 wrapped
+idioms
 quick C 5s
 quick SystemC 800ms
 tuning

@@ -153,6 +153,18 @@ void add_devices(Idioms &idioms)
             }
         });
     };
+    idioms["timer_with_keeper"] = [](Cpu &cpu) {
+        static uint64_t flag;
+        poll(cpu, flag);
+        thread("timer", [] {
+            Keeper keeper;
+            for (uint64_t ticks = 1;; ticks++) {
+                keeper.inc(ns(777));
+                keeper.sync();
+                flag += ticks % 200 == 0;
+            }
+        });
+    };
     idioms["tied_timers"] = [](Cpu &cpu) {
         for (uint64_t i = 0; i < 6; i++)
             every(sc_gen_unique_name("tied"), 23450, [&cpu, i] { cpu.say("sees timer", i); });

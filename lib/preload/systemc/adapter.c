@@ -96,13 +96,13 @@ static void warn_of_shared_memory(void)
     size_t count = 0;
     const struct initiator *named[2] = {NULL, NULL};
     for (const struct initiator *initiator = initiators; initiator; initiator = initiator->next) {
-        if (initiator->was_ever_ahead) {
+        if (initiator_is_cpu(initiator)) {
             count++;
             named[1] = named[0];
             named[0] = initiator;
         }
     }
-    if (count > 1)
+    if (count > 1 && interactions_long_reach > 0)
         (void)fprintf(stderr,
                       "specfork: %zu initiators ran ahead (%s, %s%s); what they tell each other "
                       "through plain memory is not exact; check with 'specfork verify'\n",

@@ -67,7 +67,7 @@ struct initiator {
     unsigned strays;         /* steps in a row that look like quanta of its own */
     unsigned steps;          /* of late */
     unsigned coarse_steps;
-    bool was_ever_ahead;
+    bool has_used_grant;
 
     struct node *wake_up;
     struct cause actions;
@@ -97,6 +97,12 @@ static inline struct initiator *initiator_running(void)
 {
     struct initiator *const initiator = sc_kernel_now ? initiator_record() : NULL;
     return initiator && !initiator->is_device ? initiator : NULL;
+}
+
+/* It has shown that it goes by its grants. */
+static inline bool initiator_is_cpu(const struct initiator *initiator)
+{
+    return initiator->pace.has_checks || initiator->has_used_grant;
 }
 
 static inline const char *initiator_name(const struct initiator *initiator)

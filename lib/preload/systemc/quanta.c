@@ -1,27 +1,17 @@
 #include "preload/systemc/quanta.h"
 
 #include "base/units.h"
-#include "contract/private.h"
 #include "preload/patch/hook.h"
 #include "preload/services/memory.h"
 #include "preload/services/settings.h"
 #include "preload/services/start.h"
-#include "preload/systemc/agenda.h"
-#include "preload/systemc/denylist.h"
 #include "preload/systemc/design.h"
 #include "preload/systemc/dormancy.h"
 #include "preload/systemc/finest.h"
-#include "preload/systemc/interactions.h"
+#include "preload/systemc/grants.h"
 #include "preload/systemc/obedience.h"
 #include "preload/systemc/roles.h"
-#include "preload/systemc/steps.h"
-#include "preload/systemc/updates.h"
 
-/* Less of a grant than this many steps is as good as none. */
-#define FEW_STEPS 4
-#define FREE_UNUSED_GRANTS 2
-#define MOST_DOUBLINGS 12
-#define STEPS_OF_HANDLER 400
 #define IN_LAST_TWO 3
 
 bool quanta_are_kept;
@@ -34,151 +24,6 @@ static struct {
     uint64_t raised;   /* by the user, or 0 */
     uint64_t shown;    /* what `storage` was last made to hold */
 } global;
-
-__attribute__((cold)) static void start_runtime(void)
-{
-    preload_start(&(struct specfork_options){
-        .size = sizeof(struct specfork_options),
-        .lead = initiators_margin,
-        .settle = initiators_margin,
-        .ticks_per_second = sc_kernel_ticks_per_second(),
-    });
-    specfork_private_blame(causes_describe);
-}
-
-/* A model that synchronises early is often about to act, which costs nothing in a step. One that
- * always does is not offered more for a while. */
-static void close_long_grant(struct initiator *initiator, uint64_t now)
-{
-    const uint64_t few_steps = sf_mul(initiator->pace.typical, FEW_STEPS);
-    const bool is_early = sf_add(now, initiator->pace.typical) < initiator->grant.until;
-    if (now - initiator->grant.from > few_steps)
-        initiator->unused_grants = 0;
-    else if (is_early && initiator->unused_grants < FREE_UNUSED_GRANTS + MOST_DOUBLINGS)
-        initiator->unused_grants++;
-    if (is_early) {
-        initiator->rest = UINT64_C(1) << sf_sub(initiator->unused_grants, FREE_UNUSED_GRANTS);
-        initiator_set_busy(initiator, now);
-    }
-    if (is_early && initiator->unused_grants > FREE_UNUSED_GRANTS) {
-        initiator->short_steps.count += initiator->rest;
-        cause_rank(&initiator->short_steps);
-    }
-}
-
-/* A model that runs whole slices may look at its interrupts only between them. One that came while
- * it was masked, as by another handler, would then wait for the end of the slice. */
-static bool may_hold_interrupt(const struct initiator *initiator, uint64_t now)
-{
-    const uint64_t masked = sf_mul(initiator->pace.typical, STEPS_OF_HANDLER);
-    return design_is_all_watched && !preload_is_plain && initiator->unused_grants == 0 &&
-           now - interactions_latest < sf_min(masked, initiator->quantum);
-}
-
-static void open_long_grant(struct initiator *initiator)
-{
-    interactions_long_began = initiator->grant.from;
-    interactions_long_reach = sf_max(interactions_long_reach, initiator->grant.until);
-    initiator_set_busy(initiator, sf_add(initiator->grant.until, initiators_margin));
-    initiator->was_ever_ahead = true;
-    dormancy_note_long_grant();
-}
-
-/* What is on the list was written before the grant: in this instant, or by what is denied. */
-static void note_earlier_updates(struct initiator *initiator)
-{
-    initiator->updates = NULL;
-    if (*sc_kernel_updates == sc_kernel_no_update || preload_is_plain)
-        return;
-    if (!denylist_is_given())
-        updates_check(initiator);
-    initiator->updates = *sc_kernel_updates;
-}
-
-/* Whatever happened unseen may have happened just now. */
-static void wake_up(uint64_t now, uint64_t quantum)
-{
-    specfork_private_step(now, quantum, dormancy_length);
-    dormancy_length = 0;
-    agenda_next = 0;
-    interactions_note_activity(SF_EVENT_SILENT | SF_EVENT_QUEUED, NULL);
-}
-
-static uint64_t take_quantum(struct initiator *initiator, uint64_t now)
-{
-    const uint64_t quantum = sf_max(1, initiator->quantum);
-    if (SF_UNLIKELY(dormancy_length))
-        wake_up(now, quantum);
-    if (initiator->rest > 0) {
-        initiator->rest--;
-    } else if (initiator->pace.has_checks || !may_hold_interrupt(initiator, now)) {
-        if (now >= agenda_next)
-            agenda_expect_next();
-        return specfork_quantum(now, initiator->is_aligned ? quantum - now % quantum : quantum);
-    }
-    specfork_private_step(now, quantum, 1);
-    return 1;
-}
-
-static uint64_t grant_anew(struct initiator *initiator, uint64_t now)
-{
-    if (SF_UNLIKELY(!preload_is_started))
-        start_runtime();
-    if (initiator->is_ahead && !preload_is_plain)
-        close_long_grant(initiator, now);
-    else if (SF_UNLIKELY(initiator->grant.until == 0) && !preload_is_plain)
-        initiator->rest = FIRST_STEPS; /* a model may keep the first quantum that it sees */
-    initiator->is_ahead = false;
-    note_earlier_updates(initiator);
-
-    const bool follows_interaction =
-        interactions_latest != SF_NEVER &&
-        sf_add(interactions_latest, initiators_margin) >= sf_min(now, initiator->grant.from);
-    const uint64_t length = take_quantum(initiator, now);
-    initiator->grant = (struct sf_span){now, sf_add(now, length)};
-    initiator->is_running = initiator->is_ahead = length > 1;
-    initiator->checks = keeper_checks = 0;
-    initiator->read_in_grants = initiator->read_in_grants << 1 | (initiator->quantum_reads > 0);
-    initiator->quantum_reads = 0;
-    if (length > 1)
-        open_long_grant(initiator);
-    else
-        dormancy_note_step(initiator, follows_interaction);
-    if (SF_UNLIKELY(preload_is_probed))
-        steps_note_grant(initiator->grant, initiator->quantum);
-    return length;
-}
-
-/* A keeper that is reset without a wait drops its local time, and so all that it has run. */
-static void note_repeated_question(struct initiator *initiator, bool is_cleared)
-{
-    if (!initiator->is_ahead)
-        finest_note_stall(initiator);
-    else if (is_cleared && initiator->checks + keeper_checks > 0)
-        interactions_note_past_action(initiator, &initiator->actions);
-}
-
-/* In one instant, the answer stays the same. */
-static uint64_t ask(struct initiator *initiator, uint64_t quantum)
-{
-    const uint64_t now = *sc_kernel_now;
-    uint64_t length = initiator->grant.until - initiator->grant.from;
-    const bool is_new =
-        initiator->grant.from != now || length == 0 || (preload_is_plain && initiator->uses_keeper);
-    local_time_note_grant(&initiator->local_time);
-    const uint64_t *const local = initiator->local_time.variable;
-    const bool is_cleared = local && *local == 0;
-    if (initiator->uses_keeper ? is_new || is_cleared : is_new && (is_cleared || !local))
-        initiator->time_read = NULL; /* it has not run yet */
-    initiator->quantum = quantum;
-    if (is_new)
-        length = grant_anew(initiator, now);
-    else if (!preload_is_plain)
-        note_repeated_question(initiator, is_cleared && initiator->uses_keeper);
-    return initiator->shown = quantum == 0       ? 0
-                              : preload_is_plain ? length
-                                                 : finest_show(initiator, length);
-}
 
 static struct initiator *asker(void)
 {
@@ -196,7 +41,7 @@ static uint64_t ask_for_keeper(struct initiator *initiator, uint64_t quantum, bo
     quanta_are_kept = initiator->uses_keeper = initiator->has_just_asked = true;
     initiator->is_aligned = is_aligned;
     initiator->is_device = false;
-    return ask(initiator, quantum);
+    return grants_ask(initiator, quantum);
 }
 
 /* A value that was not put there from here is one that the simulator has set. */
@@ -207,20 +52,20 @@ static uint64_t read_global(void)
     return global.raised ? global.raised : global.set;
 }
 
-/* A model that has a keeper and reads the quantum now and then may keep it, so it sees the finest.
+/* A model with a keeper that reads the quantum only now and then may keep it: it sees the finest.
  */
 static uint64_t quantum_to_show(struct initiator *initiator, uint64_t quantum)
 {
     if (initiator->is_device)
         return preload_is_plain ? quantum : finest_show(initiator, 1);
     if (!initiator->uses_keeper)
-        return ask(initiator, quantum);
+        return grants_ask(initiator, quantum);
     if (preload_is_plain)
         return quantum;
     const struct sf_span grant = initiator->grant;
     const bool is_habit = (initiator->read_in_grants & IN_LAST_TWO) == IN_LAST_TWO;
     if (is_habit && *sc_kernel_now >= grant.until)
-        (void)ask(initiator, quantum);
+        (void)grants_ask(initiator, quantum);
     initiator->quantum_reads++;
     return is_habit && initiator->grant.from == *sc_kernel_now ? initiator->shown
                                                                : finest_show(initiator, 1);
@@ -304,8 +149,8 @@ void quanta_attach(void)
     for (size_t i = 0; i < roles[ROLE_OWN_QUANTUM].count && !preload_is_plain; i++) {
         struct hook *const hook = preload_allocate(sizeof *hook);
         hook->handle = on_own_quantum;
-        (void)hook_install(hook,
-                           &roles[ROLE_OWN_QUANTUM].items[i]); /* else its steps give it away */
+        /* If this fails, its steps give it away. */
+        (void)hook_install(hook, &roles[ROLE_OWN_QUANTUM].items[i]);
     }
 }
 

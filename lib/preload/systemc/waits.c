@@ -112,6 +112,22 @@ static inline void begin_wait(struct initiator *initiator)
     initiator->updates = NULL;
 }
 
+/* Any other wake-up cuts the quanta of the rest, as that of a device does. A timer or a DMA may
+ * have a keeper too, but it synchronises without asking that. */
+static bool resumes_as_cpu(const struct initiator *initiator, uint64_t delay)
+{
+    const uint64_t silence = sf_sub(*sc_kernel_now + delay, initiator->grant.until);
+    if (silence >= sf_max(initiator->quantum, initiators_margin))
+        return false;
+    if (initiator_is_cpu(initiator))
+        return true;
+    const bool has_asked = initiator->is_ahead || initiator->grant.from == *sc_kernel_now;
+    if (!has_asked || initiator->is_device || initiator->steps < FIRST_STEPS)
+        return false;
+    return !initiators->next ||
+           (initiator->pace.typical <= initiators_margin && initiator->unused_grants == 0);
+}
+
 static void note_delay(struct initiator *initiator, uint64_t *delay)
 {
     begin_wait(initiator);
@@ -129,12 +145,7 @@ static void note_delay(struct initiator *initiator, uint64_t *delay)
         end_step(initiator, *delay);
     end_activation(initiator);
     initiator->local_time.candidate = delay;
-    /* After a whole quantum of silence, it is like any process that wakes. */
-    const bool is_brief = sf_sub(*sc_kernel_now + *delay, initiator->grant.until) <
-                          sf_max(initiator->quantum, initiators_margin);
-    const bool is_cpu =
-        initiator->uses_keeper || (initiator->steps >= FIRST_STEPS && !initiator->is_device);
-    waits_syncing = synchronises && is_brief && is_cpu ? initiator : NULL;
+    waits_syncing = synchronises && resumes_as_cpu(initiator, *delay) ? initiator : NULL;
 }
 
 __attribute__((noinline)) static void note_wait(uint64_t *delay)
