@@ -41,6 +41,7 @@ lib_libspecfork_preload_la_SOURCES = \
 	lib/preload/systemc/kernel.c lib/preload/systemc/kernel.h \
 	lib/preload/systemc/local_time.h \
 	lib/preload/systemc/obedience.c lib/preload/systemc/obedience.h \
+	lib/preload/systemc/pace.c lib/preload/systemc/pace.h \
 	lib/preload/systemc/profile.c lib/preload/systemc/profile.h \
 	lib/preload/systemc/quanta.c lib/preload/systemc/quanta.h \
 	lib/preload/systemc/queue_forecast.c lib/preload/systemc/queue_forecast.h \

@@ -158,6 +158,7 @@ __attribute__((destructor)) static void unload(void)
         add_to_findings();
         return;
     }
+    systemc_close(NULL);
     char complaint[sizeof((struct findings *)NULL)->complaint];
     const uint32_t merit = functions_drive_time() ? functions_explain(complaint, sizeof complaint)
                                                   : systemc_explain(complaint, sizeof complaint);

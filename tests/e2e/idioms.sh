@@ -29,7 +29,7 @@ idiom() {
 
 test_every_way_to_run() {
     local name
-    for name in kick_fifo sleep stale_counter; do
+    for name in kick_fifo sleep stale_counter tied_timers; do
         rm -f right
         exact "$name" --mode coupled
         speculates "$name" --mode naive
@@ -86,7 +86,22 @@ test_a_quantum_of_its_own_is_refused_by_name() {
     refused "lone.run never asks" run -- "$IDIOMS" _lone_keeper 10000
     QUANTUM=0 exact _copied_early --global-quantum 10us
     expect_status 0 "$SPECFORK" run --quiet -- "$IDIOMS" _long_steps 10000
-    expect_text "cpu.run ran for much of a quantum" err
+    expect_text "cpu.run runs for long at a time" err
+}
+
+test_what_cannot_run_ahead_stays_exact() {
+    local name
+    for name in _refreshed_copy _timer_between_slices; do
+        rm -f right
+        QUANTUM=50000 exact "$name" --mode checkpoint
+        expect_different right <("$IDIOMS" "$name" 50000)
+    done
+}
+
+test_a_coarser_run_as_the_right_one() {
+    "$IDIOMS" level 10 >right
+    speculates level --mode checkpoint --finest-quantum 10ns
+    expect_status 0 "$SPECFORK" run --finest-quantum 1us -- "$IDIOMS" level 10000
 }
 
 test_a_quantum_of_0_is_raised() {
@@ -147,7 +162,7 @@ test_several_initiators_are_mentioned() {
 
 test_a_watch_covers_what_leads_to_it() {
     local name
-    for name in kick_now kick_delta kick_fifo kick_signal kick_semaphore kick_queue one_shot watchdog spawn suspend; do
+    for name in kick_now kick_delta kick_fifo kick_signal kick_semaphore kick_queue short_pulse one_shot watchdog spawn suspend; do
         rm -f right
         speculates "$name" --mode checkpoint --watch irq
     done
@@ -158,6 +173,7 @@ test_processes_and_fifos_are_listed_and_watchable() {
     grep -qE '^ +8 +8 +channel +queue$' out
     grep -qE '^ +4 +4 +process +receiver$' out
     speculates fifo --mode checkpoint --watch queue
+    speculates _tlm_fifo --mode checkpoint --watch queue
     rm right
     speculates flag --mode checkpoint --watch receiver
 }

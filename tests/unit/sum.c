@@ -4,13 +4,14 @@
 #include "support/suite.h"
 
 #define CODE(name, text)                                                                           \
-    extern const char name[];                                                                      \
+    extern const char(name)[];                                                                     \
     __asm__(".pushsection .rodata\n" #name ": " text "\n.fill 16\n.popsection")
 
 CODE(check, "mov 16(%rbx), %rdx; add (%rax), %rdx; cmp 8(%rbx), %rdx; setae %al; ret");
 CODE(behind_pointer,
      "mov 8(%rsp), %rcx; mov (%rax), %rax; add 8(%rcx), %rax; mov %rax, (%rbx); ret");
 CODE(in_register, "jmp 1f; ud2; 1: mov (%rax), %rax; lea (%rax, %r12), %rax; call *%rbx");
+CODE(global, "lea 1f(%rip), %rcx; mov (%rax), %rax; add 8(%rcx), %rax; ret; 1: .quad 0, 99");
 CODE(stored, "mov (%rax), %rax; mov %rax, (%rbx); add %r12, %rax; ret");
 CODE(used_again, "mov (%rax), %rbp; lea (%rbp, %r12), %rax; cmp %rax, %rbx; jb 1f; 1: ret");
 CODE(passed_on, "mov %rax, %rdi; add (%rax), %r12; call *%rbx");
@@ -28,7 +29,10 @@ START_TEST(a_sum_gives_its_addend)
         const char *code;
         uint64_t addend;
         bool is_compared;
-    } cases[] = {{check, 42, true}, {behind_pointer, 7, false}, {in_register, 5, false}};
+    } cases[] = {{check, 42, true},
+                 {behind_pointer, 7, false},
+                 {in_register, 5, false},
+                 {global, 99, false}};
     for (size_t i = 0; i < SF_COUNT(cases); i++) {
         const struct sum sum = sum_after_call((uintptr_t)cases[i].code);
         ck_assert(sum.is_sum);

@@ -3,6 +3,7 @@
 #include "idiom_cpu.h"
 
 #include <map>
+#include <tlm>
 #include <tlm_utils/peq_with_get.h>
 #include <utility>
 
@@ -111,6 +112,22 @@ void run_batches(Cpu &cpu, const std::function<uint64_t()> &size)
     };
 }
 
+struct Latch : sc_prim_channel {
+    uint64_t value = 0;
+    uint64_t next = 0;
+
+    void write(uint64_t written)
+    {
+        next = written;
+        async_request_update();
+    }
+
+    void update() override
+    {
+        value = next;
+    }
+};
+
 using Idioms = std::map<std::string, std::function<void(Cpu &)>>;
 
 void add_devices(Idioms &idioms)
@@ -168,6 +185,17 @@ void add_devices(Idioms &idioms)
     idioms["tied_timers"] = [](Cpu &cpu) {
         for (uint64_t i = 0; i < 6; i++)
             every(sc_gen_unique_name("tied"), 23450, [&cpu, i] { cpu.say("sees timer", i); });
+    };
+    idioms["out_of_step"] = [](Cpu &cpu) {
+        std::vector<Cpu *> cpus = {&cpu};
+        while (cpus.size() < 4) {
+            cpus.push_back(&make<Cpu>(sc_gen_unique_name("cpu")));
+            cpus.back()->cycle = ns(7 + 3 * static_cast<double>(cpus.size()));
+        }
+        every("timer", 41037, [cpus] {
+            for (Cpu *const each : cpus)
+                each->irq.write(true);
+        });
     };
     idioms["in_step"] = [](Cpu &cpu) {
         std::vector<Cpu *> cpus = {&cpu};
@@ -232,6 +260,30 @@ void add_notifications(Idioms &idioms)
         };
     };
     idioms["own_signal"] = [](Cpu &cpu) { cpu.now_and_then([&] { cpu.irq.write(true); }); };
+    idioms["own_channel"] = [](Cpu &cpu) {
+        cpu.firmware = [&, &latch = make<Latch>()] {
+            if (cpu.steps % 20011 == 555)
+                latch.write(cpu.steps);
+            if (latch.value)
+                cpu.say("sees", std::exchange(latch.value, 0));
+        };
+    };
+    idioms["polled_event"] = [](Cpu &cpu) {
+        cpu.firmware = [&, &event = make<sc_event>("polled")] {
+            if (cpu.steps % 20011 == 555)
+                event.notify();
+            if (event.triggered())
+                cpu.say("triggered");
+        };
+    };
+    idioms["short_pulse"] = [](Cpu &cpu) {
+        auto &pin = make<Line>("pin");
+        job(cpu, [&] { wait(pin.posedge_event()); });
+        cpu.firmware = [&] {
+            if ((cpu.steps % 20011) / 2 == 278)
+                pin.write(cpu.steps % 20011 == 556);
+        };
+    };
     idioms["unheard"] = [](Cpu &cpu) {
         cpu.with_timer().firmware = [&unheard = make<sc_event>("unheard")] {
             unheard.notify(SC_ZERO_TIME);
@@ -286,6 +338,12 @@ void add_control(Idioms &idioms)
             alarm.notify(ns(3007));
             cpu.keeper->set(SC_ZERO_TIME);
         });
+    };
+    idioms["overwritten_delay"] = [](Cpu &cpu) {
+        cpu.with_timer().now_and_then([&] { cpu.keeper->set(ns(30)); });
+    };
+    idioms["uncleared_delay"] = [](Cpu &cpu) {
+        cpu.with_timer().now_and_then([&] { wait(cpu.keeper->get_local_time()); });
     };
     idioms["dropped_time"] = [](Cpu &cpu) {
         cpu.with_timer().now_and_then([&] { cpu.keeper->reset(); });
@@ -400,7 +458,35 @@ void add_keepers(Idioms &idioms)
             next_trigger(cpu.keeper->get_local_time());
         });
     };
-    idioms["slow_cycle"] = [](Cpu &cpu) { cpu.with_timer().cycle = ns(370); };
+    idioms["slow_cycle"] = [](Cpu &cpu) {
+        cpu.with_timer().cycle = ns(370);
+        every("observer", 77773, [&] { cpu.say("is at", cpu.keeper->get_current_time().value()); });
+    };
+    idioms["wakeable_sync"] = [](Cpu &cpu) {
+        cpu.with_timer().loop = [&] {
+            for (;;) {
+                cpu.keeper->reset();
+                do
+                    cpu.execute();
+                while (!cpu.keeper->need_sync());
+                wait(cpu.keeper->get_local_time(), cpu.irq.posedge_event());
+            }
+        };
+    };
+    idioms["shortest_slice"] = [](Cpu &cpu) {
+        run_batches(cpu, [&] { return std::max(7.0, Keeper::get_global_quantum() / cpu.cycle); });
+    };
+    idioms["static_keeper"] = [](Cpu &cpu) {
+        cpu.with_timer().loop = [&] {
+            static Keeper keeper;
+            for (keeper.reset();;) {
+                cpu.execute_only();
+                keeper.inc(cpu.cycle);
+                if (keeper.need_sync())
+                    keeper.sync();
+            }
+        };
+    };
     idioms["slow_instruction"] = [](Cpu &cpu) {
         cpu.with_timer().now_and_then([&] { cpu.keeper->inc(ns(86805)); });
     };
@@ -454,6 +540,44 @@ void add_specials(Idioms &idioms)
     idioms["_stubborn_keeper"] = [](Cpu &cpu) {
         cpu.with_timer().keeper = &make<StubbornKeeper>();
     };
+}
+
+void add_slow_specials(Idioms &idioms)
+{
+    idioms["_refreshed_copy"] = [](Cpu &cpu) {
+        cpu.with_timer().loop = [&] {
+            for (sc_time local, copy;;) {
+                if (cpu.steps % 5003 == 0)
+                    copy = Keeper::get_global_quantum();
+                cpu.execute_only();
+                if ((local += cpu.cycle) >= copy)
+                    wait(std::exchange(local, SC_ZERO_TIME));
+            }
+        };
+    };
+    idioms["_timer_between_slices"] = [](Cpu &cpu) {
+        cpu.cycle = ns(125);
+        cpu.loop = [&] {
+            for (sc_time deadline = ns(77777);;) {
+                do
+                    cpu.execute();
+                while (!cpu.keeper->need_sync());
+                cpu.keeper->sync();
+                if (cpu.keeper->get_current_time() >= deadline) {
+                    cpu.say("is due");
+                    deadline += ns(77777);
+                }
+            }
+        };
+    };
+    idioms["_tlm_fifo"] = [](Cpu &cpu) {
+        auto &fifo = make<tlm::tlm_fifo<int>>("queue", 4);
+        every("receiver", 210037, [&] { fifo.put(7); });
+        cpu.firmware = [&] {
+            if (int value; fifo.nb_get(value))
+                cpu.say("received", value);
+        };
+    };
     idioms["_busy_timer"] = [](Cpu &cpu) {
         static uint64_t flag;
         cpu.with_timer();
@@ -475,7 +599,7 @@ int sc_main(int argc, char **argv)
 {
     Idioms idioms;
     for (const auto add : {add_devices, add_notifications, add_control, add_endings, add_time_reads,
-                           add_keepers, add_specials})
+                           add_keepers, add_specials, add_slow_specials})
         add(idioms);
     if (argc < 3) {
         for (const auto &idiom : idioms)

@@ -177,7 +177,7 @@ const char *child_complaint(const struct child *child)
         return findings->complaint;
     if (flags_use_adapter() || child->purpose != PURPOSE_RUN)
         return "the program never asked for a quantum, and the adapter never reached it; it may be "
-               "static or setuid, or a script may reset LD_PRELOAD";
+               "static or setuid, or a script or env -i may reset LD_PRELOAD";
     return "the program never asked for a quantum; " NAME_WHAT_TO_HOOK;
 }
 

@@ -35,10 +35,10 @@ static struct words undo_settings(void)
     return settings;
 }
 
-void check_prepare(struct check *check)
+void check_prepare(struct check *check, const char *program)
 {
     check->environment = undo_settings();
-    preloading_prepare_as_needed(check->commands.simulator.items[0]);
+    preloading_prepare_as_needed(program);
 }
 
 static struct trial *new_trial(const struct check *check, const char *name, char **command)

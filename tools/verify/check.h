@@ -26,7 +26,7 @@ struct check {
 };
 
 /* Call before the first run. */
-void check_prepare(struct check *check);
+void check_prepare(struct check *check, const char *program);
 
 bool check_is_systemc(const struct check *check);
 

@@ -108,7 +108,6 @@ static void make_runs(struct check *check)
 void main_runs_make(struct check *check)
 {
     images_begin();
-    check_prepare(check);
     make_runs(check);
     if (!trial_is_same(check->baseline, check->speculative) && images_start_without_new()) {
         forget_runs(check);

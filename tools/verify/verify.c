@@ -48,6 +48,7 @@ int command_verify(int argc, char **argv)
     if (is_quick && reference)
         errx(STATUS_FAILED, "--quick makes no run at the finest quantum; give it or --reference");
     check.timeout = flags_seconds("timeout", timeout);
+    check_prepare(&check, command[0]); /* the usual quanta depend on what it finds */
     check.commands = reference_make_commands(command, reference, grid);
     check.kind = check.commands.reference.count ? BASELINE_REFERENCE : BASELINE_COUPLED;
     if (is_quick)

@@ -6,10 +6,11 @@
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 static bool is_watchable(const struct design_entry *entry)
 {
-    return entry->kind != ENTRY_TIMEOUT && !entry->initiator;
+    return entry->kind != ENTRY_TIMEOUT && !entry->initiator && !strstr(entry->name, "$$$$kernel");
 }
 
 int command_list(int argc, char **argv)

@@ -21,6 +21,7 @@ struct value {
 struct reading {
     struct value registers[REGISTERS];
     struct sum sum;
+    uintptr_t next; /* instruction */
     bool has_stored;
     bool has_failed;
     ZydisDecodedInstruction instruction;
@@ -47,20 +48,34 @@ static struct value in_register(struct reading *reading, ZydisRegister name)
     return slot ? *slot : (struct value){.kind = UNKNOWN};
 }
 
-static struct value load(struct reading *reading, const ZydisDecodedOperandMem *memory)
+/* The number is no address, and the pointer is one only of the number. */
+static struct value address_of(struct reading *reading, const ZydisDecodedOperandMem *memory)
 {
     struct value base = in_register(reading, memory->base);
+    if (memory->base == ZYDIS_REGISTER_RIP || memory->base == ZYDIS_REGISTER_NONE)
+        base = (struct value){OTHER,
+                              {.is_absolute = true, .offsets = {memory->base ? reading->next : 0}}};
     const bool is_plain =
         memory->index == ZYDIS_REGISTER_NONE && memory->segment != ZYDIS_REGISTER_FS;
     if (base.kind == POINTER && is_plain && memory->disp.value == 0)
-        return (struct value){.kind = NUMBER};
+        return base;
     reading->has_failed |= is_traced(base) || is_traced(in_register(reading, memory->index));
-    /* A store may have changed a pointer on the way. */
-    if (base.kind != OTHER || !is_plain || base.path.loads == SUM_MOST_LOADS ||
-        (reading->has_stored && base.path.loads > 0))
+    if (base.kind != OTHER || !is_plain)
         return (struct value){.kind = UNKNOWN};
-    base.path.offsets[base.path.loads++] = (int32_t)memory->disp.value;
+    base.path.offsets[base.path.loads] += (uint64_t)memory->disp.value;
     return base;
+}
+
+static struct value load(struct reading *reading, const ZydisDecodedOperandMem *memory)
+{
+    struct value value = address_of(reading, memory);
+    if (value.kind == POINTER)
+        return (struct value){.kind = NUMBER};
+    /* A store may have changed a pointer on the way. */
+    if (value.path.loads == SUM_MOST_LOADS || (reading->has_stored && value.path.loads > 0))
+        return (struct value){.kind = UNKNOWN};
+    value.path.loads++;
+    return value;
 }
 
 static struct value read_operand(struct reading *reading, const ZydisDecodedOperand *operand)
@@ -127,6 +142,8 @@ static void execute(struct reading *reading)
         *target = read_operand(reading, source);
     else if (target && mnemonic == ZYDIS_MNEMONIC_ADD)
         *target = add(reading, *target, read_operand(reading, source));
+    else if (target && mnemonic == ZYDIS_MNEMONIC_LEA && source->mem.index == ZYDIS_REGISTER_NONE)
+        *target = address_of(reading, &source->mem);
     else if (target && mnemonic == ZYDIS_MNEMONIC_LEA && source->mem.scale == 1 &&
              source->mem.disp.value == 0)
         *target = add(reading, in_register(reading, source->mem.base),
@@ -174,7 +191,7 @@ struct sum sum_after_call(uintptr_t return_address)
                                                  ZYDIS_MAX_INSTRUCTION_LENGTH, &reading.instruction,
                                                  reading.operands)))
             return (struct sum){0};
-        at += instruction->length;
+        reading.next = at += instruction->length;
         if (instruction->mnemonic == ZYDIS_MNEMONIC_JMP && instruction->raw.imm[0].is_relative)
             at += instruction->raw.imm[0].value.u;
         else if (changes_course(instruction))

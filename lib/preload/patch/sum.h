@@ -13,11 +13,12 @@ struct kept_registers {
     uint64_t by_number[16];
 };
 
-/* A kept register, from which to add an offset and load, several times over. */
+/* A kept register or 0, to which offsets are added, with a load before each but the first. */
 struct path {
+    bool is_absolute;
     unsigned start;
     unsigned loads;
-    int32_t offsets[SUM_MOST_LOADS];
+    uint64_t offsets[SUM_MOST_LOADS + 1];
 };
 
 struct sum {
@@ -32,9 +33,10 @@ struct sum sum_after_call(uintptr_t return_address);
 /* The code is about to make the same loads, so they are safe. */
 static inline uint64_t sum_addend(const struct sum *sum, const struct kept_registers *registers)
 {
-    uint64_t value = registers->by_number[sum->addend.start];
-    for (unsigned i = 0; i < sum->addend.loads; i++)
-        value = *(const uint64_t *)(value + (uint64_t)sum->addend.offsets[i]);
+    const struct path *const path = &sum->addend;
+    uint64_t value = (path->is_absolute ? 0 : registers->by_number[path->start]) + path->offsets[0];
+    for (unsigned i = 1; i <= path->loads; i++)
+        value = *(const uint64_t *)value + path->offsets[i];
     return value;
 }
 

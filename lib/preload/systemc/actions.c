@@ -15,9 +15,11 @@
 static void (*original_notify_now)(const void *);
 static void (*original_notify_after)(const void *, const uint64_t *);
 
+static bool are_events_polled;
+
 static struct initiator *actor(void)
 {
-    return !dormancy_asks && sc_kernel_owns_thread && !preload_is_plain ? initiator_running()
+    return !dormancy_left && sc_kernel_owns_thread && !preload_is_plain ? initiator_running()
                                                                         : NULL;
 }
 
@@ -30,7 +32,7 @@ static void note_event(const void *event, struct node *node, bool is_delayed)
     if (!initiator || (node && node->denied && !is_watched))
         return;
     const bool sets_timer = is_delayed || sc_kernel_is_queued(event);
-    if (is_watched || sc_kernel_has_waiters(event) ||
+    if (is_watched || are_events_polled || sc_kernel_has_waiters(event) ||
         (sets_timer && (design_is_all_watched || (node && node->hits > 0))))
         interactions_note_action(initiator, node ? &node->cause : &initiator->actions);
 }
@@ -53,7 +55,7 @@ static void on_notify_now(const void *event)
  * never look late. */
 static void on_notify_after(const void *event, const uint64_t *delay)
 {
-    struct node *const node = sc_kernel_now && !dormancy_asks ? design_find(event) : NULL;
+    struct node *const node = sc_kernel_now && !dormancy_left ? design_find(event) : NULL;
     if (node && profile_is_taken)
         profile_note_notify(node);
     if (node)
@@ -85,11 +87,26 @@ static bool on_action(struct hook *hook, struct registers *registers)
     return true;
 }
 
+/* From now on, an event can be seen without a wait for it. */
+static bool on_triggered(struct hook *hook, struct registers *registers)
+{
+    if (!are_events_polled)
+        (void)on_action(hook, registers);
+    return are_events_polled = true;
+}
+
 static bool on_sleep(struct hook *hook, struct registers *registers)
 {
     (void)hook;
     (void)registers;
     waits_note_sleep();
+    return true;
+}
+
+static bool on_timeout(struct hook *hook, struct registers *registers)
+{
+    (void)hook;
+    waits_note_timeout((uint64_t *)*hook_argument(registers, 1));
     return true;
 }
 
@@ -120,6 +137,7 @@ static void hook_all(enum role role, bool (*handle)(struct hook *, struct regist
 void actions_attach(void)
 {
     static struct hook cancel = {.handle = on_cancel};
+    static struct hook triggered = {.handle = on_triggered};
     SC_REPLACE(SC_EVENT_NOTIFY_NOW, on_notify_now, original_notify_now);
     SC_REPLACE(SC_EVENT_NOTIFY_AFTER, on_notify_after, original_notify_after);
     /* So small that its callers in a static build rely on the registers it leaves alone. */
@@ -128,7 +146,12 @@ void actions_attach(void)
     if (preload_is_plain)
         return;
     hook_all(ROLE_SLEEP, on_sleep);
+    hook_all(ROLE_TIMEOUT, on_timeout);
     hook_all(ROLE_ACTION, on_action);
-    if (design_is_all_watched)
-        hook_all(ROLE_TRACE, on_trace);
+    if (!design_is_all_watched)
+        return;
+    hook_all(ROLE_TRACE, on_trace);
+    if (sc_kernel_has(SC_EVENT_TRIGGERED))
+        sc_kernel_check_patch(SC_EVENT_TRIGGERED,
+                              hook_install(&triggered, sc_kernel_symbol(SC_EVENT_TRIGGERED)));
 }

@@ -105,7 +105,8 @@ static void warn_of_shared_memory(void)
     if (count > 1 && interactions_long_reach > 0)
         (void)fprintf(stderr,
                       "specfork: %zu initiators ran ahead (%s, %s%s); what they tell each other "
-                      "through plain memory is not exact; check with 'specfork verify'\n",
+                      "through plain memory is not exact, nor may their order in one instant be; "
+                      "check with 'specfork verify'\n",
                       count, initiator_name(named[0]), initiator_name(named[1]),
                       count > 2 ? ", ..." : "");
 }
@@ -130,7 +131,8 @@ void systemc_close(struct findings *findings)
         findings->unwatched += interactions_let_pass;
         steps_report(findings);
     }
-    denylist_check_use();
+    if (preload_is_started)
+        denylist_check_use();
     if (preload_is_plain || preload_is_probed)
         return;
     obedience_warn();

@@ -1,11 +1,14 @@
 #include "preload/systemc/agenda.h"
 
 #include "contract/private.h"
+#include "preload/systemc/design.h"
 #include "preload/systemc/initiators.h"
-#include "preload/systemc/queue_forecast.h"
+#include "preload/systemc/ties.h"
 
 /* What lies further is often cancelled, or overtaken by something earlier. */
 #define QUANTA_AHEAD 8
+/* CPUs of different speeds stir the heap until it has forgotten where their long quanta ended. */
+#define STEPS_TO_FORGET 64
 
 uint64_t agenda_next;
 static uint64_t end = SF_NEVER;
@@ -33,9 +36,17 @@ static uint64_t find_earliest(const struct timed_queue *queue, int slot, uint64_
     return find_earliest(queue, 2 * slot + 1, find_earliest(queue, 2 * slot, earliest));
 }
 
+static uint64_t extra_lead(void)
+{
+    uint64_t step = 0;
+    for (const struct initiator *cpu = initiators; cpu && ties_are_out_of_step; cpu = cpu->next)
+        step = sf_max(step, initiator_is_cpu(cpu) ? cpu->pace.typical : 0);
+    return sf_min(sf_mul(step, STEPS_TO_FORGET), initiator_latest->quantum);
+}
+
 void agenda_expect_next(void)
 {
-    if (!design_is_all_watched || !queue_cuts) {
+    if (!design_is_all_watched) {
         agenda_next = SF_NEVER;
     } else if (sc_kernel_queue) {
         const uint64_t next = find_earliest(sc_kernel_queue, 1, end);
@@ -43,6 +54,6 @@ void agenda_expect_next(void)
         const bool is_near = next - *sc_kernel_now < horizon;
         agenda_next = is_near ? next : sf_add(*sc_kernel_now, horizon / 2);
         if (is_near)
-            specfork_private_expect(next, next);
+            specfork_private_expect(sf_sub(next, extra_lead()), next);
     }
 }

@@ -37,11 +37,10 @@ const char *causes_describe(void)
             top_name);
     } else if (top.kind == CAUSE_TIME_READ) {
         lookup_name_at(top.code, top_name, sizeof top_name);
-        (void)snprintf(
-            text, sizeof text,
-            "%s reads the time so often, without adding its local time; if no result depends on "
-            "that, put " DENYLIST_TIME_READ "%s on a denylist",
-            top_name, top_name);
+        (void)snprintf(text, sizeof text,
+                       "%s reads the time so often; if no result depends on "
+                       "that, put " DENYLIST_TIME_READ "%s on a denylist",
+                       top_name, top_name);
     } else {
         (void)snprintf(text, sizeof text,
                        "the process %s synchronises after each step, whatever it is granted; let "

@@ -15,7 +15,9 @@
 
 #define MAX_PORT_DEPTH 64
 #define OFFSET_TO_TOP_SLOT (-2)
-#define MAX_CHANNEL_EVENTS 2
+#define MAX_CHANNEL_EVENTS 4
+#define LARGEST_CHANNEL 2048
+#define WORDS_TO_SIGNAL_EVENTS 32
 
 /* An sc_object, or a named sc_event until the simulation starts. */
 struct item {
@@ -27,7 +29,7 @@ struct item {
     char *name;
     struct design_entry *entry;
     struct binding *bindings;               /* of a port */
-    const void *events[MAX_CHANNEL_EVENTS]; /* those of the kernel that were made with it */
+    const void *events[MAX_CHANNEL_EVENTS]; /* those among its members */
     struct item *next;
 };
 
@@ -52,6 +54,7 @@ struct table design_nodes;
 bool design_is_all_watched;
 static struct table items;
 static struct table channels; /* items, by the address of the whole object */
+static struct table kernel_events;
 static struct item *newest_item;
 static struct text_list watches;
 static bool *matched;
@@ -144,8 +147,23 @@ static void on_remove_object(void *manager, string name)
     original_remove_object(manager, name);
 }
 
+/* A FIFO, a mutex or a semaphore makes its events right after itself. */
+static void note_member(const void *event)
+{
+    if (is_resolved || !newest_object ||
+        (uintptr_t)event - (uintptr_t)newest_object->address > LARGEST_CHANNEL)
+        return;
+    for (size_t i = 0; i < MAX_CHANNEL_EVENTS; i++) {
+        if (!newest_object->events[i]) {
+            newest_object->events[i] = event;
+            break;
+        }
+    }
+}
+
 static void on_insert_event(void *manager, string name, const void *event)
 {
+    note_member(event);
     if (is_resolved)
         (void)add_node(event, ENTRY_EVENT, *name);
     else
@@ -153,15 +171,12 @@ static void on_insert_event(void *manager, string name, const void *event)
     original_insert_event(manager, name, event);
 }
 
-/* A FIFO, a mutex or a semaphore makes its events right after itself. The tag takes no register. */
+/* The tag takes no register. */
 static void on_make_kernel_event(void *event, const char *name)
 {
-    for (size_t i = 0; newest_object && !is_resolved && i < MAX_CHANNEL_EVENTS; i++) {
-        if (!newest_object->events[i]) {
-            newest_object->events[i] = event;
-            break;
-        }
-    }
+    note_member(event);
+    if (!design_is_all_watched)
+        table_put(&kernel_events, (uintptr_t)event, event);
     original_make_kernel_event(event, name);
 }
 
@@ -174,6 +189,8 @@ static void on_destroy_event(void *event)
         free(node->answers);
         free(node);
     }
+    if (table_get(&kernel_events, (uintptr_t)event))
+        table_put(&kernel_events, (uintptr_t)event, NULL);
     struct item *const item = is_resolved ? NULL : table_get(&items, (uintptr_t)event);
     if (item && item->is_event)
         item->is_gone = true;
@@ -248,11 +265,12 @@ static struct node *add_channel(struct item *channel, const void *interface, con
     for (size_t i = 0; channel && !event && i < MAX_CHANNEL_EVENTS && channel->events[i]; i++) {
         struct design_entry *const shared = node ? node->entry : NULL;
         node = add_node_to(shared, channel->events[i], ENTRY_CHANNEL, name);
+        node->signal = channel->address;
     }
-    if (node && channel) {
-        channel->is_watched |= node->watched;
-        node->signal = event ? channel->address : NULL;
-    }
+    if (channel)
+        channel->is_watched |= (node || name == channel->name) && is_watched(name);
+    if (node && channel && event)
+        node->signal = channel->address;
     return node;
 }
 
@@ -337,6 +355,22 @@ bool design_watches(const void *object)
 {
     const struct item *const item = table_get(&items, (uintptr_t)object);
     return item && item->is_watched;
+}
+
+/* A signal makes each of its events when that is first asked for, and keeps a pointer to it. */
+bool design_is_heard(const void *channel)
+{
+    const struct item *const item = table_get(&items, (uintptr_t)channel);
+    for (size_t i = 0; item && i < MAX_CHANNEL_EVENTS && item->events[i]; i++) {
+        if (sc_kernel_has_waiters(item->events[i]))
+            return true;
+    }
+    for (size_t i = 0; i < WORDS_TO_SIGNAL_EVENTS; i++) {
+        const void *const event = table_get(&kernel_events, ((const uintptr_t *)channel)[i]);
+        if (event && sc_kernel_has_waiters(event))
+            return true;
+    }
+    return false;
 }
 
 bool design_denies(const void *object)

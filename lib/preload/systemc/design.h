@@ -52,6 +52,9 @@ void design_check_watches(void);
 bool design_watches(const void *object);
 bool design_denies(const void *object);
 
+/* With --watch: whether a process waits for a change of the channel. */
+bool design_is_heard(const void *channel);
+
 /* Whether the event is about to wake a watched process. */
 bool design_wakes_watched(const void *event);
 

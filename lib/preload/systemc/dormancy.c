@@ -1,44 +1,36 @@
 #include "preload/systemc/dormancy.h"
 
-/* So many steps in a row show that more of the same will follow. */
-#define SHORTEST 64
-#define LONGEST 4096
-
-uint64_t dormancy_asks;
+uint64_t dormancy_left;
 uint64_t dormancy_length;
 bool dormancy_is_allowed;
 
 static uint64_t busy_steps; /* in a row */
-static uint64_t next_length = SHORTEST;
+static uint64_t next_length = DORMANCY_SHORTEST;
 
-static bool can_all_step(const struct initiator *only)
+bool dormancy_begin(uint64_t length, const struct initiator *only)
 {
     for (const struct initiator *other = initiators; other; other = other->next) {
-        if (other->is_ahead || other->finest.length > 0 ||
+        if (other->is_ahead || other->finest.length > 0 || other->finest.is_searching ||
             (only && other != only && !other->is_device))
             return false;
     }
+    if (dormancy_is_allowed)
+        dormancy_length += dormancy_left = length;
     return dormancy_is_allowed;
 }
 
-void dormancy_note_step(struct initiator *initiator, bool follows_interaction)
+void dormancy_note_step(bool follows_interaction)
 {
     busy_steps = follows_interaction ? busy_steps + 1 : 0;
-    if (initiator->rest >= SHORTEST && initiator->rest % SHORTEST == SHORTEST - 1 &&
-        can_all_step(initiator)) {
-        dormancy_length = dormancy_asks = initiator->rest;
-        initiator->rest = 0;
-    } else if (busy_steps == SHORTEST) {
-        busy_steps = 0;
-        if (!can_all_step(NULL))
-            return;
-        dormancy_length = dormancy_asks = next_length;
-        next_length = sf_min(2 * next_length, LONGEST);
-    }
+    if (busy_steps < DORMANCY_SHORTEST)
+        return;
+    busy_steps = 0;
+    if (dormancy_begin(next_length, NULL))
+        next_length = sf_min(2 * next_length, DORMANCY_LONGEST);
 }
 
 void dormancy_note_long_grant(void)
 {
     busy_steps = 0;
-    next_length = SHORTEST;
+    next_length = DORMANCY_SHORTEST;
 }

@@ -5,17 +5,31 @@
 
 #include "preload/systemc/initiators.h"
 
-/* How many more questions for a quantum are answered that way. */
-extern uint64_t dormancy_asks;
+#define DORMANCY_SHORTEST 64 /* so many steps in a row show that more of the same will follow */
+#define DORMANCY_LONGEST 8192
+
+/* For how many more waits and questions it lasts, and for how many it began until the runtime has
+ * been told. */
+extern uint64_t dormancy_left;
+extern uint64_t dormancy_length;
 
 /* Not for runs that count what happens, or change the order of the queue. */
 extern bool dormancy_is_allowed;
 
-/* The initiator has been granted one tick, or more. */
-void dormancy_note_step(struct initiator *initiator, bool follows_interaction);
+/* Does nothing, and returns false, if that would hold back a CPU other than `only`, unless NULL. */
+bool dormancy_begin(uint64_t length, const struct initiator *only);
+
+/* An initiator has been granted one tick, or more. */
+void dormancy_note_step(bool follows_interaction);
 void dormancy_note_long_grant(void);
 
-/* For how many questions it began, until the runtime has been told of them. */
-extern uint64_t dormancy_length;
+/* Counts one, and returns whether it falls into a dormancy. */
+static inline bool dormancy_passes(void)
+{
+    if (dormancy_left == 0)
+        return false;
+    dormancy_left--;
+    return true;
+}
 
 #endif

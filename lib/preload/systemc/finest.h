@@ -22,13 +22,19 @@ static inline void finest_note_step(struct initiator *initiator, uint64_t step)
         finest_note_step_slowly(initiator, step);
 }
 
+/* Steps that are all alike lie on a grid, and a model with a shortest slice must stay on it. */
+static inline uint64_t finest_cycle(const struct initiator *initiator)
+{
+    return sf_max(sf_max(initiator->finest.length, finest_least), pace_cycle(&initiator->pace));
+}
+
 /* What to tell it of a grant. A last cycle may begin inside the grant and end behind it. */
 static inline uint64_t finest_show(const struct initiator *initiator, uint64_t length)
 {
-    const uint64_t cycle = sf_max(initiator->finest.length, finest_least);
     if (length == 1)
-        return cycle;
-    return cycle > 1 ? sf_add(length, cycle - 1) / cycle * cycle : length;
+        return sf_max(initiator->finest.length, finest_least);
+    const uint64_t cycle = sf_max(1, finest_cycle(initiator));
+    return sf_add(length, cycle - 1) / cycle * cycle;
 }
 
 #endif

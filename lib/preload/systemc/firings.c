@@ -8,7 +8,6 @@
 #include "preload/systemc/profile.h"
 #include "preload/systemc/queue_forecast.h"
 #include "preload/systemc/ties.h"
-#include "preload/systemc/updates.h"
 #include "preload/systemc/waits.h"
 
 const void *firings_under_way;
@@ -45,7 +44,7 @@ static void judge_among_all(const void *event, struct node *node, bool is_timed)
     if (node && node->denied)
         firings_denied_at = instant;
     else if (is_timed)
-        interactions_note_activity(queue_cuts ? SF_EVENT_QUEUED : 0, &node->cause);
+        interactions_note_activity(SF_EVENT_QUEUED, &node->cause);
     else if (instant != firings_denied_at && !sc_kernel_current_process() &&
              sc_kernel_has_waiters(event))
         interactions_note_activity(0, NULL);
@@ -56,9 +55,6 @@ static void judge_by_watches(const void *event, struct node *node, bool is_timed
     if (((node && node->watched) || design_wakes_watched(event)) && preload_is_started)
         interactions_note_activity(queue_note_watched() ? SF_EVENT_FORESEEN : 0,
                                    node ? &node->cause : NULL);
-    else if (instant == updates_unwatched_at && !(node && node->denied) &&
-             sc_kernel_has_waiters(event))
-        interactions_note_activity(SF_EVENT_SILENT, NULL);
     else
         interactions_let_pass += is_timed && instant < interactions_long_reach;
 }
@@ -87,13 +83,13 @@ __attribute__((noinline)) static void note(const void *event)
 
 void firings_note(const void *event)
 {
-    if (!dormancy_asks && sc_kernel_now)
+    if (!dormancy_left && sc_kernel_now)
         note(event);
 }
 
 static void on_trigger(const void *event)
 {
-    if (!dormancy_asks && event != firings_under_way && sc_kernel_now)
+    if (!dormancy_left && event != firings_under_way && sc_kernel_now)
         note(event);
     original_trigger(event);
 }
@@ -151,7 +147,7 @@ __attribute__((noinline)) static void insert_watchfully(struct timed_queue *queu
 
 static void on_queue_insert(struct timed_queue *queue, struct timed_entry *entry)
 {
-    (dormancy_asks ? original_queue_insert : insert_watchfully)(queue, entry);
+    (dormancy_left ? original_queue_insert : insert_watchfully)(queue, entry);
 }
 
 void firings_attach(void)

@@ -17,6 +17,7 @@
 #define FREE_UNUSED_GRANTS 2
 #define MOST_DOUBLINGS 12
 #define STEPS_OF_HANDLER 400
+#define STEPS_TO_SETTLE 4
 
 __attribute__((cold)) static void start_runtime(void)
 {
@@ -51,20 +52,29 @@ static void close_long_grant(struct initiator *initiator, uint64_t now)
     }
 }
 
-/* A model that runs whole slices may look at its interrupts only between them. One that came while
- * it was masked, as by another handler, would then wait for the end of the slice. */
-static bool may_hold_interrupt(const struct initiator *initiator, uint64_t now)
+/* The runtime's margin may be less than a step. And a model that runs whole slices may look at its
+ * interrupts only between them: one that came while it was masked, as by another handler, would
+ * then wait for the end of the slice. */
+static bool is_settling(const struct initiator *initiator, uint64_t now)
 {
-    const uint64_t masked = sf_mul(initiator->pace.typical, STEPS_OF_HANDLER);
-    return design_is_all_watched && !preload_is_plain && initiator->unused_grants == 0 &&
-           now - interactions_latest < sf_min(masked, initiator->quantum);
+    const bool runs_slices = !initiator->pace.has_checks && initiator->unused_grants == 0;
+    const uint64_t steps = runs_slices ? STEPS_OF_HANDLER : STEPS_TO_SETTLE;
+    return now - interactions_latest <
+               sf_min(sf_mul(initiator->pace.typical, steps), initiator->quantum) &&
+           design_is_all_watched && !preload_is_plain;
+}
+
+/* One that does not ask anew after each wait would keep a long quantum. */
+static bool asks_each_time(const struct initiator *initiator)
+{
+    return (initiator->asked_before_waits & IN_LAST_TWO) == IN_LAST_TWO || preload_is_plain;
 }
 
 static void open_long_grant(struct initiator *initiator)
 {
     interactions_long_began = initiator->grant.from;
     interactions_long_reach = sf_max(interactions_long_reach, initiator->grant.until);
-    initiator_set_busy(initiator, sf_add(initiator->grant.until, initiators_margin));
+    initiator_set_busy(initiator, sf_add(initiator->grant.until, initiator->lead));
     dormancy_note_long_grant();
 }
 
@@ -88,6 +98,15 @@ static void wake_up(uint64_t now, uint64_t quantum)
     interactions_note_activity(SF_EVENT_SILENT | SF_EVENT_QUEUED, NULL);
 }
 
+/* Wherever a long grant ends, a whole step should follow before an event. */
+static void fit_lead(struct initiator *initiator)
+{
+    const uint64_t two_steps = sf_min(sf_mul(initiator->pace.typical, 2), initiator->quantum / 4);
+    initiator->lead = sf_max(initiators_margin, two_steps);
+    if (two_steps > initiators_margin)
+        specfork_private_widen_lead(two_steps);
+}
+
 static uint64_t take_quantum(struct initiator *initiator, uint64_t now)
 {
     const uint64_t quantum = sf_max(1, initiator->quantum);
@@ -95,7 +114,9 @@ static uint64_t take_quantum(struct initiator *initiator, uint64_t now)
         wake_up(now, quantum);
     if (initiator->rest > 0) {
         initiator->rest--;
-    } else if (initiator->pace.has_checks || !may_hold_interrupt(initiator, now)) {
+    } else if (asks_each_time(initiator) && !is_settling(initiator, now)) {
+        if (SF_UNLIKELY(initiator->lead == 0))
+            fit_lead(initiator);
         if (now >= agenda_next)
             agenda_expect_next();
         return specfork_quantum(now, initiator->is_aligned ? quantum - now % quantum : quantum);
@@ -110,8 +131,6 @@ static uint64_t grant_anew(struct initiator *initiator, uint64_t now)
         start_runtime();
     if (initiator->is_ahead && !preload_is_plain)
         close_long_grant(initiator, now);
-    else if (SF_UNLIKELY(initiator->grant.until == 0) && !preload_is_plain)
-        initiator->rest = FIRST_STEPS; /* a model may keep the first quantum that it sees */
     initiator->is_ahead = false;
     note_earlier_updates(initiator);
 
@@ -126,8 +145,10 @@ static uint64_t grant_anew(struct initiator *initiator, uint64_t now)
     initiator->quantum_reads = 0;
     if (length > 1)
         open_long_grant(initiator);
+    else if (initiator->rest >= DORMANCY_SHORTEST && dormancy_begin(2 * initiator->rest, initiator))
+        initiator->rest = 0;
     else
-        dormancy_note_step(initiator, follows_interaction);
+        dormancy_note_step(follows_interaction);
     if (SF_UNLIKELY(preload_is_probed))
         steps_note_grant(initiator->grant, initiator->quantum);
     return length;
@@ -161,4 +182,17 @@ uint64_t grants_ask(struct initiator *initiator, uint64_t quantum)
     return initiator->shown = quantum == 0       ? 0
                               : preload_is_plain ? length
                                                  : finest_show(initiator, length);
+}
+
+void grants_note_unasked_step(struct initiator *initiator)
+{
+    if (++initiator->unasked_steps % DORMANCY_SHORTEST != 0 || initiator->asked_before_waits != 0)
+        return;
+    if (!dormancy_begin(DORMANCY_LONGEST, initiator))
+        return;
+    const uint64_t steps = dormancy_length - 1;
+    dormancy_length = 1; /* so that the next question still finds that there was one */
+    specfork_private_step(*sc_kernel_now, sf_max(1, initiator->quantum), steps);
+    initiator->short_steps.count += steps;
+    cause_rank(&initiator->short_steps);
 }

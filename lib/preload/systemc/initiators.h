@@ -6,22 +6,14 @@
 #include "preload/systemc/causes.h"
 #include "preload/systemc/kernel.h"
 #include "preload/systemc/local_time.h"
+#include "preload/systemc/pace.h"
 
 /* A CPU and a timer that wake in the same instant run in an order that depends on how they were
  * queued. A few coupled instructions around the event make that order the coupled run's. */
 #define MARGIN_NS 100
 /* These show what kind of process it is. */
 #define FIRST_STEPS 2
-
-/* A step is what a process runs on the finest grant, such as one instruction. */
-struct pace {
-    uint64_t typical;
-    uint64_t longest;
-    uint64_t latest;
-    bool varies;
-    bool has_checks;  /* it asks need_sync() */
-    bool is_diligent; /* it did so after each step of its latest long grant */
-};
+#define IN_LAST_TWO 3 /* of bits, one for each time */
 
 /* What it is told on a grant of one tick, and the search for the least on which it advances. */
 struct finest {
@@ -42,9 +34,10 @@ struct initiator {
 
     uint64_t quantum; /* the global one, or its own */
     struct sf_span grant;
-    uint64_t shown;      /* the length that it was told */
-    bool is_ahead;       /* the grant is long */
-    bool is_running;     /* ahead, and it has not waited since the grant */
+    uint64_t shown;  /* the length that it was told */
+    bool is_ahead;   /* the grant is long */
+    bool is_running; /* ahead, and it has not waited since the grant */
+    uint64_t lead;
     uint64_t busy_until; /* it may have run up to here without looking */
     uint64_t checks;     /* since it last let time pass, but for those in `keeper_checks` */
     const void *updates; /* the head of the kernel's list that is not its work */
@@ -60,12 +53,14 @@ struct initiator {
 
     struct pace pace;
     struct finest finest;
-    unsigned quantum_reads;  /* of the global quantum, since the grant */
-    unsigned read_in_grants; /* a bit for each earlier grant */
-    unsigned unused_grants;  /* in a row */
-    uint64_t rest;           /* grants that will be the finest */
-    unsigned strays;         /* steps in a row that look like quanta of its own */
-    unsigned steps;          /* of late */
+    unsigned quantum_reads;      /* of the global quantum, since the grant */
+    unsigned read_in_grants;     /* a bit for each earlier grant */
+    unsigned asked_before_waits; /* a bit for each: whether it had asked for that quantum */
+    unsigned unasked_steps;
+    unsigned unused_grants; /* in a row */
+    uint64_t rest;          /* grants that will be the finest */
+    unsigned strays;        /* steps in a row that look like quanta of its own */
+    unsigned steps;         /* of late */
     unsigned coarse_steps;
     bool has_used_grant;
 

@@ -30,6 +30,7 @@ static const char *const prefixes[SC_SYMBOL_COUNT] = {
     [SC_START_FOR] = "_ZN7sc_core8sc_startERKNS_7sc_timeENS_20sc_starvation_policyE",
     [SC_START_FOREVER] = "_ZN7sc_core8sc_startEv",
     [SC_KERNEL_EVENT_CONSTRUCTOR] = "_ZN7sc_core8sc_eventC1ENS0_10kernel_tagEPKc",
+    [SC_EVENT_TRIGGERED] = "_ZNK7sc_core8sc_event9triggeredEv",
     [SC_EVENT_TRIGGER] = "_ZN7sc_core8sc_event7triggerEv",
     [SC_EVENT_NOTIFY_NOW] = "_ZN7sc_core8sc_event6notifyEv",
     [SC_EVENT_NOTIFY_AFTER] = "_ZN7sc_core8sc_event6notifyERKNS_7sc_timeE",

@@ -28,6 +28,7 @@ enum sc_symbol {
     SC_START_FOR,
     SC_START_FOREVER,
     SC_KERNEL_EVENT_CONSTRUCTOR,
+    SC_EVENT_TRIGGERED,
     SC_EVENT_TRIGGER, /* from here on, all must be there */
     SC_EVENT_NOTIFY_NOW,
     SC_EVENT_NOTIFY_AFTER,

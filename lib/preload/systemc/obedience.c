@@ -16,11 +16,11 @@
 #define STEPS_PER_COARSE 3
 #define STEPS_REMEMBERED 4096
 /* More than an atomic sequence puts off. */
-#define MANY_CHECKS 64
+#define MANY_CHECKS 24
 #define STRAYS_IN_A_ROW 4
 #define WAITS_TO_LOOK_AT 16
 
-bool obedience_quantum_was_copied;
+uint64_t obedience_copy;
 
 static const char *doubted; /* the name of a process */
 static struct table waits_seen;
@@ -51,7 +51,7 @@ static void note_strays(const struct initiator *initiator, uint64_t step)
         status_fail("the process %s does not follow its grants: its keeper has a quantum of its "
                     "own; set that to 0, or let it come from compute_local_quantum()",
                     name);
-    if (obedience_quantum_was_copied && may_refuse())
+    if (obedience_copy && may_refuse())
         status_fail("the process %s does not follow its grants: it seems to keep a copy of the "
                     "global quantum from elaboration; set the platform's quantum to 0, and give it "
                     "with --global-quantum instead",
@@ -88,9 +88,14 @@ void obedience_check_step(struct initiator *initiator, uint64_t step)
         check_coarseness(initiator, step);
     const bool is_unchecked =
         initiator->checks == 0 && is_coarse && step <= sf_mul(initiator->quantum, 2);
-    initiator->strays = is_unchecked || initiator->checks > MANY_CHECKS ? initiator->strays + 1 : 0;
+    const bool runs_on = initiator->checks > MANY_CHECKS && step / 2 > initiator->shown;
+    initiator->strays = is_unchecked || runs_on ? initiator->strays + 1 : 0;
     if (initiator->strays == STRAYS_IN_A_ROW)
         note_strays(initiator, step);
+    /* A stride between checks that was worked out from the copy would be a part of it. */
+    if (obedience_copy && initiator->steps >= STRAYS_IN_A_ROW && initiator->checks == 1 &&
+        step == pace_cycle(&initiator->pace) && step < initiator->quantum && design_is_all_watched)
+        doubt(initiator_name(initiator));
 }
 
 /* A keeper asks right after each wait, so its process is a stranger once at most. */
@@ -101,7 +106,9 @@ void obedience_check_stranger(const uint64_t *delay)
     if (!process || waits == WAITS_TO_LOOK_AT)
         return;
     table_put(&waits_seen, (uintptr_t)process, (void *)(waits + 1));
-    if (waits < STRAYS_IN_A_ROW || keeper_checks <= 1 || !keeper_owns(delay))
+    if (waits == WAITS_TO_LOOK_AT - 1 && obedience_copy && is_about(*delay, obedience_copy))
+        doubt(design_name_of(process));
+    if (waits < STRAYS_IN_A_ROW || *delay <= initiators_margin || !keeper_owns(delay))
         return;
     if (may_refuse())
         status_fail("the process %s never asks for a quantum: its keeper has one of its own; set "
@@ -114,8 +121,9 @@ void obedience_warn(void)
 {
     if (doubted)
         (void)fprintf(stderr,
-                      "specfork: the process %s ran for much of a quantum when it was granted one "
-                      "step; unless its steps are that long, it has a quantum of its own, and the "
-                      "result is not exact; set that quantum to 0\n",
+                      "specfork: the process %s runs for long at a time in coupled stretches too; "
+                      "unless its steps "
+                      "are that long, it keeps a quantum of its own, and the result is not exact; "
+                      "set the platform's quanta to 0, and add --global-quantum\n",
                       doubted);
 }

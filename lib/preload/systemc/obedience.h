@@ -4,8 +4,8 @@
 
 #include "preload/systemc/initiators.h"
 
-/* The global quantum was read where there is no process to grant it to. */
-extern bool obedience_quantum_was_copied;
+/* The global quantum, if it was read where there is no process to grant it to; or 0. */
+extern uint64_t obedience_copy;
 
 /* It has made a step on the finest grant that is longer than the margin. */
 void obedience_check_step(struct initiator *initiator, uint64_t step);

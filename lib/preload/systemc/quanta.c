@@ -12,11 +12,10 @@
 #include "preload/systemc/obedience.h"
 #include "preload/systemc/roles.h"
 
-#define IN_LAST_TWO 3
-
 bool quanta_are_kept;
 
 static uint64_t *(*original_instance)(void);
+static uint64_t keeper_asks;
 
 static struct {
     uint64_t *storage; /* tlm_global_quantum's one member */
@@ -58,8 +57,10 @@ static uint64_t quantum_to_show(struct initiator *initiator, uint64_t quantum)
 {
     if (initiator->is_device)
         return preload_is_plain ? quantum : finest_show(initiator, 1);
-    if (!initiator->uses_keeper)
+    if (!initiator->uses_keeper) {
+        initiator->has_just_asked = initiator->grant.from != *sc_kernel_now;
         return grants_ask(initiator, quantum);
+    }
     if (preload_is_plain)
         return quantum;
     const struct sf_span grant = initiator->grant;
@@ -74,16 +75,15 @@ static uint64_t quantum_to_show(struct initiator *initiator, uint64_t quantum)
 __attribute__((noinline)) static uint64_t show_to_anyone(uint64_t quantum)
 {
     struct initiator *const initiator = quantum ? asker() : NULL;
-    obedience_quantum_was_copied |= !initiator && global.set > 0 && !preload_is_started;
+    if (!initiator && global.set > 0 && !preload_is_started)
+        obedience_copy = global.set;
     return initiator ? quantum_to_show(initiator, quantum) : global.set;
 }
 
+/* A model that stands still at the finest quantum may not even wait, so its questions count too. */
 static inline bool is_dormant(void)
 {
-    if (dormancy_asks == 0 || !sc_kernel_current_process())
-        return false;
-    dormancy_asks--;
-    return true;
+    return dormancy_left > 0 && sc_kernel_current_process() && dormancy_passes();
 }
 
 static uint64_t *on_instance(void)
@@ -117,6 +117,7 @@ __attribute__((noinline)) static uint64_t compute(void)
  * place for the result; in the others it is the object, and the result goes in a register. */
 static uint64_t on_compute(uint64_t *first)
 {
+    keeper_asks++;
     const uint64_t length = is_dormant() ? finest_least : compute();
     if (first == global.storage)
         return length;
@@ -124,17 +125,18 @@ static uint64_t on_compute(uint64_t *first)
     return (uintptr_t)first;
 }
 
-/* Whatever a keeper makes of the global quantum, it gets no more than its grant. */
+/* Whatever a keeper makes of the global quantum, it gets no more than a long grant. */
 static bool on_own_quantum(struct hook *hook, struct registers *registers)
 {
     const uint64_t first = *hook_argument(registers, 1);
+    const uint64_t asks_before = keeper_asks;
     hook_call_original(hook, registers);
     uint64_t *const own = registers->result == first ? (uint64_t *)first : &registers->result;
     struct initiator *const initiator = is_dormant() ? NULL : asker();
-    if (!initiator)
-        *own = without_process(*own);
-    else if (initiator->has_just_asked && initiator->grant.from == *sc_kernel_now)
-        *own = initiator->shown = sf_min(*own, initiator->shown);
+    if (!initiator) /* what it makes of the finest quantum is what it would in the coupled run */
+        *own = keeper_asks != asks_before ? *own : without_process(*own);
+    else if (keeper_asks != asks_before)
+        *own = initiator->shown = initiator->is_ahead ? sf_min(*own, initiator->shown) : *own;
     else
         *own = ask_for_keeper(initiator, *own, false);
     return false;

@@ -8,7 +8,8 @@
 
 #define CORE "_ZN7sc_core"
 #define KEEPER "9tlm_utils17tlm_quantumkeeper"
-#define PLAIN_DELAY "RKNS_7sc_timeEPNS_"
+#define DELAY "RKNS_7sc_timeE"
+#define PLAIN_DELAY DELAY "PNS_"
 
 /* The first that fits counts. Each follows CORE. */
 static const struct rule {
@@ -18,9 +19,11 @@ static const struct rule {
 } kernel_rules[] = {
     {"4waitE" PLAIN_DELAY, NULL, ROLE_COUNT},
     {"4waitEd", NULL, ROLE_COUNT}, /* only passes a number and its unit on */
+    {"4waitE" DELAY, NULL, ROLE_TIMEOUT},
     {"4waitE", NULL, ROLE_SLEEP},
     {"12next_triggerE" PLAIN_DELAY, NULL, ROLE_COUNT},
     {"12next_triggerEd", NULL, ROLE_COUNT},
+    {"12next_triggerE" DELAY, NULL, ROLE_TIMEOUT},
     {"12next_triggerE", NULL, ROLE_SLEEP},
     {"8sc_event14notify_delayedE", NULL, ROLE_ACTION},
     {"14sc_event_queue6notifyERK", NULL, ROLE_ACTION},
@@ -31,6 +34,7 @@ static const struct rule {
     {"12sc_semaphore4waitE", NULL, ROLE_ACTION},
     {"12sc_semaphore7trywaitE", NULL, ROLE_ACTION},
     {"12sc_semaphore4postE", NULL, ROLE_ACTION},
+    {"24sc_prim_channel_registry20async_request_updateE", NULL, ROLE_ACTION},
     {"13sc_simcontext21create_", NULL, ROLE_ACTION},
     {"13sc_simcontext4stopE", NULL, ROLE_ACTION},
     {"7sc_stopE", NULL, ROLE_ACTION},
@@ -66,6 +70,8 @@ static enum role role_in_model(const char *name)
     const size_t length = strlen(name);
     if (ends_with(name, length, "9need_syncEv"))
         return ROLE_CHECK;
+    if (begins_with(name, "_ZNK" KEEPER "16get_current_time"))
+        return ROLE_CURRENT_TIME;
     if (begins_with(name, "_ZN" KEEPER) || begins_with(name, "_ZNK" KEEPER))
         return begins_with(name, "_ZN" KEEPER "21compute") || strstr(name, "set_and_sync")
                    ? ROLE_COUNT

@@ -5,12 +5,14 @@
 #include "preload/patch/objects.h"
 
 enum role {
-    ROLE_ACTION,      /* changes the kernel's state, or tells of it */
-    ROLE_SLEEP,       /* waits for anything but a plain delay */
-    ROLE_TRACE,       /* writes a changed value to a waveform */
-    ROLE_CHECK,       /* a keeper's need_sync() */
-    ROLE_KEEPER,      /* another member of the keeper that reads the time */
-    ROLE_OWN_QUANTUM, /* overrides the keeper's compute_local_quantum() */
+    ROLE_ACTION,       /* changes the kernel's state, or tells of it */
+    ROLE_SLEEP,        /* waits for an event */
+    ROLE_TIMEOUT,      /* the same, with a time-out as its first argument */
+    ROLE_TRACE,        /* writes a changed value to a waveform */
+    ROLE_CHECK,        /* a keeper's need_sync() */
+    ROLE_CURRENT_TIME, /* its get_current_time() */
+    ROLE_KEEPER,       /* another member of the keeper that reads the time */
+    ROLE_OWN_QUANTUM,  /* overrides the keeper's compute_local_quantum() */
     ROLE_COUNT
 };
 

@@ -8,6 +8,7 @@
 #define AFTER_ALL_EVENTS (UINTPTR_MAX / 2)
 
 size_t ties_woken;
+bool ties_are_out_of_step;
 
 bool ties_are_fixed;
 static struct table ranks; /* by entry; the kernel reuses those, so this stays small */
@@ -76,9 +77,10 @@ static void note_sync(const struct timed_entry *entry, const struct initiator *i
 {
     static uint64_t latest_wake_up;
     static const struct initiator *latest;
+    ties_are_out_of_step |=
+        initiator != latest && latest_wake_up > *sc_kernel_now && latest_wake_up != entry->time;
     is_uncountable |=
-        (initiator->pace.varies && !initiator->pace.has_checks) ||
-        (initiator != latest && latest_wake_up > *sc_kernel_now && latest_wake_up != entry->time);
+        ties_are_out_of_step || (initiator->pace.varies && !initiator->pace.has_checks);
     latest_wake_up = entry->time;
     latest = initiator;
 }
@@ -92,8 +94,8 @@ void ties_prepare(const struct timed_entry *entry, const struct initiator *initi
         give_rank(queue, entry, initiator ? initiator->number : 0);
     else if (initiator && !is_uncountable)
         note_sync(entry, initiator);
-    else if (initiator && queue->size > 2 && entry->time < queue->heap[1]->time &&
-             !preload_is_plain)
+    else if (initiator && !ties_are_out_of_step && queue->size > 2 &&
+             entry->time < queue->heap[1]->time && !preload_is_plain)
         cancel_rotation(queue);
 }
 

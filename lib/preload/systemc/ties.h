@@ -12,6 +12,9 @@ extern bool ties_are_fixed;
 /* Call before an entry is inserted. `initiator` is the one whose synchronisation it is, or NULL. */
 void ties_prepare(const struct timed_entry *entry, const struct initiator *initiator);
 
+/* Several initiators have synchronised at different times. */
+extern bool ties_are_out_of_step;
+
 /* How many initiators have come back from a synchronisation in this instant. */
 extern size_t ties_woken;
 

@@ -16,12 +16,14 @@
 /* A frequent sum that is not yet proven is let into long grants for the first of so many uses. */
 #define USES_PER_TRIAL 65536
 #define USES_ON_TRIAL 64
+#define STEPS_OF_POLL 4
 
 /* A place in the code that reads the time. */
 struct site {
     enum {
         SITE_CHECK,
         SITE_HARMLESS,
+        SITE_KEEPERS_SUM,
         SITE_SUM,
         SITE_OTHER
     } kind;
@@ -33,8 +35,17 @@ struct site {
     size_t offset_count; /* beyond MOST_OFFSETS, none is trusted */
     uint64_t largest_addend;
     bool is_proven; /* the addend has grown with the local time */
+    bool has_passed_for_reset;
     uint64_t used_at;
     uint64_t frequent_uses;
+    /* Code that runs in each step may run after each instruction, or only after each slice. */
+    const struct initiator *user;
+    unsigned step;
+    unsigned steps_in_a_row;
+    uint64_t grant;
+    unsigned uses_in_grant;
+    bool runs_in_quanta;
+    struct site *next_poll;
 };
 
 /* Shared with time_thunk.S. The return addresses of checks, by their lowest byte. */
@@ -44,6 +55,7 @@ const uint64_t *time_read(const struct kept_registers *registers, uintptr_t retu
 
 static const uint64_t *(*original_time_stamp)(void);
 static struct table sites;
+static struct site *polls;
 static struct symbol_list denied_functions;
 
 static void make_check(struct site *site)
@@ -60,6 +72,8 @@ __attribute__((cold)) static struct site *add_site(uintptr_t address)
     site->kind = site->sum.is_sum ? SITE_SUM : SITE_OTHER;
     if (symbol_list_holds(&roles[ROLE_CHECK], address))
         make_check(site);
+    else if (symbol_list_holds(&roles[ROLE_CURRENT_TIME], address))
+        site->kind = SITE_KEEPERS_SUM;
     else if (symbol_list_holds(&roles[ROLE_KEEPER], address))
         site->kind = SITE_HARMLESS;
     table_put(&sites, address, site);
@@ -75,22 +89,55 @@ static bool knows_offset(const struct site *site, uint64_t offset)
     return false;
 }
 
-/* Returns whether the same read will pass in a long grant, or deserves a try. */
+/* Returns whether the same sum may pass in a long grant. */
 static bool learn_sum(struct site *site, const struct initiator *initiator, uint64_t addend)
 {
     const uint64_t *const local = initiator->local_time.variable;
     if (!local || site->offset_count > MOST_OFFSETS)
         return false;
     site->largest_addend = sf_max(site->largest_addend, addend);
-    if (!knows_offset(site, addend - *local)) {
-        if (site->offset_count++ < MOST_OFFSETS)
-            site->offsets[site->offset_count - 1] = addend - *local;
-        return false;
+    if (knows_offset(site, addend - *local))
+        return true;
+    if (site->offset_count++ < MOST_OFFSETS)
+        site->offsets[site->offset_count - 1] = addend - *local;
+    return false;
+}
+
+static bool is_poll(const struct site *site)
+{
+    return site->steps_in_a_row >= STEPS_OF_POLL && !site->runs_in_quanta;
+}
+
+static void count_use(struct site *site, const struct initiator *initiator)
+{
+    if (initiator->is_ahead) {
+        site->uses_in_grant = site->grant == initiator->grant.from ? site->uses_in_grant + 1 : 1;
+        site->grant = initiator->grant.from;
+        site->runs_in_quanta |= site->uses_in_grant >= STEPS_OF_POLL;
+    } else if (site->steps_in_a_row < STEPS_OF_POLL && initiator->pace.has_checks) {
+        if (site->user != initiator || initiator->steps - site->step > 1)
+            site->steps_in_a_row = 0;
+        site->steps_in_a_row += initiator->steps != site->step;
+        site->user = initiator;
+        site->step = initiator->steps;
+        if (site->steps_in_a_row == STEPS_OF_POLL) {
+            site->next_poll = polls;
+            polls = site;
+        }
+    } else if (site->user == initiator) {
+        site->step = initiator->steps;
     }
+}
+
+/* What is not proven is reported in steps, which keeps a frequent one coupled but for its trials.
+ */
+static bool may_pass(struct site *site, const struct initiator *initiator)
+{
     const bool is_frequent = *sc_kernel_now - site->used_at < initiator->quantum / 4;
     site->used_at = *sc_kernel_now;
-    return site->is_proven ||
-           (is_frequent && site->frequent_uses++ % USES_PER_TRIAL < USES_ON_TRIAL);
+    if (site->is_proven && !is_poll(site))
+        return true;
+    return is_frequent && (site->frequent_uses++ - STEPS_OF_POLL) % USES_PER_TRIAL < USES_ON_TRIAL;
 }
 
 /* A constant addend, as of a deadline, may match by chance, but is never larger than before. */
@@ -111,7 +158,7 @@ static bool is_harmless_sum(struct site *site, struct initiator *initiator, uint
         initiator->last_comparison = site;
         initiator->last_addend = addend;
     }
-    return learn_sum(site, initiator, addend);
+    return learn_sum(site, initiator, addend) && may_pass(site, initiator);
 }
 
 /* A read in a step is reported too, so that forecasts and hints know of it. That is put off, as it
@@ -129,6 +176,17 @@ static void note_stale_read(struct site *site, struct initiator *initiator)
         interactions_note_action(initiator, &site->cause);
 }
 
+/* A keeper adds its grant to the time. In a step that is 0, as is the local time, so what passed
+ * for a reset there may turn out to be a look at the time after each slice. */
+static bool is_reset(struct site *site, struct initiator *initiator, uint64_t addend)
+{
+    if (addend == initiator->shown)
+        return site->has_passed_for_reset = true;
+    if (site->has_passed_for_reset && addend == 0 && initiator->is_ahead && design_is_all_watched)
+        interactions_note_past_action(initiator, &site->cause);
+    return false;
+}
+
 static void note_read(struct site *site, const struct kept_registers *registers)
 {
     struct initiator *const initiator = initiator_running();
@@ -138,8 +196,15 @@ static void note_read(struct site *site, const struct kept_registers *registers)
     initiator->has_just_asked = false;
     if (site->kind == SITE_SUM) {
         const uint64_t addend = sum_addend(&site->sum, registers);
-        const bool is_reset = follows_grant && addend == initiator->shown;
-        if (is_reset || is_harmless_sum(site, initiator, addend))
+        if (follows_grant && !site->sum.is_compared && is_reset(site, initiator, addend))
+            return;
+        count_use(site, initiator);
+        if (is_harmless_sum(site, initiator, addend))
+            return;
+    } else if (site->kind == SITE_KEEPERS_SUM) {
+        site->is_proven = true;
+        count_use(site, initiator);
+        if (initiator->is_ahead || may_pass(site, initiator))
             return;
     }
     if (site->kind != SITE_HARMLESS)
@@ -171,6 +236,16 @@ void time_reads_note_step(struct initiator *initiator, uint64_t step)
         return;
     make_check(site);
     initiator->checks = 1;
+}
+
+void time_reads_note_quantum(struct initiator *initiator)
+{
+    for (struct site *site = polls; site; site = site->next_poll) {
+        if (site->kind != SITE_CHECK && is_poll(site) && site->user == initiator &&
+            initiator->steps - site->step <= 1 && design_is_all_watched &&
+            !symbol_list_holds(&denied_functions, site->cause.code))
+            interactions_note_past_action(initiator, &site->cause);
+    }
 }
 
 static void deny_if_listed(const struct symbol *symbol, void *context)

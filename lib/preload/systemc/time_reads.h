@@ -10,4 +10,8 @@ void time_reads_attach(void);
 /* It has ended a step after comparing a time. If it added just this step, that was its check. */
 void time_reads_note_step(struct initiator *initiator, uint64_t step);
 
+/* It has ended a long grant. A read that came in each step, but not in this, would have been
+ * missed. */
+void time_reads_note_quantum(struct initiator *initiator);
+
 #endif

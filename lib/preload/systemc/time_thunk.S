@@ -16,7 +16,7 @@ time_enter:
 2:  mov sc_kernel_now(%rip), %rax
     ret
 
-1:  cmpq $0, dormancy_asks(%rip)
+1:  cmpq $0, dormancy_left(%rip)
     jne 2b
     sub $136, %rsp
     .cfi_def_cfa_offset 144

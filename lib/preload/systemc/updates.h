@@ -5,9 +5,6 @@
 
 #include "preload/systemc/initiators.h"
 
-/* With --watch: the latest instant in which an initiator wrote a channel that is not watched. */
-extern uint64_t updates_unwatched_at;
-
 void updates_check_slowly(struct initiator *initiator);
 
 /* Reports what the running initiator has written. */

@@ -4,6 +4,7 @@
 #include "preload/systemc/design.h"
 #include "preload/systemc/dormancy.h"
 #include "preload/systemc/finest.h"
+#include "preload/systemc/grants.h"
 #include "preload/systemc/interactions.h"
 #include "preload/systemc/obedience.h"
 #include "preload/systemc/quanta.h"
@@ -11,9 +12,6 @@
 #include "preload/systemc/time_reads.h"
 #include "preload/systemc/updates.h"
 
-#define TYPICAL_MEMORY 8
-/* Instructions differ by less than this on average, and strides between checks by more. */
-#define STEPS_PER_CHECK 4
 /* A process with no keeper whose finest step is this many margins long polls, and is no CPU. */
 #define MARGINS_OF_DEVICE 10
 
@@ -22,20 +20,6 @@ uint64_t waits_steps;
 
 static void (*original_wait)(uint64_t *, void *);
 static void (*original_next_trigger)(uint64_t *, void *);
-
-static void learn_step(struct pace *pace, uint64_t step, uint64_t checks)
-{
-    pace->has_checks |= checks > 0;
-    if (step == pace->latest && step == pace->typical)
-        return;
-    const uint64_t clipped = sf_min(step, sf_mul(pace->typical, 2));
-    pace->varies |= pace->latest > 0 && step != pace->latest;
-    pace->typical = pace->typical == 0 || step < pace->typical / STEPS_PER_CHECK
-                        ? step
-                        : (pace->typical * (TYPICAL_MEMORY - 1) + clipped) / TYPICAL_MEMORY;
-    pace->longest = sf_max(pace->longest, step);
-    pace->latest = step;
-}
 
 static bool seems_to_poll(const struct initiator *initiator, uint64_t step)
 {
@@ -50,20 +34,21 @@ static void end_step(struct initiator *initiator, uint64_t step)
     if (SF_UNLIKELY(initiator->steps == FIRST_STEPS - 1))
         initiator->is_device = seems_to_poll(initiator, step);
     finest_note_step(initiator, step);
-    learn_step(&initiator->pace, step, initiator->checks);
+    pace_note_step(&initiator->pace, step, initiator->checks);
     initiator->steps++;
     if (SF_UNLIKELY(step > initiators_margin) && !initiator->is_device)
         obedience_check_step(initiator, step);
     else
         initiator->strays = 0;
-    waits_steps = 1;
+    if (SF_UNLIKELY(initiator->grant.from != *sc_kernel_now) && !initiator->is_device)
+        grants_note_unasked_step(initiator);
 }
 
 /* One step may reach beyond the grant, as it would in the coupled run. */
 static void check_overshoot(struct initiator *initiator, uint64_t wake_up)
 {
     const uint64_t overshoot = sf_sub(wake_up, initiator->grant.until);
-    if (overshoot <= sf_max(initiators_margin, initiator->finest.length) ||
+    if (overshoot <= sf_max(initiators_margin, finest_cycle(initiator)) ||
         (initiator->pace.is_diligent && overshoot <= initiator->pace.longest))
         return;
     initiator_set_busy(initiator, wake_up);
@@ -77,20 +62,30 @@ static void end_quantum(struct initiator *initiator, uint64_t delay)
 {
     struct pace *const pace = &initiator->pace;
     const uint64_t inside = sf_min(delay, sf_sub(initiator->grant.until, *sc_kernel_now));
-    pace->is_diligent = initiator->checks > 0 &&
-                        inside / STEPS_PER_CHECK <= sf_mul(initiator->checks, pace->typical);
+    const bool has_resumed = initiator->grant.from != *sc_kernel_now;
+    if (pace_is_too_short(pace, delay, initiator->checks) ||
+        (has_resumed && pace_is_too_long(pace, delay, initiator->checks)))
+        interactions_note_past_action(initiator, &initiator->actions);
+    pace_note_quantum(pace, delay, inside, initiator->checks);
+    time_reads_note_quantum(initiator);
     if (pace->is_diligent)
         initiator->time_read = NULL; /* it came before the first check, so in the first step */
     check_overshoot(initiator, sf_add(*sc_kernel_now, delay));
     waits_steps = pace->has_checks ? initiator->checks : delay / sf_max(1, pace->latest);
 }
 
-static bool is_sync(const struct initiator *initiator, const uint64_t *delay)
+/* Where the local time is unknown, it is what reaches the end of the grant. A wait that an event
+ * can end is more often a sleep, so its checks must bear that out. */
+static bool is_sync(const struct initiator *initiator, const uint64_t *delay, bool has_event)
 {
     const uint64_t *const local = initiator->local_time.variable;
+    const struct pace *const pace = &initiator->pace;
     if (local)
         return *delay == *local;
-    const uint64_t slack = sf_max(initiator->pace.typical, initiators_margin);
+    if (has_event && (initiator->checks + (initiator->last_comparison != NULL) == 0 ||
+                      (initiator->is_ahead && *delay > sf_mul(initiator->checks, pace->longest))))
+        return false;
+    const uint64_t slack = sf_max(pace->typical, initiators_margin);
     return !initiator->is_ahead ||
            sf_add(*sc_kernel_now, sf_add(*delay, slack)) >= initiator->grant.until;
 }
@@ -128,15 +123,17 @@ static bool resumes_as_cpu(const struct initiator *initiator, uint64_t delay)
            (initiator->pace.typical <= initiators_margin && initiator->unused_grants == 0);
 }
 
-static void note_delay(struct initiator *initiator, uint64_t *delay)
+static void note_delay(struct initiator *initiator, uint64_t *delay, bool has_event)
 {
     begin_wait(initiator);
     if (*delay == 0) {
+        if (!initiator->is_ahead && keeper_checks > 0)
+            pace_note_timeless_check(&initiator->pace);
         if (initiator->wake_up)
             initiator->wake_up->is_sync = true;
         return;
     }
-    const bool synchronises = is_sync(initiator, delay);
+    const bool synchronises = is_sync(initiator, delay, has_event);
     if (!synchronises)
         interactions_note_action(initiator, &initiator->actions);
     else if (initiator->is_ahead)
@@ -145,10 +142,13 @@ static void note_delay(struct initiator *initiator, uint64_t *delay)
         end_step(initiator, *delay);
     end_activation(initiator);
     initiator->local_time.candidate = delay;
+    initiator->asked_before_waits =
+        initiator->asked_before_waits << 1 |
+        (initiator->grant.from == *sc_kernel_now || initiator->is_ahead);
     waits_syncing = synchronises && resumes_as_cpu(initiator, *delay) ? initiator : NULL;
 }
 
-__attribute__((noinline)) static void note_wait(uint64_t *delay)
+__attribute__((noinline)) static void note_wait(uint64_t *delay, bool has_event)
 {
     struct initiator *const initiator = initiator_running();
     if (SF_UNLIKELY(preload_is_probed)) {
@@ -157,25 +157,25 @@ __attribute__((noinline)) static void note_wait(uint64_t *delay)
             steps_note_wake_up(*sc_kernel_now + *delay);
     }
     if (SF_UNLIKELY(preload_is_plain))
-        waits_syncing = *delay ? initiator : NULL;
+        waits_syncing = *delay && !has_event ? initiator : NULL;
     else if (initiator)
-        note_delay(initiator, delay);
-    else if (keeper_checks > 0)
+        note_delay(initiator, delay, has_event);
+    else
         obedience_check_stranger(delay);
     keeper_checks = 0;
 }
 
 static void on_wait(uint64_t *delay, void *context)
 {
-    if (!dormancy_asks && sc_kernel_now)
-        note_wait(delay);
+    if (!dormancy_passes() && sc_kernel_now)
+        note_wait(delay, false);
     original_wait(delay, context);
 }
 
 static void on_next_trigger(uint64_t *delay, void *context)
 {
-    if (!dormancy_asks && sc_kernel_now)
-        note_wait(delay);
+    if (!dormancy_passes() && sc_kernel_now)
+        note_wait(delay, false);
     original_next_trigger(delay, context);
 }
 
@@ -187,9 +187,15 @@ void waits_attach(void)
         SC_REPLACE(SC_NEXT_TRIGGER_TIME, on_next_trigger, original_next_trigger);
 }
 
+void waits_note_timeout(uint64_t *delay)
+{
+    if (!dormancy_passes() && sc_kernel_now)
+        note_wait(delay, true);
+}
+
 void waits_note_sleep(void)
 {
-    struct initiator *const initiator = initiator_running();
+    struct initiator *const initiator = dormancy_passes() ? NULL : initiator_running();
     if (initiator) {
         uint64_t *const local = initiator->local_time.variable;
         interactions_note_action(initiator, &initiator->actions);

@@ -12,7 +12,8 @@ void waits_attach(void);
 extern struct initiator *waits_syncing;
 extern uint64_t waits_steps;
 
-/* The running process waits for anything but a plain delay. */
+/* The running process waits for an event, with a time-out or without. */
+void waits_note_timeout(uint64_t *delay);
 void waits_note_sleep(void);
 
 /* Time has moved on. Reports an initiator that has left its long grant with no wait at all. */
