@@ -74,8 +74,7 @@ static bool explain_coupling(uint64_t ticks_run)
 {
     const struct specfork_counters *const counters = &sf_run->counters;
     const uint64_t ticks = sf_sub(counters->coupled_ticks, sf_fallback_ticks());
-    if (counters->quanta + sf_run->unasked_steps - sf_run->long_grants < MANY_CALLS ||
-        ticks <= ticks_run / 10)
+    if (sf_run_steps() < MANY_CALLS || ticks <= ticks_run / 10)
         return false;
     const unsigned percent = sf_percent(ticks, ticks_run);
     const uint64_t cuts = sf_max(1, counters->events + sf_run->queue_cuts);

@@ -13,10 +13,13 @@
 #define LONGEST_READING_INTERVAL (100 * SF_US)
 #define READINGS_PER_INTERVAL 6
 #define LONGEST_STRIDE 256
+/* The clock is read by long grants, so it misses a long coupled stretch. */
+#define STEPS_WORTH_KEEPING 65536
 /* Mode auto hears of a storm when this much has been lost, in most of the time. */
 #define HEAVY_LOSS (20 * SF_MS)
 
 static SF_LOCAL struct {
+    uint64_t first_step;
     uint64_t handover_due; /* in grants */
     size_t size_due;
     uint64_t handed_over_at;
@@ -25,6 +28,7 @@ static SF_LOCAL struct {
     uint64_t paused_at;
     uint64_t resumed_at;
     uint64_t resumed_grants;
+    uint64_t resumed_steps;
     uint64_t interval;
     uint64_t spare_tick; /* or SF_NEVER */
     bool insists;
@@ -53,8 +57,10 @@ void sf_pace_begin(void)
 {
     const uint64_t time = sf_clock_ns();
     pace = (__typeof__(pace)){
+        .first_step = sf_run_steps(),
         .resumed_at = time,
         .resumed_grants = SF_NEVER,
+        .resumed_steps = sf_run_steps(),
         .interval = sf_schedule_spare_interval(time),
         .spare_tick = sf_strategy->rewinds ? 0 : SF_NEVER,
         .insists = true,
@@ -72,7 +78,8 @@ bool sf_pace_wants_handover(uint64_t granted)
     if (request == SF_CARRY_ON ||
         (request == SF_RELEASE_OUTPUT && !sf_held_size && !sf_sandbox->must_repeat))
         return false;
-    return granted > 0; /* or frequent signals could stall the run */
+    /* Or frequent signals could stall the run. */
+    return granted > 0 || sf_run_steps() - pace.first_step > STEPS_WORTH_KEEPING;
 }
 
 static uint64_t read_clock(void)
@@ -107,6 +114,9 @@ static bool pays_to_keep(void)
 
 bool sf_pace_wants_spare(uint64_t granted, uint64_t until)
 {
+    if (SF_UNLIKELY(sf_run_steps() - pace.resumed_steps > STEPS_WORTH_KEEPING) &&
+        sf_strategy->rewinds && !sf_sandbox->must_repeat && pays_to_keep())
+        return true;
     if (granted == pace.resumed_grants)
         return false;
     if (SF_UNLIKELY(pace.spare_tick != SF_NEVER) && !sf_sandbox->must_repeat) {
@@ -154,6 +164,7 @@ void sf_pace_resume(uint64_t granted)
 {
     const uint64_t time = pace.clock_read_at = pace.resumed_at = sf_clock_ns();
     pace.resumed_grants = granted;
+    pace.resumed_steps = sf_run_steps();
     pace.interval = sf_schedule_spare_interval(time);
     pace.grants_left = pace.stride;
     sf_exchange->costs.snapshots_ns += time - pace.paused_at;

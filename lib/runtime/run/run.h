@@ -88,6 +88,12 @@ void sf_run_count_fork(void);
 void sf_run_take_back_fork(void);
 struct specfork_counters sf_run_counters(void);
 
+/* Grants of one tick. */
+static inline uint64_t sf_run_steps(void)
+{
+    return sf_run->counters.quanta + sf_run->unasked_steps - sf_run->long_grants;
+}
+
 /* The time after which to give up on a helper, or on hearing more from it. */
 static inline uint64_t sf_run_patience(uint64_t usual_ns)
 {
