@@ -53,6 +53,12 @@ test_timers_and_what_recurs_cost_no_rollbacks() {
     done
 }
 
+test_frequent_actions_are_not_worth_coupling_everything() {
+    expect_status 0 "$SPECFORK" run --mode checkpoint --report report.json -- "$IDIOMS" _busy_kicks 10000 10000
+    expect_same out <("$IDIOMS" _busy_kicks 0 10000)
+    expect_field coupled_ticks -lt $(($(field ticks) / 4))
+}
+
 test_a_waveform() {
     "$IDIOMS" waveform 0 >right
     sed '1,/timescale/d' waves.vcd >right.vcd

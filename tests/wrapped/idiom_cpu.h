@@ -9,7 +9,7 @@
 
 using Action = std::function<void()>;
 using Keeper = tlm_utils::tlm_quantumkeeper;
-using Line = sc_signal<bool, sc_core::SC_MANY_WRITERS>;
+using Line = sc_signal<bool, sc_core::SC_UNCHECKED_WRITERS>;
 
 inline sc_time ns(double count)
 {

@@ -578,6 +578,14 @@ void add_slow_specials(Idioms &idioms)
                 cpu.say("received", value);
         };
     };
+    idioms["_busy_kicks"] = [](Cpu &cpu) {
+        auto &fifo = make<sc_fifo<int>>("queue", 4);
+        every("sender", 13007, [&] { fifo.nb_write(1); });
+        cpu.firmware = [&] {
+            if (int value; cpu.steps % 997 == 0 && fifo.nb_read(value))
+                cpu.say("received", value);
+        };
+    };
     idioms["_busy_timer"] = [](Cpu &cpu) {
         static uint64_t flag;
         cpu.with_timer();

@@ -79,7 +79,8 @@ const char *redirect_with_word(const struct symbol *function, uintptr_t replacem
     *original = (uintptr_t)stub + STUB_SIZE;
     if (!protect(relocation.entry, JUMP_SIZE, WRITABLE_CODE))
         return forbidden;
-    (void)emit_jump((uint8_t *)relocation.entry, (uintptr_t)stub);
+    const bool needs_stub = word || !is_near(relocation.entry, replacement);
+    (void)emit_jump((uint8_t *)relocation.entry, needs_stub ? (uintptr_t)stub : replacement);
     (void)protect(relocation.entry, JUMP_SIZE, PROT_READ | PROT_EXEC);
     return NULL;
 }

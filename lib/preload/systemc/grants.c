@@ -18,6 +18,8 @@
 #define MOST_DOUBLINGS 12
 #define STEPS_OF_HANDLER 400
 #define STEPS_TO_SETTLE 4
+/* Interactions that are no further apart leave no room for a long grant. */
+#define MARGINS_APART 2
 
 __attribute__((cold)) static void start_runtime(void)
 {
@@ -136,7 +138,8 @@ static uint64_t grant_anew(struct initiator *initiator, uint64_t now)
 
     const bool follows_interaction =
         interactions_latest != SF_NEVER &&
-        sf_add(interactions_latest, initiators_margin) >= sf_min(now, initiator->grant.from);
+        sf_add(interactions_latest, MARGINS_APART * initiators_margin) >=
+            sf_min(now, initiator->grant.from);
     const uint64_t length = take_quantum(initiator, now);
     initiator->grant = (struct sf_span){now, sf_add(now, length)};
     initiator->is_running = initiator->is_ahead = length > 1;

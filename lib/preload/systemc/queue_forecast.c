@@ -14,6 +14,9 @@
 #define MAX_SUSPECTS 256
 #define MAX_STEPS 8
 #define MAX_ORIGINS 8
+#define GAP_MEMORY 32
+#define GAPS_PER_ROLLBACK 4
+#define CHEAPEST_PART 16
 
 /* The latest timed events that fired: a ring. */
 static struct suspect {
@@ -31,6 +34,9 @@ static struct origin {
     bool answered;
 } origins[MAX_ORIGINS];
 static size_t origin_count;
+
+static uint64_t answered_at;
+static uint64_t usual_gap; /* between answers that need a window each */
 
 bool queue_cuts;
 
@@ -76,6 +82,10 @@ static bool expects_answer(size_t slot)
 /* An answer that one hit explains says nothing about the others. */
 bool queue_note_answer(void)
 {
+    const uint64_t gap = *sc_kernel_now - answered_at;
+    if (gap > initiators_margin)
+        usual_gap += usual_gap ? gap / GAP_MEMORY - usual_gap / GAP_MEMORY : gap;
+    answered_at = *sc_kernel_now;
     bool is_explained = false;
     for (size_t i = 0; i < MAX_ORIGINS && !is_explained; i++)
         is_explained = expects_answer(i);
@@ -100,6 +110,14 @@ static void count_hit(struct node *node)
         cut_at(node); /* its process may have queued it again already */
 }
 
+/* Most of a rollback is the work since the last checkpoint, and that is less where they are many.
+ */
+static uint64_t rollback_price(void)
+{
+    const uint64_t price = specfork_private_rollback_price();
+    return sf_min(price, sf_max(price / CHEAPEST_PART, usual_gap / GAPS_PER_ROLLBACK));
+}
+
 static void await_answers(const void *event, const struct node *node)
 {
     const uint64_t now = *sc_kernel_now;
@@ -108,8 +126,7 @@ static void await_answers(const void *event, const struct node *node)
     origins[origin_count++ % MAX_ORIGINS] = (struct origin){event, now, false};
     if (!node->answers)
         return;
-    sf_answers_begin_round(node->answers, initiator_latest->quantum,
-                           specfork_private_rollback_price());
+    sf_answers_begin_round(node->answers, initiator_latest->quantum, rollback_price());
     for (size_t i = 0; queue_cuts && i < node->answers->window_count; i++) {
         const struct sf_span delays = node->answers->windows[i];
         specfork_private_expect(sf_add(now, delays.from), sf_add(now, delays.until - 1));
