@@ -27,6 +27,7 @@ struct site {
         SITE_SUM,
         SITE_OTHER
     } kind;
+    bool is_denied;
     struct sum sum;
     struct cause cause;
     /* What steps have shown: by how much the addend exceeds the local time, and its largest value.
@@ -68,6 +69,7 @@ __attribute__((cold)) static struct site *add_site(uintptr_t address)
 {
     struct site *const site = preload_allocate(sizeof *site);
     site->cause = (struct cause){CAUSE_TIME_READ, .code = address};
+    site->is_denied = symbol_list_holds(&denied_functions, address);
     site->sum = sum_after_call(address);
     site->kind = site->sum.is_sum ? SITE_SUM : SITE_OTHER;
     if (symbol_list_holds(&roles[ROLE_CHECK], address))
@@ -166,7 +168,7 @@ static bool is_harmless_sum(struct site *site, struct initiator *initiator, uint
 static void note_stale_read(struct site *site, struct initiator *initiator)
 {
     const bool may_be_in_time = initiator->checks + keeper_checks == 0;
-    if (symbol_list_holds(&denied_functions, site->cause.code))
+    if (site->is_denied)
         return;
     if (!design_is_all_watched)
         interactions_let_pass += initiator->is_ahead && !may_be_in_time;
@@ -242,8 +244,7 @@ void time_reads_note_quantum(struct initiator *initiator)
 {
     for (struct site *site = polls; site; site = site->next_poll) {
         if (site->kind != SITE_CHECK && is_poll(site) && site->user == initiator &&
-            initiator->steps - site->step <= 1 && design_is_all_watched &&
-            !symbol_list_holds(&denied_functions, site->cause.code))
+            initiator->steps - site->step <= 1 && design_is_all_watched && !site->is_denied)
             interactions_note_past_action(initiator, &site->cause);
     }
 }
