@@ -37,6 +37,7 @@ lib_libspecfork_preload_la_SOURCES = \
 	lib/preload/systemc/heap_replay.c lib/preload/systemc/heap_replay.h \
 	lib/preload/systemc/initiators.c lib/preload/systemc/initiators.h \
 	lib/preload/systemc/interactions.c lib/preload/systemc/interactions.h \
+	lib/preload/systemc/items.c lib/preload/systemc/items.h \
 	lib/preload/systemc/keeper.c lib/preload/systemc/keeper.h \
 	lib/preload/systemc/kernel.c lib/preload/systemc/kernel.h \
 	lib/preload/systemc/local_time.h \
@@ -54,6 +55,7 @@ lib_libspecfork_preload_la_SOURCES = \
 	lib/preload/systemc/time_thunk.S \
 	lib/preload/systemc/updates.c lib/preload/systemc/updates.h \
 	lib/preload/systemc/waits.c lib/preload/systemc/waits.h \
+	lib/preload/systemc/watches.c lib/preload/systemc/watches.h \
 	lib/preload/trace/breakpoints.c lib/preload/trace/breakpoints.h \
 	lib/preload/trace/trace.c lib/preload/trace/trace.h
 

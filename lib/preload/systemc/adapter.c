@@ -6,6 +6,7 @@
 #include "preload/services/status.h"
 #include "preload/systemc/actions.h"
 #include "preload/systemc/denylist.h"
+#include "preload/systemc/dormancy.h"
 #include "preload/systemc/firings.h"
 #include "preload/systemc/interactions.h"
 #include "preload/systemc/obedience.h"
@@ -18,7 +19,6 @@
 #include "preload/systemc/time_reads.h"
 #include "preload/systemc/waits.h"
 
-#include "preload/systemc/dormancy.h"
 #include <stdio.h>
 
 #define MANY_STEPS 100000

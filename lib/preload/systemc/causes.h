@@ -27,6 +27,12 @@ static inline void cause_note(struct cause *cause)
         cause_rank(cause);
 }
 
+static inline void cause_add(struct cause *cause, uint64_t count)
+{
+    cause->count += count;
+    cause_rank(cause);
+}
+
 /* The most frequent one, or NULL. */
 const char *causes_describe(void);
 

@@ -3,76 +3,30 @@
 #include "preload/services/memory.h"
 #include "preload/services/settings.h"
 #include "preload/services/status.h"
-#include "preload/services/suggest.h"
 #include "preload/systemc/denylist.h"
-#include "preload/systemc/glob.h"
 #include "preload/systemc/initiators.h"
+#include "preload/systemc/items.h"
 #include "preload/systemc/kernel.h"
+#include "preload/systemc/watches.h"
 
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #define MAX_PORT_DEPTH 64
 #define OFFSET_TO_TOP_SLOT (-2)
-#define MAX_CHANNEL_EVENTS 4
-#define LARGEST_CHANNEL 2048
 #define WORDS_TO_SIGNAL_EVENTS 32
 
-/* An sc_object, or a named sc_event until the simulation starts. */
-struct item {
-    const void *address;
-    bool is_event;
-    bool is_gone;
-    bool is_watched;
-    bool is_denied;
-    char *name;
-    struct design_entry *entry;
-    struct binding *bindings;               /* of a port */
-    const void *events[MAX_CHANNEL_EVENTS]; /* those among its members */
-    struct item *next;
-};
-
-struct binding {
-    const void *target;
-    bool is_port;
-    struct binding *next;
-};
-
-/* Both ABIs of std::string begin with the pointer to its characters. */
-typedef const char *const *string;
-
-static void (*original_insert_object)(void *, string, const void *);
-static void (*original_remove_object)(void *, string);
-static void (*original_insert_event)(void *, string, const void *);
+static void (*original_insert_object)(void *, sc_name, const void *);
+static void (*original_insert_event)(void *, sc_name, const void *);
 static void (*original_make_kernel_event)(void *, const char *);
 static void (*original_destroy_event)(void *);
-static void (*original_bind_interface)(const void *, const void *);
-static void (*original_bind_port)(const void *, const void *);
 
 struct table design_nodes;
 bool design_is_all_watched;
-static struct table items;
 static struct table channels; /* items, by the address of the whole object */
 static struct table kernel_events;
-static struct item *newest_item;
-static struct text_list watches;
-static bool *matched;
-static char **near_matches;
-static struct item *newest_object;
 static bool watches_processes;
 static struct findings *census;
-static bool is_resolved;
-
-static bool is_watched(const char *name)
-{
-    bool watched = false;
-    for (size_t i = 0; i < watches.count; i++) {
-        if (glob_matches(watches.items[i], name))
-            watched = matched[i] = true;
-    }
-    return watched;
-}
 
 static void watch(struct node *node)
 {
@@ -96,7 +50,7 @@ static struct node *add_node_to(struct design_entry *entry, const void *event, e
         node->presumed_relevant = denylist_is_given() && !node->denied;
         table_put(&design_nodes, (uintptr_t)event, node);
     }
-    if (kind != ENTRY_TIMEOUT && is_watched(name))
+    if (kind != ENTRY_TIMEOUT && watches_claim(name))
         watch(node);
     return node;
 }
@@ -106,75 +60,35 @@ static struct node *add_node(const void *event, enum entry_kind kind, const char
     return add_node_to(NULL, event, kind, name);
 }
 
-static struct item *add_item(const void *address, bool is_event, const char *name)
-{
-    struct item *item = is_resolved ? table_get(&items, (uintptr_t)address) : NULL;
-    if (item) {
-        free(item->name); /* a process that has ended; reusing its item keeps memory flat */
-    } else {
-        item = preload_allocate(sizeof *item);
-        item->next = newest_item;
-        newest_item = item;
-    }
-    *item = (struct item){address, is_event, .name = preload_copy(name), .next = item->next};
-    table_put(&items, (uintptr_t)address, item);
-    return item;
-}
-
 static void resolve_process(struct item *item)
 {
-    item->is_watched = is_watched(item->name);
+    item->is_watched = watches_claim(item->name);
     watches_processes |= item->is_watched;
 }
 
-static void on_insert_object(void *manager, string name, const void *object)
+static void on_insert_object(void *manager, sc_name name, const void *object)
 {
     initiator_forget(object);
-    newest_object = add_item(object, false, *name);
-    if (is_resolved)
-        resolve_process(newest_object); /* no other kind of object is made so late */
+    struct item *const item = items_add_object(object, *name);
+    if (items_are_final)
+        resolve_process(item); /* no other kind of object is made so late */
     original_insert_object(manager, name, object);
 }
 
-static void on_remove_object(void *manager, string name)
+static void on_insert_event(void *manager, sc_name name, const void *event)
 {
-    for (struct item *item = newest_item; item && !is_resolved; item = item->next) {
-        if (!item->is_event && !item->is_gone && strcmp(item->name, *name) == 0) {
-            item->is_gone = true;
-            break;
-        }
-    }
-    original_remove_object(manager, name);
-}
-
-/* A FIFO, a mutex or a semaphore makes its events right after itself. */
-static void note_member(const void *event)
-{
-    if (is_resolved || !newest_object ||
-        (uintptr_t)event - (uintptr_t)newest_object->address > LARGEST_CHANNEL)
-        return;
-    for (size_t i = 0; i < MAX_CHANNEL_EVENTS; i++) {
-        if (!newest_object->events[i]) {
-            newest_object->events[i] = event;
-            break;
-        }
-    }
-}
-
-static void on_insert_event(void *manager, string name, const void *event)
-{
-    note_member(event);
-    if (is_resolved)
+    items_note_member(event);
+    if (items_are_final)
         (void)add_node(event, ENTRY_EVENT, *name);
     else
-        (void)add_item(event, true, *name);
+        items_add_event(event, *name);
     original_insert_event(manager, name, event);
 }
 
 /* The tag takes no register. */
 static void on_make_kernel_event(void *event, const char *name)
 {
-    note_member(event);
+    items_note_member(event);
     if (!design_is_all_watched)
         table_put(&kernel_events, (uintptr_t)event, event);
     original_make_kernel_event(event, name);
@@ -191,64 +105,27 @@ static void on_destroy_event(void *event)
     }
     if (table_get(&kernel_events, (uintptr_t)event))
         table_put(&kernel_events, (uintptr_t)event, NULL);
-    struct item *const item = is_resolved ? NULL : table_get(&items, (uintptr_t)event);
-    if (item && item->is_event)
-        item->is_gone = true;
+    items_forget_event(event);
     original_destroy_event(event);
-}
-
-static void add_binding(const void *port, const void *target, bool is_port)
-{
-    struct item *const item = table_get(&items, (uintptr_t)port);
-    if (!item)
-        return;
-    struct binding *const binding = preload_allocate(sizeof *binding);
-    *binding = (struct binding){target, is_port, item->bindings};
-    item->bindings = binding;
-}
-
-static void on_bind_interface(const void *port, const void *interface)
-{
-    add_binding(port, interface, false);
-    original_bind_interface(port, interface);
-}
-
-static void on_bind_port(const void *port, const void *parent)
-{
-    add_binding(port, parent, true);
-    original_bind_port(port, parent);
 }
 
 void design_attach(struct text_list globs, struct findings *findings)
 {
-    watches = globs;
+    watches_set(globs);
     design_is_all_watched = globs.count == 0;
-    matched = preload_allocate(globs.count + 1);
-    near_matches = preload_allocate((globs.count + 1) * sizeof *near_matches);
     census = findings;
+    items_attach();
     SC_REPLACE(SC_INSERT_OBJECT, on_insert_object, original_insert_object);
-    SC_REPLACE(SC_REMOVE_OBJECT, on_remove_object, original_remove_object);
     SC_REPLACE(SC_INSERT_EVENT, on_insert_event, original_insert_event);
     if (sc_kernel_has(SC_KERNEL_EVENT_CONSTRUCTOR))
         SC_REPLACE(SC_KERNEL_EVENT_CONSTRUCTOR, on_make_kernel_event, original_make_kernel_event);
     SC_REPLACE(SC_EVENT_DESTRUCTOR, on_destroy_event, original_destroy_event);
-    SC_REPLACE(SC_BIND_INTERFACE, on_bind_interface, original_bind_interface);
-    SC_REPLACE(SC_BIND_PORT, on_bind_port, original_bind_port);
-}
-
-static bool matches_any_watch(const char *name)
-{
-    for (size_t i = 0; i < watches.count; i++) {
-        if (glob_matches(watches.items[i], name))
-            return true;
-    }
-    return false;
 }
 
 /* Asking for a signal's event creates it, and each change then costs a notification. */
 static bool is_wanted(const struct item *item)
 {
-    return census || matches_any_watch(item->name);
+    return census || watches_match(item->name);
 }
 
 /* An interface is a virtual base, and its table tells how far the whole object lies before it. */
@@ -268,7 +145,7 @@ static struct node *add_channel(struct item *channel, const void *interface, con
         node->signal = channel->address;
     }
     if (channel)
-        channel->is_watched |= (node || name == channel->name) && is_watched(name);
+        channel->is_watched |= (node || name == channel->name) && watches_claim(name);
     if (node && channel && event)
         node->signal = channel->address;
     return node;
@@ -283,7 +160,7 @@ static void resolve_object(struct item *item)
     }
     if (interface && is_wanted(item))
         (void)add_channel(item, interface, item->name);
-    else if (matches_any_watch(item->name) && sc_kernel_cast(item->address, SC_PROCESS_TYPE))
+    else if (watches_match(item->name) && sc_kernel_cast(item->address, SC_PROCESS_TYPE))
         resolve_process(item);
 }
 
@@ -291,8 +168,7 @@ static void resolve_object(struct item *item)
 static void resolve_port(const struct item *port, const struct item *through, unsigned depth)
 {
     for (const struct binding *binding = through->bindings; binding; binding = binding->next) {
-        const struct item *const parent =
-            binding->is_port ? table_get(&items, (uintptr_t)binding->target) : NULL;
+        const struct item *const parent = binding->is_port ? items_find(binding->target) : NULL;
         if (parent && depth < MAX_PORT_DEPTH)
             resolve_port(port, parent, depth + 1);
         if (binding->is_port)
@@ -308,59 +184,32 @@ static void resolve_port(const struct item *port, const struct item *through, un
     }
 }
 
-/* Now, as the objects may be gone by the time that the watch is given up. */
-static void prepare_refusal(size_t watch)
-{
-    struct suggestions suggestions = {.wanted = watches.items[watch]};
-    for (const struct item *item = newest_item; item; item = item->next) {
-        if (!item->is_gone &&
-            (item->is_event || item->bindings || sc_kernel_cast(item->address, SC_INTERFACE_TYPE) ||
-             sc_kernel_cast(item->address, SC_PROCESS_TYPE)))
-            suggestions_offer(&suggestions, item->name);
-    }
-    near_matches[watch] = preload_copy(suggestions_text(&suggestions));
-}
-
 void design_resolve(void)
 {
-    for (struct item *item = newest_item; item; item = item->next) {
+    for (struct item *item = items_newest; item; item = item->next) {
         if (!item->is_gone && item->is_event)
             (void)add_node(item->address, ENTRY_EVENT, item->name);
         else if (!item->is_gone)
             resolve_object(item);
     }
-    for (const struct item *item = newest_item; item; item = item->next) {
+    for (const struct item *item = items_newest; item; item = item->next) {
         if (!item->is_gone && item->bindings && is_wanted(item))
             resolve_port(item, item, 0);
     }
-    is_resolved = true;
-    for (size_t i = 0; i < watches.count; i++) {
-        if (!matched[i])
-            prepare_refusal(i);
-    }
-}
-
-void design_check_watches(void)
-{
-    for (size_t i = 0; i < watches.count; i++) {
-        if (!matched[i])
-            status_fail("--watch '%s' matches no signal, channel, port, event or process%s; "
-                        "'specfork list' shows "
-                        "what can be watched",
-                        watches.items[i], near_matches[i]);
-    }
+    items_are_final = true;
+    watches_find_near_matches();
 }
 
 bool design_watches(const void *object)
 {
-    const struct item *const item = table_get(&items, (uintptr_t)object);
+    const struct item *const item = items_find(object);
     return item && item->is_watched;
 }
 
 /* A signal makes each of its events when that is first asked for, and keeps a pointer to it. */
 bool design_is_heard(const void *channel)
 {
-    const struct item *const item = table_get(&items, (uintptr_t)channel);
+    const struct item *const item = items_find(channel);
     for (size_t i = 0; item && i < MAX_CHANNEL_EVENTS && item->events[i]; i++) {
         if (sc_kernel_has_waiters(item->events[i]))
             return true;
@@ -375,7 +224,7 @@ bool design_is_heard(const void *channel)
 
 bool design_denies(const void *object)
 {
-    const struct item *const item = table_get(&items, (uintptr_t)object);
+    const struct item *const item = items_find(object);
     return item && item->is_denied;
 }
 
@@ -400,13 +249,13 @@ struct node *design_add_timeout(const void *event, const void *process)
 
 const char *design_name_of(const void *object)
 {
-    const struct item *const item = table_get(&items, (uintptr_t)object);
+    const struct item *const item = items_find(object);
     return item ? item->name : "kernel";
 }
 
 struct design_entry *design_process_entry(const void *process)
 {
-    struct item *const item = census ? table_get(&items, (uintptr_t)process) : NULL;
+    struct item *const item = census ? items_find(process) : NULL;
     if (item && !item->entry)
         item->entry = status_add_entry(census, ENTRY_PROCESS, item->name);
     if (item && item->entry)

@@ -1,4 +1,4 @@
-/* The names in a SystemC design, learned as it is built, and which of its events are watched. */
+/* The events of a SystemC design, and which of them are watched or denied. */
 #ifndef SF_SYSTEMC_DESIGN_H
 #define SF_SYSTEMC_DESIGN_H
 
@@ -44,9 +44,6 @@ void design_attach(struct text_list globs, struct findings *findings);
 
 /* At the start of the simulation. */
 void design_resolve(void);
-
-/* Ends the process if a watch has matched nothing. */
-void design_check_watches(void);
 
 /* What the user has said of a channel or a process. */
 bool design_watches(const void *object);

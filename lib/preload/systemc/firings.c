@@ -9,6 +9,7 @@
 #include "preload/systemc/queue_forecast.h"
 #include "preload/systemc/ties.h"
 #include "preload/systemc/waits.h"
+#include "preload/systemc/watches.h"
 
 const void *firings_under_way;
 uint64_t firings_denied_at = SF_NEVER;
@@ -23,7 +24,7 @@ static uint64_t instant;
 void firings_check_watches(void)
 {
     if (sc_kernel_now && !are_watches_checked)
-        design_check_watches();
+        watches_check();
     are_watches_checked = true;
 }
 

@@ -48,10 +48,8 @@ static void close_long_grant(struct initiator *initiator, uint64_t now)
         initiator->rest = UINT64_C(1) << sf_sub(initiator->unused_grants, FREE_UNUSED_GRANTS);
         initiator_set_busy(initiator, now);
     }
-    if (is_early && initiator->unused_grants > FREE_UNUSED_GRANTS) {
-        initiator->short_steps.count += initiator->rest;
-        cause_rank(&initiator->short_steps);
-    }
+    if (is_early && initiator->unused_grants > FREE_UNUSED_GRANTS)
+        cause_add(&initiator->short_steps, initiator->rest);
 }
 
 /* The runtime's margin may be less than a step. And a model that runs whole slices may look at its
@@ -196,6 +194,5 @@ void grants_note_unasked_step(struct initiator *initiator)
     const uint64_t steps = dormancy_length - 1;
     dormancy_length = 1; /* so that the next question still finds that there was one */
     specfork_private_step(*sc_kernel_now, sf_max(1, initiator->quantum), steps);
-    initiator->short_steps.count += steps;
-    cause_rank(&initiator->short_steps);
+    cause_add(&initiator->short_steps, steps);
 }

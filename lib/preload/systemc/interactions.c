@@ -9,7 +9,10 @@ uint64_t interactions_long_reach;
 uint64_t interactions_latest = SF_NEVER;
 uint64_t interactions_let_pass;
 
-static uint64_t on_time_at = SF_NEVER;
+/* Not SF_NEVER, which would equal an unknown time. */
+#define NO_INSTANT (SF_NEVER - 1)
+
+static uint64_t on_time_at = NO_INSTANT;
 
 static bool is_on_time(uint64_t when)
 {
@@ -27,7 +30,7 @@ static bool is_news(uint64_t when)
 static void report(uint64_t when, unsigned traits, struct cause *cause)
 {
     interactions_latest = *sc_kernel_now;
-    on_time_at = when == *sc_kernel_now ? when : SF_NEVER - 1;
+    on_time_at = when == *sc_kernel_now ? when : NO_INSTANT;
     if (cause)
         cause_note(cause);
     specfork_private_report(when, traits | (is_on_time(when) ? SF_EVENT_ON_TIME : 0));
@@ -97,7 +100,7 @@ void interactions_note_call(uint64_t when)
         specfork_event(when);
         return;
     }
-    const bool is_expected = design_is_all_watched ? false : queue_note_watched();
+    const bool is_expected = !design_is_all_watched && queue_note_watched();
     report(when == SPECFORK_WHEN_UNKNOWN ? time_of_activity() : when,
            is_expected ? SF_EVENT_FORESEEN : 0, NULL);
 }

@@ -7,6 +7,7 @@
 
 #include "preload/systemc/glob.h"
 #include "preload/systemc/roles.h"
+
 #include <dlfcn.h>
 #include <stddef.h>
 #include <stdlib.h>

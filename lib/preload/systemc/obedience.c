@@ -18,7 +18,6 @@
 /* More than an atomic sequence puts off. */
 #define MANY_CHECKS 24
 #define STRAYS_IN_A_ROW 4
-#define WAITS_TO_LOOK_AT 16
 
 uint64_t obedience_copy;
 
@@ -42,8 +41,7 @@ static bool is_about(uint64_t step, uint64_t length)
     return sf_add(step, initiators_margin) - length <= 2 * initiators_margin;
 }
 
-/* Long steps may also be a DMA's transfers, but those seldom last just a quantum, or half of one.
- */
+/* Long steps may be a DMA's transfers, but those seldom last just a quantum or half of one. */
 static void note_strays(const struct initiator *initiator, uint64_t step)
 {
     const char *const name = initiator_name(initiator);
@@ -103,10 +101,10 @@ void obedience_check_stranger(const uint64_t *delay)
 {
     const void *const process = sc_kernel_current_process();
     const uintptr_t waits = process ? (uintptr_t)table_get(&waits_seen, (uintptr_t)process) : 0;
-    if (!process || waits == WAITS_TO_LOOK_AT)
+    if (!process || waits == KEEPER_WAITS_TO_LOOK_AT)
         return;
     table_put(&waits_seen, (uintptr_t)process, (void *)(waits + 1));
-    if (waits == WAITS_TO_LOOK_AT - 1 && obedience_copy && is_about(*delay, obedience_copy))
+    if (waits == KEEPER_WAITS_TO_LOOK_AT - 1 && obedience_copy && is_about(*delay, obedience_copy))
         doubt(design_name_of(process));
     if (waits < STRAYS_IN_A_ROW || *delay <= initiators_margin || !keeper_owns(delay))
         return;
@@ -120,10 +118,10 @@ void obedience_check_stranger(const uint64_t *delay)
 void obedience_warn(void)
 {
     if (doubted)
-        (void)fprintf(stderr,
-                      "specfork: the process %s runs for long at a time in coupled stretches too; "
-                      "unless its steps "
-                      "are that long, it keeps a quantum of its own, and the result is not exact; "
-                      "set the platform's quanta to 0, and add --global-quantum\n",
-                      doubted);
+        (void)fprintf(
+            stderr,
+            "specfork: the process %s runs for long at a time in coupled stretches too; "
+            "unless its steps are that long, it keeps a quantum of its own, and the "
+            "result is not exact; set the platform's quanta to 0, and add --global-quantum\n",
+            doubted);
 }

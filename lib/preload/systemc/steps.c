@@ -6,8 +6,6 @@
 #include "preload/systemc/keeper.h"
 #include "preload/systemc/kernel.h"
 
-#define WAITS_TO_LOOK_AT 16
-
 static struct record {
     const char *name;
     struct sf_steps steps;
@@ -55,7 +53,7 @@ void steps_note_wake_up(uint64_t due)
 void steps_note_wait(const uint64_t *delay)
 {
     struct record *const record = running();
-    if (!record->has_asked && record->waits < WAITS_TO_LOOK_AT) {
+    if (!record->has_asked && record->waits < KEEPER_WAITS_TO_LOOK_AT) {
         record->waits++;
         if (keeper_owns(delay))
             record->local_time = delay;

@@ -8,6 +8,7 @@
 #include "preload/systemc/design.h"
 #include "preload/systemc/interactions.h"
 #include "preload/systemc/roles.h"
+
 #include <string.h>
 
 #define CHECK_SLOTS 256

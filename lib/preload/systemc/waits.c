@@ -107,6 +107,11 @@ static inline void begin_wait(struct initiator *initiator)
     initiator->updates = NULL;
 }
 
+static bool has_asked(const struct initiator *initiator)
+{
+    return initiator->is_ahead || initiator->grant.from == *sc_kernel_now;
+}
+
 /* Any other wake-up cuts the quanta of the rest, as that of a device does. A timer or a DMA may
  * have a keeper too, but it synchronises without asking that. */
 static bool resumes_as_cpu(const struct initiator *initiator, uint64_t delay)
@@ -116,8 +121,7 @@ static bool resumes_as_cpu(const struct initiator *initiator, uint64_t delay)
         return false;
     if (initiator_is_cpu(initiator))
         return true;
-    const bool has_asked = initiator->is_ahead || initiator->grant.from == *sc_kernel_now;
-    if (!has_asked || initiator->is_device || initiator->steps < FIRST_STEPS)
+    if (!has_asked(initiator) || initiator->is_device || initiator->steps < FIRST_STEPS)
         return false;
     return !initiators->next ||
            (initiator->pace.typical <= initiators_margin && initiator->unused_grants == 0);
@@ -142,9 +146,7 @@ static void note_delay(struct initiator *initiator, uint64_t *delay, bool has_ev
         end_step(initiator, *delay);
     end_activation(initiator);
     initiator->local_time.candidate = delay;
-    initiator->asked_before_waits =
-        initiator->asked_before_waits << 1 |
-        (initiator->grant.from == *sc_kernel_now || initiator->is_ahead);
+    initiator->asked_before_waits = initiator->asked_before_waits << 1 | has_asked(initiator);
     waits_syncing = synchronises && resumes_as_cpu(initiator, *delay) ? initiator : NULL;
 }
 
@@ -165,17 +167,21 @@ __attribute__((noinline)) static void note_wait(uint64_t *delay, bool has_event)
     keeper_checks = 0;
 }
 
-static void on_wait(uint64_t *delay, void *context)
+static inline void note_wait_if_awake(uint64_t *delay, bool has_event)
 {
     if (!dormancy_passes() && sc_kernel_now)
-        note_wait(delay, false);
+        note_wait(delay, has_event);
+}
+
+static void on_wait(uint64_t *delay, void *context)
+{
+    note_wait_if_awake(delay, false);
     original_wait(delay, context);
 }
 
 static void on_next_trigger(uint64_t *delay, void *context)
 {
-    if (!dormancy_passes() && sc_kernel_now)
-        note_wait(delay, false);
+    note_wait_if_awake(delay, false);
     original_next_trigger(delay, context);
 }
 
@@ -189,8 +195,7 @@ void waits_attach(void)
 
 void waits_note_timeout(uint64_t *delay)
 {
-    if (!dormancy_passes() && sc_kernel_now)
-        note_wait(delay, true);
+    note_wait_if_awake(delay, true);
 }
 
 void waits_note_sleep(void)
