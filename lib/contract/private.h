@@ -30,6 +30,13 @@ uint64_t specfork_private_rollback_price(void);
 /* The simulator overshoots cuts, so the lead must be at least this from now on. */
 void specfork_private_widen_lead(uint64_t lead);
 
+/* An event of unknown time may be reported up to this many quanta after the one that caused it. */
+void specfork_private_look_back(uint64_t calls);
+
+/* Ends a leader or a scout, so that only the original gets past. Returns whether that is free to
+ * make system calls, which it is not while it repeats a leader's. */
+bool specfork_private_leave_speculation(void);
+
 /* An event was seen late, as the simulator ran far on when it was granted one tick. */
 void specfork_private_overshot(uint64_t when);
 

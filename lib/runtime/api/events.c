@@ -10,6 +10,7 @@
 #include "runtime/guard/rewind.h"
 #include "runtime/guard/scout.h"
 #include "runtime/run/run.h"
+#include "runtime/sandbox/replay.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -124,6 +125,20 @@ void specfork_private_widen_lead(uint64_t lead)
         sf_rewind_can_afford_extra())
         sf_leader_roll_back(sf_run_window_of(SF_NEVER), true);
     sf_run_widen_lead(lead);
+}
+
+void specfork_private_look_back(uint64_t calls)
+{
+    sf_run_look_back(calls);
+}
+
+bool specfork_private_leave_speculation(void)
+{
+    if (sf_process->role == SF_ROLE_LEADER)
+        sf_leader_stop(SF_CAUSE_EXIT);
+    if (sf_process->role == SF_ROLE_SCOUT)
+        sf_scout_end();
+    return !sf_replay_is_active();
 }
 
 void specfork_private_overshot(uint64_t when)

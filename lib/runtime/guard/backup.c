@@ -316,7 +316,8 @@ __attribute__((noinline)) static uint64_t grant_unproven(uint64_t now, uint64_t 
     if (now >= backup.skips_until)
         sf_replay_stop_skipping();
     /* Input may cause an event, which must not reach back into a long quantum. */
-    if (now >= sf_add(sf_run->timeline.run.until, sf_mul(2, sf_run->options.lead)))
+    if (now >= sf_add(sf_run->timeline.run.until, sf_mul(2, sf_run->options.lead)) &&
+        !sf_run_looks_back_at_long_grant())
         sf_replay_stop_answering_polls();
     if (sf_timeline_limit(&sf_run->timeline, wanted) == 1 || sf_replay_is_active()) {
         /* No sandbox sees what happens in this tick. */

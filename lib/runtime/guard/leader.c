@@ -143,13 +143,16 @@ void sf_leader_roll_back(struct sf_span window, bool is_vague)
 }
 
 /* An event that is still to come reaches back at most `lead` ticks from now. One of unknown time
- * may turn out to lie there, and then has a lead of its own. */
+ * may turn out to lie there, and then has a lead of its own. The same goes for the calls by which
+ * it may trail its cause. */
 static void publish_proof(uint64_t now)
 {
     const uint64_t settled = sf_sub(now, sf_mul(2, sf_run->options.lead));
-    while (leader.proven < leader.granted && grant_at(leader.proven)->ticks.until <= settled)
-        leader.proven++;
     const uint64_t call = sf_run->counters.quanta;
+    const uint64_t lag = sf_run->look_back > 0 ? 2 * (sf_run->look_back + 1) : 0;
+    while (leader.proven < leader.granted && grant_at(leader.proven)->ticks.until <= settled &&
+           grant_at(leader.proven)->call + lag <= call)
+        leader.proven++;
     const uint64_t calls = leader.proven < leader.granted ? grant_at(leader.proven)->call : call;
     atomic_store_explicit(&sf_exchange->grants_proven, leader.proven, memory_order_release);
     atomic_store_explicit(&sf_exchange->calls_proven, calls, memory_order_release);

@@ -59,8 +59,7 @@ void sf_rewind(struct sf_span window, bool is_vague, uint64_t grants)
 {
     if (rewinds.count == MAX_DETOURS)
         return;
-    const struct sf_late_event event = {
-        window, sf_timeline_window(&sf_run->timeline, SF_NEVER, 0, 0), is_vague, sf_run->quantum};
+    const struct sf_late_event event = {window, sf_run_suspect_grant(), is_vague, sf_run->quantum};
     const struct sf_detour detour = sf_detour_plan(&rewinds.history, &event, rewind_price());
     rewinds.detours[rewinds.count++] = detour;
     sf_pace_pause();

@@ -58,11 +58,24 @@ void sf_run_stop_being_strict(void)
     run->options.strict = false;
 }
 
+void sf_run_look_back(uint64_t calls)
+{
+    run->look_back = calls;
+}
+
+struct sf_span sf_run_suspect_grant(void)
+{
+    return sf_run_looks_back_at_long_grant() ? run->last_long_grant
+                                             : sf_timeline_window(&run->timeline, SF_NEVER, 0, 0);
+}
+
 struct sf_span sf_run_window_of(uint64_t when)
 {
     const struct sf_options *const options = &run->options;
     const struct sf_timeline *const line = &run->timeline;
     struct sf_span window = sf_timeline_window(line, when, options->lead, options->settle);
+    if (when == SF_NEVER)
+        window.from = sf_sub(sf_run_suspect_grant().from, options->lead);
     if (window.from < run->lead_widened_at)
         window.from =
             sf_min(run->lead_widened_at, sf_timeline_window(line, when, run->first_lead, 0).from);
@@ -83,6 +96,8 @@ void sf_run_doubt(struct sf_span ticks, uint64_t calls)
 void sf_run_follow(const struct sf_detour *detour)
 {
     sf_detour_apply(detour, &run->timeline);
+    if (run->look_back > 0) /* so that an event which trails the grant before shows at once */
+        sf_run_couple((struct sf_span){detour->ticks.from, detour->ticks.from + 1});
 }
 
 void sf_run_widen_lead(uint64_t lead)

@@ -41,6 +41,9 @@ struct sf_run {
     uint64_t lead_widened_at; /* a wider lead cannot reach back before this */
     uint64_t first_lead;
     uint64_t long_grants;
+    struct sf_span last_long_grant;
+    uint64_t last_long_call;
+    uint64_t look_back; /* the calls by which an event of unknown time may trail its cause */
     uint64_t queue_cuts;
     uint64_t unasked_steps; /* coupled ones that an adapter granted by itself */
     bool is_plain;          /* mode off, with nothing to cut at */
@@ -68,6 +71,10 @@ void sf_run_couple_calls_until(uint64_t call);
 void sf_run_note_first_tick(uint64_t now);
 void sf_run_stop_being_strict(void);
 
+void sf_run_look_back(uint64_t calls);
+/* The grant in which an event of unknown time that is reported now may have begun. */
+struct sf_span sf_run_suspect_grant(void);
+
 /* The ticks that have to run coupled for an event. `when` is SF_NEVER if its time is unknown. */
 struct sf_span sf_run_window_of(uint64_t when);
 void sf_run_couple(struct sf_span window);
@@ -92,6 +99,14 @@ struct specfork_counters sf_run_counters(void);
 static inline uint64_t sf_run_steps(void)
 {
     return sf_run->counters.quanta + sf_run->unasked_steps - sf_run->long_grants;
+}
+
+/* Whether an event of unknown time would still be put down to the latest long grant. */
+static inline bool sf_run_looks_back_at_long_grant(void)
+{
+    return sf_run->long_grants > 0 &&
+           sf_run->counters.quanta - sf_run->last_long_call <= sf_run->look_back + 1 &&
+           sf_run->look_back > 0;
 }
 
 /* The time after which to give up on a helper, or on hearing more from it. */
@@ -119,7 +134,11 @@ static inline void sf_run_grant(uint64_t length, uint64_t wanted)
     struct sf_run *const run = &sf_run_state;
     sf_timeline_grant(&run->timeline, length);
     run->last_was_coupled = length == 1 && (wanted > 1 || sf_process->role == SF_ROLE_COUPLED);
-    run->long_grants += length > 1;
+    if (length > 1) {
+        run->long_grants++;
+        run->last_long_grant = (struct sf_span){run->timeline.now, run->timeline.now + length};
+        run->last_long_call = run->counters.quanta;
+    }
     run->counters.quanta++;
 }
 
