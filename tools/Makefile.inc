@@ -8,6 +8,7 @@ specfork_SOURCES = \
 	tools/arguments/commands.h \
 	tools/arguments/flags.c tools/arguments/flags.h \
 	tools/arguments/help.c tools/arguments/help.h \
+	tools/arguments/recipe.c tools/arguments/recipe.h \
 	tools/io/clock.c tools/io/clock.h \
 	tools/io/memory.c tools/io/memory.h \
 	tools/io/memory_file.c tools/io/memory_file.h \

@@ -10,5 +10,6 @@ lib_libcontract_la_SOURCES = \
 	lib/contract/probe.h \
 	lib/contract/reach.c lib/contract/reach.h \
 	lib/contract/roster.h \
-	lib/contract/specification.c lib/contract/specification.h
+	lib/contract/specification.c lib/contract/specification.h \
+	lib/contract/telling.c lib/contract/telling.h
 endif

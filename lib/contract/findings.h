@@ -13,13 +13,15 @@
 #define FINDINGS_MAX_EDGES 262144
 #define FINDINGS_NAME_SIZE 256
 #define FINDINGS_OFTEN 32
+#define FINDINGS_ARGUMENTS 6
 #define FINDINGS_FAILURE_STATUS 125
 
 enum run_purpose {
     PURPOSE_RUN,
     PURPOSE_LIST,
     PURPOSE_PROFILE,
-    PURPOSE_TRACE /* what runs in the window of a probe */
+    PURPOSE_TRACE, /* what runs in the window of a probe */
+    PURPOSE_SURVEY /* how the functions of a program that is not SystemC are called */
 };
 
 enum entry_kind {
@@ -29,7 +31,31 @@ enum entry_kind {
     ENTRY_PORT,
     ENTRY_PROCESS,
     ENTRY_TIMEOUT,
-    ENTRY_FUNCTION /* named by its symbol */
+    ENTRY_FUNCTION, /* named by its symbol */
+    ENTRY_PLACE     /* as --change takes it */
+};
+
+enum refusal_kind {
+    REFUSED_HOOK,      /* another function or flag may do */
+    REFUSED_SLICE_END, /* two short calls differ from a long one */
+    REFUSED_ROUND,
+};
+
+/* The first calls of a function, in a survey. */
+struct surveyed_calls {
+    uint64_t stack; /* at the first */
+    uint64_t first_quantum;
+    uint64_t last_quantum;
+    bool has_signature;
+    struct surveyed_argument {
+        bool is_integer; /* by the signature, if there is one */
+        bool is_pointer; /* by its first value */
+        uint32_t largest;
+        uint32_t last;
+        uint32_t changes;
+        uint32_t times_largest;
+        uint32_t times_in_quantum; /* it was a time inside the latest one */
+    } arguments[FINDINGS_ARGUMENTS];
 };
 
 /* Something in a design. Entry 0 is unused, so that 0 can mean none. */
@@ -48,7 +74,8 @@ struct design_entry {
     uint32_t objects;        /* for how many a function is called in turn, or 0 */
     /* Of a process, in a run with a probe. */
     struct sf_steps steps;
-    bool has_own_quantum; /* its keeper never asks; all its steps count as on short grants */
+    bool has_own_quantum;        /* its keeper never asks; all its steps count as on short grants */
+    struct surveyed_calls calls; /* `fired` counts them, or the changes of a place */
     char name[FINDINGS_NAME_SIZE];
 };
 
@@ -71,6 +98,10 @@ struct findings {
     uint32_t merit;
     char complaint[2048];
 
+    char refusal[1536]; /* after which a run of verify has gone on */
+    enum refusal_kind refusal_kind;
+    char caveat[2048]; /* lines on what is not exact */
+
     /* Sums, for a script that runs several simulations: the report is only the last one's. */
     _Atomic uint64_t simulations;
     _Atomic uint64_t events;
@@ -81,6 +112,10 @@ struct findings {
     bool is_systemc;
     struct sf_span traced; /* set by the command, as is the tick at which the focus begins */
     uint64_t focus;
+
+    /* Of a survey in which a function is hooked, once that has passed its rehearsal. */
+    uint64_t surveyed_quanta;
+    bool returns_how_far;
 
     bool truncated;
     uint32_t entry_count;

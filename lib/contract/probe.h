@@ -9,6 +9,8 @@
 #define SF_PROBE_KIND_VARIABLE "SPECFORK_PRIVATE_PROBE"
 #define SF_PROBE_FROM_VARIABLE "SPECFORK_PRIVATE_PROBE_FROM"
 #define SF_PROBE_UNTIL_VARIABLE "SPECFORK_PRIVATE_PROBE_UNTIL"
+/* Not 0: a loop that would be refused runs on, so that its result can be compared. */
+#define SF_LENIENT_VARIABLE "SPECFORK_PRIVATE_LENIENT"
 /* How many runs share the host's cores. */
 #define SF_SIDE_BY_SIDE_VARIABLE "SPECFORK_PRIVATE_SIDE_BY_SIDE"
 /* A file to which a simulation adds, at its start, the path of each file that it has open to read

@@ -6,16 +6,25 @@
 
 #define LAST_ARGUMENT 12
 
+/* C++ has colons too: in "cpu::step" and in "[abi:cxx11]". */
+const char *specification_colon(const char *text)
+{
+    for (const char *at = text + strlen(text); at-- > text;) {
+        const bool is_in_tag = at - text >= 4 && strncmp(at - 4, "[abi", 4) == 0;
+        if (*at == ':' && at[1] != ':' && (at == text || at[-1] != ':') && !is_in_tag)
+            return at;
+    }
+    return NULL;
+}
+
 const char *specification_parse(const char *text, enum argument_rule rule,
                                 struct specification *specification)
 {
-    const char *const colon = strrchr(text, ':');
-    /* C++ has colons too: in "cpu::step" and in "[abi:cxx11]". */
-    const bool has_number = colon && (colon == text || colon[-1] != ':') && !strchr(colon, ']');
-    *specification = (struct specification){has_number ? (size_t)(colon - text) : strlen(text), 0};
+    const char *const colon = specification_colon(text);
+    *specification = (struct specification){colon ? (size_t)(colon - text) : strlen(text), 0};
     if (specification->name_length == 0)
         return "it names no function";
-    if (!has_number)
+    if (!colon)
         return rule == ARGUMENT_REQUIRED
                    ? "add :N, the number of the argument that holds the length"
                    : NULL;

@@ -15,6 +15,9 @@ struct specification {
     unsigned argument; /* 0: none */
 };
 
+/* The colon behind NAME, or NULL. */
+const char *specification_colon(const char *text);
+
 /* Returns NULL, or what is wrong and how to mend it. */
 const char *specification_parse(const char *text, enum argument_rule rule,
                                 struct specification *specification);

@@ -1,14 +1,24 @@
 if COMMAND
 pkglib_LTLIBRARIES = lib/libspecfork-preload.la
 lib_libspecfork_preload_la_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden -fexceptions
-lib_libspecfork_preload_la_LIBADD = lib/libspecfork.la lib/libcontract.la lib/libbase.la \
-	$(PRELOAD_LIBS) -lZydis -liberty
+lib_libspecfork_preload_la_LIBADD = lib/libspecfork.la lib/libcontract.la lib/libhost.la \
+	lib/libbase.la $(PRELOAD_LIBS) -lZydis -liberty
 lib_libspecfork_preload_la_LDFLAGS = -module -avoid-version -shared -no-undefined -Wl,-z,now \
 	-Wl,-z,initfirst -Wl,--exclude-libs,ALL -Wl,-rpath,'$$ORIGIN/..'
 lib_libspecfork_preload_la_CPPFLAGS = $(LIBRARY_CPPFLAGS)
 lib_libspecfork_preload_la_SOURCES = \
 	lib/preload/entry.c \
+	lib/preload/functions/call.c lib/preload/functions/call.h \
+	lib/preload/functions/conditions.c lib/preload/functions/conditions.h \
+	lib/preload/functions/cutting.c lib/preload/functions/cutting.h \
+	lib/preload/functions/doubts.c lib/preload/functions/doubts.h \
+	lib/preload/functions/events.c lib/preload/functions/events.h \
+	lib/preload/functions/function.h \
 	lib/preload/functions/functions.c lib/preload/functions/functions.h \
+	lib/preload/functions/loop.c lib/preload/functions/loop.h \
+	lib/preload/functions/places.c lib/preload/functions/places.h \
+	lib/preload/functions/sites.c lib/preload/functions/sites.h \
+	lib/preload/functions/turns.c lib/preload/functions/turns.h \
 	lib/preload/patch/bypass.c lib/preload/patch/bypass.h \
 	lib/preload/patch/hook.c lib/preload/patch/hook.h \
 	lib/preload/patch/hook_thunk.S \
@@ -17,11 +27,26 @@ lib_libspecfork_preload_la_SOURCES = \
 	lib/preload/patch/redirect.c lib/preload/patch/redirect.h \
 	lib/preload/patch/relocate.c lib/preload/patch/relocate.h \
 	lib/preload/patch/sum.c lib/preload/patch/sum.h \
+	lib/preload/patch/types.c lib/preload/patch/types.h \
+	lib/preload/rehearsal/cures.c lib/preload/rehearsal/cures.h \
+	lib/preload/rehearsal/director.c lib/preload/rehearsal/director.h \
+	lib/preload/rehearsal/drift.c lib/preload/rehearsal/drift.h \
+	lib/preload/rehearsal/habits.c lib/preload/rehearsal/habits.h \
+	lib/preload/rehearsal/manner.h \
+	lib/preload/rehearsal/play.c lib/preload/rehearsal/play.h \
+	lib/preload/rehearsal/rounds.c lib/preload/rehearsal/rounds.h \
+	lib/preload/rehearsal/stretch.c lib/preload/rehearsal/stretch.h \
 	lib/preload/services/memory.c lib/preload/services/memory.h \
 	lib/preload/services/settings.c lib/preload/services/settings.h \
 	lib/preload/services/start.c lib/preload/services/start.h \
 	lib/preload/services/status.c lib/preload/services/status.h \
 	lib/preload/services/suggest.c lib/preload/services/suggest.h \
+	lib/preload/stage/flow.c lib/preload/stage/flow.h \
+	lib/preload/stage/image.c lib/preload/stage/image.h \
+	lib/preload/stage/pretence.c lib/preload/stage/pretence.h \
+	lib/preload/stage/regions.c lib/preload/stage/regions.h \
+	lib/preload/stage/stage.c lib/preload/stage/stage.h \
+	lib/preload/stage/stepper.c lib/preload/stage/stepper.h \
 	lib/preload/systemc/actions.c lib/preload/systemc/actions.h \
 	lib/preload/systemc/adapter.c lib/preload/systemc/adapter.h \
 	lib/preload/systemc/agenda.c lib/preload/systemc/agenda.h \
@@ -57,6 +82,7 @@ lib_libspecfork_preload_la_SOURCES = \
 	lib/preload/systemc/waits.c lib/preload/systemc/waits.h \
 	lib/preload/systemc/watches.c lib/preload/systemc/watches.h \
 	lib/preload/trace/breakpoints.c lib/preload/trace/breakpoints.h \
+	lib/preload/trace/survey.c lib/preload/trace/survey.h \
 	lib/preload/trace/trace.c lib/preload/trace/trace.h
 
 # Installing relinks the adapter against the installed library.

@@ -5,12 +5,14 @@
  * and tool on the way to the simulator. */
 #include "base/compiler.h"
 #include "contract/reach.h"
+#include "preload/functions/doubts.h"
 #include "preload/functions/functions.h"
 #include "preload/patch/redirect.h"
 #include "preload/services/settings.h"
 #include "preload/services/start.h"
 #include "preload/services/status.h"
 #include "preload/systemc/adapter.h"
+#include "preload/trace/survey.h"
 #include "preload/trace/trace.h"
 
 #include <errno.h>
@@ -117,6 +119,8 @@ static void search(bool is_named_program)
             complain_early(is_named_program);
         redirect_library_changes(on_library_change);
     }
+    if (!systemc_is_attached())
+        survey_begin();
 }
 
 /* Linked with -z initfirst, so this runs before other libraries' constructors, which may simulate.
@@ -145,6 +149,7 @@ static void add_to_findings(void)
         findings->rollbacks += counters.rollbacks;
         findings->missed += counters.missed;
     }
+    doubts_report(findings);
     systemc_close(findings);
     status_close(findings);
 }

@@ -17,7 +17,9 @@ lib/runtime/guard    lib/runtime/forecast lib/runtime/sandbox
 lib/runtime/api      lib/runtime/guard
 lib/preload/services lib/contract
 lib/preload/patch    lib/preload/services
-lib/preload/functions lib/preload/patch
+lib/preload/stage    lib/preload/patch lib/host
+lib/preload/rehearsal lib/preload/stage
+lib/preload/functions lib/preload/rehearsal
 lib/preload/trace    lib/preload/functions
 lib/preload/systemc  lib/preload/trace
 lib/preload          lib/preload/systemc

@@ -52,10 +52,11 @@ int main(void)
 }
 END
     $CC kept.c -o kept
-    for flag in --slice --step; do
-        expect_status 0 "$SPECFORK" run --mode coupled "$flag" run:1 --event event -- ./kept
-        expect_same out <(printf 'event\n1 of 1000\n')
-    done
+    expect_status 0 "$SPECFORK" run --mode coupled --unchecked --slice run:1 --event event -- ./kept
+    expect_same out <(printf 'event\n1 of 1000\n')
+    refused "makes the same few calls" run --slice run:1 --event event -- ./kept
+    expect_status 0 "$SPECFORK" run --mode coupled --unchecked --step run:1 --event event -- ./kept
+    expect_same out <(printf 'event\n1000 of 1000\n')
 }
 
 test_a_stripped_program_by_debug_file_or_address() {
@@ -80,6 +81,16 @@ test_an_inlined_function_is_refused() {
     build "$CC" -O2 -g -rdynamic -DINLINE_RAISE
     refused "cannot hook 'model_raise': it was inlined" run "${STEP[@]}" -- ./sim step
     refused "if it was inlined away" run --step advance:2 --event model_run -- ./sim step
+}
+
+test_inlining_into_a_function_that_is_never_called_does_no_harm() {
+    cat >spare.c <<'END'
+extern int model_pending;
+void model_raise(int line, unsigned long when) { model_pending = line + !when; }
+void unused(void) { model_raise(1, 0); }
+END
+    build "$CC" -O2 -g -DWITHOUT_RAISE spare.c
+    wraps_exactly "${STEP[@]}" -- ./sim step
 }
 
 test_a_sanitized_program() {

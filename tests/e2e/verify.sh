@@ -62,10 +62,13 @@ test_bad_references_are_refused() {
 test_devices_that_run_only_after_a_round() {
     expect_status 1 "$SPECFORK" verify "${HOOKS[@]}" -- "$MACHINES" rounds 1000
     expect_text "UNSURE" out
-    expect_text "all events (5) fall on multiples of the simulator's own quantum, 1000 ticks" out
+    expect_text "events come at the ends of rounds of 1000 ticks" out
     if grep -q OK out; then fail "it says OK"; fi
     cause not-coupled "${HOOKS[@]}" -- "$MACHINES" rounds '{quantum}'
-    verdict ok --quick "${HOOKS[@]}" -- "$MACHINES" rounds 1000
+    verdict unsure --quick "${HOOKS[@]}" -- "$MACHINES" rounds 1000
+    expect_status 1 "$SPECFORK" verify --unchecked "${HOOKS[@]}" -- "$MACHINES" rounds 1000
+    expect_text "all events (5) fall on multiples of the simulator's own quantum, 1000 ticks" out
+    verdict ok --quick --unchecked "${HOOKS[@]}" -- "$MACHINES" rounds 1000
     expect_text "fall on multiples" out
 }
 

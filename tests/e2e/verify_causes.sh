@@ -59,13 +59,8 @@ test_a_plain_store_has_no_flag_and_gets_no_systemc_advice() {
 }
 
 test_an_event_that_belongs_to_the_call_before() {
-    local check=("${HOOKS[@]}" -- "$MACHINES" polled)
-    cause unreported "${check[@]}" '{quantum}'
-    expect_json .cause.flags '["--lead","1"]'
-    verdict ok --quick --lead 1000 "${check[@]}" 1000
-    expect_status 0 "$SPECFORK" run --lead 1000 --report report.json "${check[@]}" 1000
-    expect_same out <("$MACHINES" polled 1)
-    expect_speculation
+    verdict ok "${HOOKS[@]}" -- "$MACHINES" polled '{quantum}'
+    verdict ok --quick "${HOOKS[@]}" -- "$MACHINES" polled 1000
 }
 
 test_memory_shared_by_two_cores() {

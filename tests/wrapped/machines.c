@@ -31,6 +31,7 @@ static struct {
 
 static struct core cores[2];
 static uint64_t quantum;
+static volatile uint64_t hidden_quantum; /* which cannot be told by its value */
 static uint64_t now;
 static uint64_t calls;
 static uint64_t mail;
@@ -103,7 +104,7 @@ FUNCTION uint64_t machine_step(uint64_t ticks)
 {
     if (has.polled)
         poll_timer();
-    ticks = has.greedy ? quantum : ticks;
+    ticks = has.greedy ? ~hidden_quantum : ticks;
     for (size_t i = 0; i <= (has.cores || has.twins); i++)
         core_run(&cores[i], ticks);
     now += ticks;
@@ -142,6 +143,7 @@ int main(int argc, char **argv)
         return 2;
     choose(argv[1]);
     quantum = strtoull(argv[2], NULL, 10);
+    hidden_quantum = ~quantum;
     if (has.random)
         timer_due += (uint64_t)getpid() % 20000;
     while (now < END)

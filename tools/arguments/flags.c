@@ -1,6 +1,7 @@
 #include "arguments/flags.h"
 
 #include "arguments/help.h"
+#include "arguments/recipe.h"
 #include "base/compiler.h"
 #include "base/duration.h"
 #include "base/units.h"
@@ -21,6 +22,7 @@
 #define MAX_OWN_FLAGS 24
 #define LONGEST_SECONDS 1e9
 #define FIRST_CODE 256
+#define FIRST_OPTION 2
 
 enum kind {
     CHOICE,
@@ -28,7 +30,10 @@ enum kind {
     COUNT,
     PATH,
     SWITCH,
+    PLACE,
+    /* These can be repeated, and name something to hook. */
     GLOB,
+    CONDITION,
     FUNCTION
 };
 
@@ -56,10 +61,17 @@ static const struct option_flag {
     {.name = "global-quantum", .kind = DURATION},
     {.name = "finest-quantum", .kind = DURATION},
     {.name = "watch", .kind = GLOB},
-    {.name = "step", .kind = FUNCTION, .rule = ARGUMENT_REQUIRED},
-    {.name = "slice", .kind = FUNCTION, .rule = ARGUMENT_REQUIRED},
+    {.name = "step", .kind = FUNCTION, .rule = ARGUMENT_OPTIONAL},
+    {.name = "slice", .kind = FUNCTION, .rule = ARGUMENT_OPTIONAL},
     {.name = "quantum", .kind = FUNCTION, .rule = ARGUMENT_NONE},
     {.name = "event", .kind = FUNCTION, .rule = ARGUMENT_OPTIONAL},
+    {.name = "until", .kind = FUNCTION, .rule = ARGUMENT_REQUIRED},
+    {.name = "change", .kind = CONDITION},
+    {.name = "while", .kind = CONDITION},
+    {.name = "clock", .kind = PLACE},
+    {.name = "elapsed", .kind = PLACE},
+    {.name = "cpu", .kind = PLACE},
+    {.name = "unchecked", .kind = SWITCH},
 };
 enum {
     OPTION_FLAGS = SF_COUNT(option_flags)
@@ -120,7 +132,8 @@ bool flags_use_adapter(void)
 
 bool flags_name_time(void)
 {
-    return setting("SPECFORK_STEP") || setting("SPECFORK_SLICE") || setting("SPECFORK_QUANTUM");
+    return setting("SPECFORK_STEP") || setting("SPECFORK_SLICE") || setting("SPECFORK_UNTIL") ||
+           setting("SPECFORK_QUANTUM");
 }
 
 unsigned long flags_checksum(void)
@@ -167,8 +180,11 @@ static const char *check(const struct option_flag *flag, const char *text)
     }
 }
 
-static void set_option(const struct option_flag *flag, const char *text, bool is_repeated)
+static void set_option(const struct option_flag *flag, const char *text)
 {
+    static bool seen[OPTION_FLAGS];
+    const bool is_repeated = seen[flag - option_flags];
+    seen[flag - option_flags] = true;
     const char *const fault = check(flag, text);
     if (fault)
         errx(STATUS_FAILED, "'%s' is not a value of --%s: %s", text, flag->name, fault);
@@ -194,29 +210,75 @@ static void set_own(const struct flag *flag, const char *text)
         *flag->value = text;
 }
 
+static struct {
+    const char *path;
+    const struct flag *own;
+} recipe;
+
+/* A command that has no --ignore has no use for it. */
+static const char *take_own_from_recipe(const char *name, const char *value)
+{
+    if (strcmp(name, "ignore") != 0)
+        return format_text("'%s' is no flag that a recipe can hold; see specfork(1)", name);
+    if (!value)
+        return "--ignore needs a value";
+    for (const struct flag *flag = recipe.own; flag->name; flag++) {
+        if (strcmp(flag->name, name) == 0)
+            set_own(flag, format_text("%s", value));
+    }
+    return NULL;
+}
+
+/* A recipe comes from someone else, so it cannot make a run write a file. */
+static const char *take_from_recipe(const char *name, const char *value)
+{
+    const struct option_flag *flag = option_flags;
+    while (flag < option_flags + OPTION_FLAGS && strcmp(flag->name, name) != 0)
+        flag++;
+    if (flag == option_flags + OPTION_FLAGS)
+        return take_own_from_recipe(name, value);
+    if (strcmp(name, "report") == 0 || strcmp(name, "save-hints") == 0)
+        return format_text("--%s writes a file, so give it on the command line", name);
+    if ((flag->kind == SWITCH) != (value == NULL))
+        return format_text("--%s %s value", name, value ? "takes no" : "needs a");
+    const char *const fault = value ? check(flag, value) : NULL;
+    if (fault)
+        return format_text("'%s' is not a value of --%s: %s", value, name, fault);
+    const int folder =
+        flag->kind == PATH && *value != '/' ? (int)(basename(recipe.path) - recipe.path) : 0;
+    char *const text = format_text("%.*s%s", folder, recipe.path, value ? value : "1");
+    set_option(flag, text);
+    free(text);
+    return NULL;
+}
+
 char **flags_parse(int argc, char **argv, const struct flag *own)
 {
-    struct option options[OPTION_FLAGS + MAX_OWN_FLAGS + 2] = {{"help", no_argument, NULL, 'h'}};
-    bool seen[OPTION_FLAGS] = {false};
+    struct option options[OPTION_FLAGS + MAX_OWN_FLAGS + FIRST_OPTION + 1] = {
+        {"help", no_argument, NULL, 'h'}, {"recipe", required_argument, NULL, 'r'}};
     for (int i = 0; i < OPTION_FLAGS; i++)
-        options[1 + i] = (struct option){option_flags[i].name, option_flags[i].kind != SWITCH, NULL,
-                                         FIRST_CODE + i};
+        options[FIRST_OPTION + i] = (struct option){
+            option_flags[i].name, option_flags[i].kind != SWITCH, NULL, FIRST_CODE + i};
     for (int i = 0; own[i].name; i++)
-        options[1 + OPTION_FLAGS + i] =
+        options[FIRST_OPTION + OPTION_FLAGS + i] =
             (struct option){own[i].name, !own[i].is_set, NULL, FIRST_CODE + OPTION_FLAGS + i};
 
     for (int code; (code = getopt_long(argc, argv, "+h", options, NULL)) != -1;) {
         const int index = code - FIRST_CODE;
         if (code == 'h')
             show_help();
+        if (code == 'r') {
+            recipe.path = optarg;
+            recipe.own = own;
+            recipe_read(optarg, take_from_recipe);
+            continue;
+        }
         if (index < 0)
             errx(STATUS_FAILED, "try 'specfork --help'");
-        if (index >= OPTION_FLAGS) {
+        if (index >= OPTION_FLAGS)
             set_own(&own[index - OPTION_FLAGS], optarg);
-        } else {
-            set_option(&option_flags[index], optarg ? optarg : "1", seen[index]);
-            seen[index] = true;
-        }
+        else
+            set_option(&option_flags[index], optarg ? optarg : "1");
     }
     return argv + optind;
 }

@@ -37,6 +37,7 @@ static struct words undo_settings(void)
 
 void check_prepare(struct check *check, const char *program)
 {
+    (void)setenv(SF_LENIENT_VARIABLE, "1", 1);
     check->environment = undo_settings();
     preloading_prepare_as_needed(program);
 }

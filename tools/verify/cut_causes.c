@@ -92,11 +92,6 @@ static enum cause_kind blame_stretch(struct cause *cause, const struct probes *p
     const struct suspects *const suspects = &cause->suspects;
     if (suspects->has_kernel_work)
         return CAUSE_UNREPORTED;
-    if (suspects->cores_share_hook && trial_count(probes->base, "events") > 0) {
-        cause->detail = format_text("it is called for several cores in turn, and a cut shortens "
-                                    "the call of only one");
-        return CAUSE_HOOK;
-    }
     const enum response response = bisect_find_response(probes, &cause->stretch);
     const bool is_device = suspects->begins_there && !suspects->begins_with_access;
     if (suspects->cores > 1 && response != RESPONSE_TO_PLACE && !is_device)
@@ -121,6 +116,9 @@ enum cause_kind cut_causes_find(struct cause *cause, const struct probes *probes
 {
     const struct check *const check = probes->check;
     struct remedies *const remedies = &cause->remedies;
+    enum cause_kind refused;
+    if ((cause->detail = signs_of_refusal(check->speculative, &refused)))
+        return refused;
     cause->detail = coupled ? signs_of_ignored_grants(coupled, check->plain)
                             : signs_of_ignored_grants(check->baseline, check->speculative);
     cause->is_mended_by_coupling =

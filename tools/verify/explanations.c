@@ -8,8 +8,8 @@ static const struct explanation explanations[CAUSE_COUNT] = {
                        "none, this may be a fault of specfork."},
     [CAUSE_UNREPORTED] = {"unreported", "an interaction that nobody reports",
                           "Something changes what a CPU sees there, or the CPU acts on something "
-                          "while it is ahead. Make that a function of its own and name it with "
-                          "--event, or call specfork_event() there."},
+                          "while it is ahead. Name the function with --event or the variable with "
+                          "--change, or call specfork_event() there."},
     [CAUSE_DENYLIST] = {"denylist", "the denylist hides an interaction",
                         "Without it, the runs agree. Take off the list what ran in that stretch, "
                         "and the events that lead to it."},
@@ -40,11 +40,9 @@ static const struct explanation explanations[CAUSE_COUNT] = {
                            "one round of CPUs and devices, or add the three calls to its source."},
     [CAUSE_HOOK] =
         {"hook", "the hooked function does not behave as its flag assumes",
-         "--step needs one that runs its whole 64-bit length, whose other arguments can "
-         "be repeated and whose earlier results can be dropped. --slice needs one that "
-         "returns how far it ran, to a caller that goes by that, for one CPU. Name "
-         "another function, or add the three calls to its source. With --step, the run must also "
-         "last a whole number of quanta, or it ends later than the reference."},
+         "Name a function that runs the CPUs and their devices, or add the three calls to its "
+         "source. If it is called in pieces, the run must also last a whole number of quanta, or "
+         "it ends later than the reference."},
     [CAUSE_MODE] = {"mode", "the mode does not suit this simulator", ""},
     [CAUSE_CHANGED_FILE] = {"changed-file", "the simulator changes a file that it also reads",
                             "Each run began with what the one before had left. Start from a good "

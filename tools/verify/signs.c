@@ -87,6 +87,18 @@ char *signs_of_ignored_grants(const struct trial *fine, const struct trial *coar
                : NULL;
 }
 
+char *signs_of_refusal(const struct trial *trial, enum cause_kind *kind)
+{
+    static const enum cause_kind kinds[] = {[REFUSED_HOOK] = CAUSE_HOOK,
+                                            [REFUSED_SLICE_END] = CAUSE_SLICE_END,
+                                            [REFUSED_ROUND] = CAUSE_NOT_COUPLED};
+    const struct findings *const findings = trial->child.findings;
+    if (!*findings->refusal)
+        return NULL;
+    *kind = kinds[findings->refusal_kind];
+    return printable_text(findings->refusal, strlen(findings->refusal));
+}
+
 char *signs_of_rounds(const struct trial *trial)
 {
     const uint64_t events = trial_count(trial, "private_events");

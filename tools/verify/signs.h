@@ -2,6 +2,7 @@
 #ifndef TOOLS_SIGNS_H
 #define TOOLS_SIGNS_H
 
+#include "verify/cause.h"
 #include "verify/trial.h"
 
 /* Each returns a printable sentence, to be freed, or NULL. */
@@ -11,5 +12,8 @@ char *signs_of_ignored_grants(const struct trial *fine, const struct trial *coar
 
 /* Every event came at the end of one of the simulator's own quanta. */
 char *signs_of_rounds(const struct trial *trial);
+
+/* Why `specfork run` would have refused it. */
+char *signs_of_refusal(const struct trial *trial, enum cause_kind *kind);
 
 #endif

@@ -65,19 +65,9 @@ static uint32_t count_cores(const struct findings *findings)
     return findings->is_systemc ? initiators : objects;
 }
 
-static bool has_hook_for_several(const struct findings *findings)
-{
-    for (uint32_t i = 1; i <= findings->entry_count; i++) {
-        if (findings->entries[i].initiator && findings->entries[i].objects > 1)
-            return true;
-    }
-    return false;
-}
-
 static struct suspects read_trace(const struct findings *findings, uint64_t until)
 {
-    struct suspects suspects = {.cores = count_cores(findings),
-                                .cores_share_hook = has_hook_for_several(findings)};
+    struct suspects suspects = {.cores = count_cores(findings)};
     size_t count;
     const struct design_entry **const entries = census_rank(findings, is_suspect, &count);
     qsort(entries, count, sizeof(void *), by_time);

@@ -15,8 +15,8 @@ struct suspects {
         uint64_t tick;
         bool is_reported;
     } items[MAX_SUSPECTS];
-    uint32_t cores;          /* that were seen to take turns */
-    bool cores_share_hook;   /* each passes through the function that hands out time */
+    uint32_t cores; /* that were seen to take turns */
+
     bool begins_there;       /* the first is in the stretch itself */
     bool begins_with_access; /* to memory, by the name of a function */
     bool has_kernel_work;    /* a SystemC process, or an event that is not watched, is among them */

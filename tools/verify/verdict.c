@@ -62,8 +62,14 @@ static void add_notes(struct verdict *verdict, const struct check *check)
         add_stop(notes, check->plain);
     add_stop(notes, check->speculative);
     add_messages(notes, check->speculative);
+    const struct findings *const findings = check->speculative->child.findings;
+    for (const char *line = findings->caveat; *line; line = strchr(line, '\n') + 1)
+        words_add(notes, printable_text(line, strcspn(line, "\n")));
     if (verdict->difference.where)
         return;
+    if (*findings->refusal && check->kind == BASELINE_REFERENCE)
+        words_add(notes,
+                  format_text("'specfork run' needs --unchecked, because %s", findings->refusal));
     if (check->runs_interfere)
         words_add(notes, format_text("the runs could not go side by side, as they share a file or "
                                      "a port; these figures are of one after the other"));
@@ -110,12 +116,16 @@ static void add_unchecked(struct words *unchecked, const struct check *check)
 }
 
 /* A true reference needs no signs. */
-static char *find_sign(const struct check *check)
+static char *find_sign(const struct check *check, enum cause_kind *kind)
 {
-    if (check->kind == BASELINE_OTHER_CUTS)
-        return signs_of_ignored_grants(check->baseline, check->speculative);
     if (check->kind == BASELINE_REFERENCE)
         return NULL;
+    *kind = CAUSE_NOT_COUPLED;
+    char *const refusal = signs_of_refusal(check->speculative, kind);
+    if (refusal)
+        return refusal;
+    if (check->kind == BASELINE_OTHER_CUTS)
+        return signs_of_ignored_grants(check->baseline, check->speculative);
     char *const sign = signs_of_ignored_grants(check->baseline, check->plain);
     return sign ? sign : signs_of_rounds(check->baseline);
 }
@@ -152,10 +162,9 @@ static void conclude(struct verdict *verdict, const struct check *check)
         verdict->outcome = OUTCOME_UNSURE;
         verdict->summary = format_text("--ignore has left out every line; narrow it, or name a "
                                        "file with the results by --compare");
-    } else if ((verdict->cause.detail = find_sign(check))) {
+    } else if ((verdict->cause.detail = find_sign(check, &verdict->cause.kind))) {
         verdict->outcome = OUTCOME_UNSURE;
         verdict->has_cause = true;
-        verdict->cause.kind = CAUSE_NOT_COUPLED;
         verdict->summary = format_text("the output is the same, but both runs may be wrong alike; "
                                        "compare with the simulator itself by --reference");
     } else {

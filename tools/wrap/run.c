@@ -8,6 +8,7 @@
 #include <err.h>
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/wait.h>
 
 static void summarise(const struct child *child)
@@ -28,9 +29,11 @@ static void summarise(const struct child *child)
         warnx("%" PRIu64 " wake-ups and reads of the time inside a quantum were not watched, so "
               "they are not exact; without --watch they would be",
               (uint64_t)child->findings->unwatched);
+    for (const char *line = child->findings->caveat; *line; line = strchr(line, '\n') + 1)
+        warnx("%.*s", (int)strcspn(line, "\n"), line);
     if (is_complete && child_count(child, "events") == 0 &&
         (setting("SPECFORK_WATCH") || !child->findings->is_systemc))
-        warnx("no event came, so this was plain decoupling; check --watch or --event");
+        warnx("no event came, so this was plain decoupling; check --watch, --event or --change");
 }
 
 int command_run(int argc, char **argv)

@@ -2,200 +2,160 @@
 
 #include "base/compiler.h"
 #include "base/ticks.h"
-#include "contract/private.h"
 #include "contract/specification.h"
-#include "preload/patch/hook.h"
+#include "preload/functions/conditions.h"
+#include "preload/functions/cutting.h"
+#include "preload/functions/events.h"
 #include "preload/patch/lookup.h"
+#include "preload/services/memory.h"
 #include "preload/services/settings.h"
-#include "preload/services/start.h"
 #include "preload/services/status.h"
 
+#include <errno.h>
 #include <stdio.h>
 #include <string.h>
 
 #define MAX_FUNCTIONS 64
+#define SEPARATORS ";\n"
 
-struct function {
-    struct hook hook; /* first, so that a hook is its function */
-    const struct role *role;
-    char *name;
-    unsigned argument; /* 0: none */
-    uintptr_t address; /* 0 until it is hooked */
-};
-
-struct role {
-    const char *variable;
-    const char *flag;
-    enum argument_rule rule;
-    bool (*handle)(struct hook *hook, struct registers *registers);
-};
-
+bool functions_are_guesses;
 static struct function functions[MAX_FUNCTIONS];
 static size_t function_count;
+static struct text_list changes;
+static struct text_list whiles;
+/* A --quantum beside a function that runs for a length may be a variable. */
+static struct function *maybe_variable;
+static bool is_prepared;
 
-/* Ticks are the simulator's own unit, counted from its first quantum. */
-static uint64_t now;
-static uint64_t granted_until;
-/* The frame of the hook that is handing out time. A step inside a step is part of it. A frame that
- * is no deeper shows that the outer one was left by an exception or a longjmp. */
-static SF_THREAD uintptr_t outer_frame;
-
-static void start_runtime(void)
+static bool on_run(struct hook *hook, struct registers *registers)
 {
-    functions_require_all();
-    preload_start(NULL);
+    if (SF_UNLIKELY(!is_prepared))
+        functions_require_all();
+    const struct function *const function = (const struct function *)hook;
+    return (function->role == ROLE_OF_QUANTUM ? cutting_cut_result : cutting_cut_call)(function,
+                                                                                       registers);
 }
-
-static uint64_t next_quantum(uint64_t wanted)
-{
-    if (SF_UNLIKELY(!preload_is_started))
-        start_runtime();
-    /* A first call often does a reset, and accounts for it by the length that it was given. */
-    const bool is_first = granted_until == 0 && !preload_is_plain;
-    const uint64_t length = specfork_quantum(now, is_first ? 1 : sf_min(wanted, SF_NEVER - now));
-    granted_until = now + length;
-    return length;
-}
-
-static bool enter(const struct registers *registers)
-{
-    if ((uintptr_t)registers < outer_frame)
-        return false;
-    outer_frame = (uintptr_t)registers;
-    return true;
-}
-
-static uint64_t *named_argument(const struct hook *hook, struct registers *registers)
-{
-    return hook_argument(registers, ((const struct function *)hook)->argument);
-}
-
-/* If the function leaves that register alone, its caller may keep a variable in it (-fipa-ra). */
-static void call_with_length(struct hook *hook, struct registers *registers, uint64_t length)
-{
-    uint64_t *const argument = named_argument(hook, registers);
-    const uint64_t asked = *argument;
-    *argument = length;
-    hook_call_original(hook, registers);
-    if (*argument == length)
-        *argument = asked;
-}
-
-static bool on_step(struct hook *hook, struct registers *registers)
-{
-    uint64_t left = *named_argument(hook, registers);
-    if (left == 0 || !enter(registers))
-        return true;
-    if (left > INT64_MAX / 2)
-        status_fail(
-            "'%s' was asked to run without end, so it cannot be called in pieces; use --slice "
-            "if it returns how far it ran, or name a function that it calls",
-            ((const struct function *)hook)->name);
-    const struct registers arguments = *registers;
-    for (;;) {
-        const uint64_t length = next_quantum(left);
-        now = sf_add(now, length);
-        call_with_length(hook, registers, length);
-        left -= length;
-        if (left == 0)
-            break;
-        *registers = arguments;
-    }
-    outer_frame = 0;
-    return false;
-}
-
-/* A negative int or long is an error code or a request to stop, and not a length. */
-static bool is_negative(uint64_t result, uint64_t asked)
-{
-    return result > asked && ((int64_t)result < 0 || (result >> 31 == 1 && asked <= INT32_MAX));
-}
-
-static bool on_slice(struct hook *hook, struct registers *registers)
-{
-    const uint64_t wanted = *named_argument(hook, registers);
-    if (wanted == 0 || !enter(registers))
-        return true;
-    const uint64_t granted = next_quantum(wanted);
-    call_with_length(hook, registers, granted);
-    now = sf_add(now, is_negative(registers->result, granted) ? granted : registers->result);
-    outer_frame = 0;
-    return false;
-}
-
-static bool on_quantum(struct hook *hook, struct registers *registers)
-{
-    hook_call_original(hook, registers);
-    if ((int64_t)registers->result > 0 &&
-        registers->result >> 16 != 0xffff) { /* nor a negative int */
-        registers->result = next_quantum(registers->result);
-        now = sf_add(now, registers->result);
-    }
-    return false;
-}
-
-static void report_event(uint64_t when)
-{
-    if (!preload_is_started)
-        start_runtime();
-    /* The simulator's clock may have begun elsewhere or skipped idle time. Then the event only
-     * seems to lie in the future. */
-    if (when != SPECFORK_WHEN_UNKNOWN && when > sf_max(now, granted_until) && granted_until > 0)
-        specfork_private_report(SPECFORK_WHEN_UNKNOWN, SF_EVENT_SILENT);
-    specfork_event(when);
-}
-
-void (*functions_report_event)(uint64_t when);
 
 static bool on_event(struct hook *hook, struct registers *registers)
 {
-    const bool is_timed = ((const struct function *)hook)->argument > 0;
-    const uint64_t when = is_timed ? *named_argument(hook, registers) : SPECFORK_WHEN_UNKNOWN;
-    if (functions_report_event)
-        functions_report_event(when);
-    else if (functions_drive_time() && (is_timed || preload_is_started))
-        report_event(when);
+    struct function *const function = (struct function *)hook;
+    if (SF_UNLIKELY(!is_prepared) && function->subject.argument && functions_drive_time())
+        functions_require_all();
+    if (is_prepared)
+        events_note_call(function, registers);
     return true;
 }
 
-static const struct role roles[] = {
-    {"SPECFORK_STEP", "--step", ARGUMENT_REQUIRED, on_step},
-    {"SPECFORK_SLICE", "--slice", ARGUMENT_REQUIRED, on_slice},
-    {"SPECFORK_QUANTUM", "--quantum", ARGUMENT_NONE, on_quantum},
-    {"SPECFORK_EVENT", "--event", ARGUMENT_OPTIONAL, on_event},
+static bool on_change(struct hook *hook, struct registers *registers)
+{
+    const struct function *const function = (const struct function *)hook;
+    (void)conditions_look(function, registers);
+    hook_call_original(hook, registers);
+    conditions_look_again(function);
+    return false;
+}
+
+static const struct flag {
+    const char *variable;
+    const char *name;
+    enum argument_rule rule;
+    bool (*handle)(struct hook *hook, struct registers *registers);
+} flags[] = {
+    [ROLE_OF_STEP] = {"SPECFORK_STEP", "--step", ARGUMENT_OPTIONAL, on_run},
+    [ROLE_OF_SLICE] = {"SPECFORK_SLICE", "--slice", ARGUMENT_OPTIONAL, on_run},
+    [ROLE_OF_UNTIL] = {"SPECFORK_UNTIL", "--until", ARGUMENT_REQUIRED, on_run},
+    [ROLE_OF_QUANTUM] = {"SPECFORK_QUANTUM", "--quantum", ARGUMENT_NONE, on_run},
+    [ROLE_OF_EVENT] = {"SPECFORK_EVENT", "--event", ARGUMENT_OPTIONAL, on_event},
+    [ROLE_OF_CHANGE] = {"SPECFORK_CHANGE", "--change", ARGUMENT_NONE, on_change},
 };
 
-static void add_function(const struct role *role, char *text)
+static struct function *add_function(enum role role, char *text)
 {
+    const struct flag *const flag = &flags[role];
     if (function_count == MAX_FUNCTIONS)
         status_fail("more than %d functions were named; name fewer", MAX_FUNCTIONS);
     struct specification specification;
-    const char *const fault = specification_parse(text, role->rule, &specification);
+    const char *const fault = specification_parse(text, flag->rule, &specification);
     if (fault)
-        status_fail("'%s' is not a value of %s (%s): %s", text, role->flag, role->variable, fault);
+        status_fail("'%s' is not a value of %s (%s): %s", text, flag->name, flag->variable, fault);
     text[specification.name_length] = '\0';
-    functions[function_count++] = (struct function){
-        .hook.handle = role->handle,
+    functions[function_count] = (struct function){
+        .hook.handle = flag->handle,
         .role = role,
-        .name = text,
-        .argument = specification.argument,
+        .flag = flag->name,
+        .subject = {text, .argument = specification.argument, .may_split = role != ROLE_OF_SLICE},
     };
+    return &functions[function_count++];
+}
+
+/* Of a --change, or NULL if it names none. */
+static struct function *function_of(const char *change)
+{
+    const char *const colon = specification_colon(change);
+    for (size_t i = 0; colon && i < function_count; i++) {
+        const char *const name = functions[i].subject.name;
+        if (functions[i].role != ROLE_OF_EVENT && strlen(name) == (size_t)(colon - change) &&
+            strncmp(name, change, strlen(name)) == 0)
+            return &functions[i];
+    }
+    return NULL;
+}
+
+static void add_function_of(const char *change)
+{
+    const char *const colon = specification_colon(change);
+    if (!colon && !functions_drive_time())
+        status_fail("--change '%s' is looked at around each call of a --step, --slice or --quantum "
+                    "function, and none was named; name one, or write --change FUNCTION:%s",
+                    change, change);
+    if (!colon || function_of(change))
+        return;
+    char *const name = preload_copy(change);
+    name[colon - change] = '\0';
+    (void)add_function(ROLE_OF_CHANGE, name);
+}
+
+static void check_lengths(void)
+{
+    for (const struct function *function = functions; function < functions + function_count;
+         function++) {
+        if (function->role <= ROLE_OF_SLICE && !function->subject.argument && !maybe_variable)
+            status_fail("'%s' is not a value of %s: add :N, the number of the argument that holds "
+                        "the length, or name the variable that does with --quantum",
+                        function->subject.name, function->flag);
+        if (function->role == ROLE_OF_UNTIL && !preload_setting("SPECFORK_CLOCK"))
+            status_fail("--until needs to know where each call begins; name the simulator's time "
+                        "with --clock");
+    }
+    if (!functions_drive_time() &&
+        (whiles.count > 0 || preload_setting("SPECFORK_CLOCK") ||
+         preload_setting("SPECFORK_ELAPSED") || preload_setting("SPECFORK_CPU")))
+        status_fail("--while, --clock, --elapsed and --cpu describe the function that --step or "
+                    "--slice names; name one");
 }
 
 void functions_configure(void)
 {
-    static struct text_list lists[SF_COUNT(roles)];
-    for (size_t i = 0; i < SF_COUNT(roles); i++) {
-        lists[i] = preload_read_list(roles[i].variable, ";\n");
-        for (size_t j = 0; j < lists[i].count; j++)
-            add_function(&roles[i], lists[i].items[j]);
+    static struct text_list lists[ROLE_OF_CHANGE];
+    for (enum role role = 0; role < ROLE_OF_CHANGE; role++) {
+        lists[role] = preload_read_list(flags[role].variable, SEPARATORS);
+        for (size_t i = 0; i < lists[role].count; i++) {
+            struct function *const function = add_function(role, lists[role].items[i]);
+            if (role == ROLE_OF_QUANTUM && functions[0].role != ROLE_OF_QUANTUM)
+                maybe_variable = function;
+        }
     }
+    changes = preload_read_list(flags[ROLE_OF_CHANGE].variable, SEPARATORS);
+    whiles = preload_read_list("SPECFORK_WHILE", SEPARATORS);
+    for (size_t i = 0; i < changes.count; i++)
+        add_function_of(changes.items[i]);
+    check_lengths();
 }
 
 static const struct function *function_at(uintptr_t address)
 {
     for (size_t i = 0; i < function_count; i++) {
-        if (functions[i].address == address)
+        if (functions[i].subject.address == address)
             return &functions[i];
     }
     return NULL;
@@ -205,20 +165,20 @@ static void install(struct function *function, const struct symbol *symbol)
 {
     const struct function *const twin = function_at(symbol->address);
     if (twin)
-        status_fail("'%s' and '%s' are the same function; name it once", twin->name,
-                    function->name);
+        status_fail("'%s' and '%s' are the same function; name it once", twin->subject.name,
+                    function->subject.name);
     const char *const fault = hook_install(&function->hook, symbol);
     if (fault)
         status_fail("cannot patch '%s' safely: %s; name a function that calls it, or relink with "
                     "--wrap (see specfork(1))",
-                    function->name, fault);
-    function->address = symbol->address;
+                    function->subject.name, fault);
+    function->subject.address = symbol->address;
 }
 
 static const struct function *first_missing(void)
 {
     for (size_t i = 0; i < function_count; i++) {
-        if (!functions[i].address)
+        if (!functions[i].subject.address && &functions[i] != maybe_variable)
             return &functions[i];
     }
     return NULL;
@@ -228,7 +188,7 @@ bool functions_attach(void)
 {
     for (size_t i = 0; i < function_count; i++) {
         struct symbol symbol;
-        if (!functions[i].address && lookup_function(functions[i].name, &symbol))
+        if (!functions[i].subject.address && lookup_function(functions[i].subject.name, &symbol))
             install(&functions[i], &symbol);
     }
     return !first_missing();
@@ -244,7 +204,7 @@ enum hooked_as functions_hooked_at(uintptr_t address)
     const struct function *const function = function_at(address);
     if (!function)
         return HOOKED_NOT;
-    return function->hook.handle == on_event ? HOOKED_FOR_EVENTS : HOOKED_FOR_TIME;
+    return function->role >= ROLE_OF_EVENT ? HOOKED_FOR_EVENTS : HOOKED_FOR_TIME;
 }
 
 bool functions_are_nearly_here(void)
@@ -253,23 +213,24 @@ bool functions_are_nearly_here(void)
     if (!missing)
         return false;
     for (size_t i = 0; i < function_count; i++) {
-        if (functions[i].address)
+        if (functions[i].subject.address)
             return true;
     }
-    struct suggestions suggestions = {.wanted = missing->name};
-    (void)lookup_suggest(&suggestions);
+    struct suggestions suggestions = {.wanted = missing->subject.name};
+    (void)lookup_suggest(&suggestions, false);
     return suggestions.count > 0 &&
-           suggestions.best[0].distance <= sf_min(2, strlen(missing->name) / 4);
+           suggestions.best[0].distance <= sf_min(2, strlen(missing->subject.name) / 4);
 }
 
 bool functions_drive_time(void)
 {
-    return function_count > 0 && functions[0].hook.handle != on_event;
+    return function_count > 0 && functions[0].role < ROLE_OF_EVENT;
 }
 
 bool functions_raise_events(void)
 {
-    return function_count > 0 && functions[function_count - 1].hook.handle == on_event;
+    return (function_count > 0 && functions[function_count - 1].role >= ROLE_OF_EVENT) ||
+           changes.count + whiles.count > 0;
 }
 
 uint32_t functions_explain(char *text, size_t size)
@@ -277,26 +238,81 @@ uint32_t functions_explain(char *text, size_t size)
     const struct function *const missing = first_missing();
     uint32_t merit = 1;
     for (size_t i = 0; i < function_count; i++)
-        merit += functions[i].address ? 100 : 0;
+        merit += functions[i].subject.address ? 100 : 0;
     if (!missing) {
         (void)snprintf(text, size,
                        "the program never asked for a quantum: '%s' was hooked but not "
                        "called, perhaps because it was inlined; name a function that calls it",
-                       functions[0].name);
+                       functions[0].subject.name);
         return merit;
     }
-    struct suggestions suggestions = {.wanted = missing->name};
-    const bool is_stripped = lookup_suggest(&suggestions);
+    struct suggestions suggestions = {.wanted = missing->subject.name};
+    const bool is_stripped = lookup_suggest(&suggestions, false);
     const char *remedy = "if it was inlined away, name a function that calls it (nm -C lists them)";
-    if (strstr(missing->name, "0x"))
+    struct symbol variable;
+    if (lookup_variable(missing->subject.name, &variable))
+        remedy = missing->role == ROLE_OF_QUANTUM
+                     ? "it is a variable, so name the function that runs for it too, with --slice"
+                     : "it is a variable, which --change can watch";
+    else if (strstr(missing->subject.name, "0x"))
         remedy = "an address must be a function's first, as nm or objdump -d shows it";
     else if (is_stripped)
         remedy = "the program is stripped, so supply its debug file or give the function's address";
     (void)snprintf(text, size, "%s '%s' matches no function in the program or its libraries%s; %s",
-                   missing->role->flag, missing->name, suggestions_text(&suggestions), remedy);
+                   missing->flag, missing->subject.name, suggestions_text(&suggestions), remedy);
     if (suggestions.count > 0)
         merit += (uint32_t)sf_max(2, sf_sub(50, suggestions.best[0].distance));
     return merit + !is_stripped;
+}
+
+static void read_signature(struct function *function)
+{
+    struct subject *const subject = &function->subject;
+    types_of_function(subject->address, &subject->signature);
+    if (subject->signature.is_whole && subject->argument > subject->signature.count)
+        status_fail("%s %s:%u: it has %u integer or pointer arguments, which count from 1",
+                    function->flag, subject->name, subject->argument, subject->signature.count);
+    if (subject->argument &&
+        subject->signature.arguments[subject->argument - 1].kind == TYPE_POINTER)
+        status_fail("%s %s:%u: that argument is a pointer; give the number of the one with the "
+                    "time, and count 'this' as the first of a C++ method",
+                    function->flag, subject->name, subject->argument);
+}
+
+static void resolve_places(struct function *function)
+{
+    struct subject *const subject = &function->subject;
+    const bool has_variable = maybe_variable && !maybe_variable->subject.address;
+    function->clock = place_resolve_number("--clock", preload_setting("SPECFORK_CLOCK"), subject);
+    function->elapsed =
+        place_resolve_number("--elapsed", preload_setting("SPECFORK_ELAPSED"), subject);
+    function->cpu = place_resolve_number("--cpu", preload_setting("SPECFORK_CPU"), subject);
+    function->quantum = place_resolve_number(
+        "--quantum", has_variable ? maybe_variable->subject.name : NULL, subject);
+    subject->is_a_guess = functions_are_guesses;
+    subject->clock_argument = place_is_argument(&function->clock) ? function->clock.argument : 0;
+    subject->raised_quantum = preload_read_time(
+        "SPECFORK_GLOBAL_QUANTUM", preload_read_time("SPECFORK_TICKS_PER_SECOND", 0, 0), 0);
+    subject->names_cpu = function->cpu.text;
+    subject->names_elapsed = function->elapsed.text;
+    if (function->role <= ROLE_OF_SLICE && !subject->argument && !has_variable)
+        status_fail("--quantum '%s' is a function, so %s '%s' needs :N, the number of the argument "
+                    "that holds the length",
+                    maybe_variable->subject.name, function->flag, subject->name);
+    for (size_t i = 0; i < whiles.count; i++)
+        conditions_add(function, whiles.items[i], true);
+}
+
+static void prepare(struct function *function)
+{
+    read_signature(function);
+    if (function->role < ROLE_OF_EVENT)
+        resolve_places(function);
+    for (size_t i = 0; i < changes.count; i++) {
+        const char *const colon = specification_colon(changes.items[i]);
+        if (colon ? function_of(changes.items[i]) == function : function->role < ROLE_OF_EVENT)
+            conditions_add(function, colon ? colon + 1 : changes.items[i], false);
+    }
 }
 
 void functions_require_all(void)
@@ -306,7 +322,15 @@ void functions_require_all(void)
         (void)functions_explain(complaint, sizeof complaint);
         status_fail("%s", complaint);
     }
-    if (functions_drive_time() && !functions_raise_events())
+    if (functions_drive_time() && !functions_raise_events() && !functions_are_guesses)
         status_fail("nothing was named that raises events, so nothing would be made exact; "
-                    "add --event NAME");
+                    "add --event NAME or --change PLACE");
+    const int saved_errno = errno;
+    for (size_t i = 0; i < function_count && !is_prepared; i++) {
+        if (functions[i].subject.address)
+            prepare(&functions[i]);
+    }
+    types_close();
+    is_prepared = true;
+    errno = saved_errno;
 }

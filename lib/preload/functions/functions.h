@@ -1,4 +1,4 @@
-/* The adapter for any simulator: SPECFORK_STEP, _SLICE, _QUANTUM and _EVENT name its functions. */
+/* The adapter for any simulator, whose functions the user names. */
 #ifndef SF_PRELOAD_FUNCTIONS_H
 #define SF_PRELOAD_FUNCTIONS_H
 
@@ -12,6 +12,9 @@ enum hooked_as {
     HOOKED_FOR_EVENTS
 };
 
+/* They were named by `specfork list`, to be tried. */
+extern bool functions_are_guesses;
+
 void functions_configure(void);
 
 /* Hooks those that are loaded by now. Returns whether all are hooked. */
@@ -22,7 +25,7 @@ enum hooked_as functions_hooked_at(uintptr_t address);
 /* Whether one is missing although another is here, or a name that is spelt much like it. */
 bool functions_are_nearly_here(void);
 
-/* Ends the process if one is not hooked. */
+/* Before the first quantum. Ends the process if one is not hooked, or a place cannot be found. */
 void functions_require_all(void);
 
 /* Whether one was named that hands out time, and whether one that raises events. */
@@ -31,8 +34,5 @@ bool functions_raise_events(void);
 
 /* Says why no quantum was asked for, and returns the merit of that complaint. */
 uint32_t functions_explain(char *text, size_t size);
-
-/* Where hooked event functions report. `when` may be SPECFORK_WHEN_UNKNOWN. */
-extern void (*functions_report_event)(uint64_t when);
 
 #endif

@@ -4,6 +4,7 @@
 
 #include <dwarf.h>
 #include <elfutils/libdw.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* Whether a call, a jump or a RIP-relative operand would have its 32-bit offset behind this byte.
@@ -52,10 +53,28 @@ static bool is_referenced(const struct object *object, uint64_t target)
 }
 
 struct inline_search {
+    const struct object *object;
     uint64_t target;
     bool inlined;
 };
 
+/* A copy inside a function that nothing calls never runs. */
+static int check_copy(Dwarf_Die *copy, void *context)
+{
+    struct inline_search *const search = context;
+    Dwarf_Die *scopes = NULL;
+    const int count = dwarf_getscopes_die(copy, &scopes);
+    Dwarf_Addr start = 0;
+    for (int i = 0; i < count && start == 0; i++) {
+        if (dwarf_tag(&scopes[i]) == DW_TAG_subprogram)
+            (void)dwarf_entrypc(&scopes[i], &start);
+    }
+    free(scopes);
+    search->inlined = start == 0 || is_referenced(search->object, start);
+    return search->inlined ? DWARF_CB_ABORT : DWARF_CB_OK;
+}
+
+/* Copies can be in other units than the function, as with -flto or a definition in a header. */
 static int check_function(Dwarf_Die *function, void *context)
 {
     struct inline_search *const search = context;
@@ -63,14 +82,20 @@ static int check_function(Dwarf_Die *function, void *context)
     Dwarf_Die origin;
     if (dwarf_haspc(function, search->target) != 1)
         return DWARF_CB_OK;
-    if (dwarf_formref_die(dwarf_attr(function, DW_AT_abstract_origin, &attribute), &origin))
-        search->inlined = dwarf_func_inline(&origin) > 0;
+    if (!dwarf_formref_die(dwarf_attr(function, DW_AT_abstract_origin, &attribute), &origin) ||
+        dwarf_func_inline(&origin) <= 0)
+        return DWARF_CB_ABORT;
+    search->inlined = true;
+    Dwarf_Word how = 0;
+    (void)dwarf_formudata(dwarf_attr(&origin, DW_AT_inline, &attribute), &how);
+    if (origin.cu == function->cu && how == DW_INL_inlined)
+        (void)dwarf_func_inline_instances(&origin, check_copy, search);
     return DWARF_CB_ABORT;
 }
 
 static bool is_inlined(const struct object *object, uint64_t target)
 {
-    struct inline_search search = {target, false};
+    struct inline_search search = {object, target, false};
     Dwarf *const dwarf =
         dwarf_begin_elf(object->debug ? object->debug : object->elf, DWARF_C_READ, NULL);
     Dwarf_CU *unit = NULL;

@@ -7,6 +7,7 @@
 #include "preload/patch/objects.h"
 
 #define HOOK_REGISTER_ARGUMENTS 6
+#define HOOK_KEPT_REGISTERS 6
 
 /* hook_thunk.S depends on the layout of both structs. */
 struct registers {
@@ -16,6 +17,7 @@ struct registers {
     uint64_t r11;
     uint64_t *stack; /* the caller's further arguments */
     uint64_t vectors[16][2];
+    uint64_t kept[HOOK_KEPT_REGISTERS]; /* rbx, r12 to r15 and rbp, as the caller gets them back */
 };
 
 struct hook {

@@ -2,7 +2,9 @@
 #define FUNCTION(name) .globl name; .hidden name; .type name, @function; name:
 #define STACK 72
 #define VECTORS 80
-#define REGISTERS_SIZE (VECTORS + 16 * 16)
+#define KEPT (VECTORS + 16 * 16)
+#define KEPT_RBP (KEPT + 5 * 8)
+#define REGISTERS_SIZE (KEPT + 6 * 8)
 #define HANDLE 0
 #define ORIGINAL 8
 #define STACK_WORDS 16 /* of further arguments that are passed on */
@@ -44,6 +46,13 @@ FUNCTION(hook_enter)
     save %rsp
     lea 24(%rbp), %rax
     mov %rax, STACK(%rsp)
+    .set offset, KEPT
+    .irp register, rbx, r12, r13, r14, r15
+    mov %\register, offset(%rsp)
+    .set offset, offset + 8
+    .endr
+    mov (%rbp), %rax
+    mov %rax, KEPT_RBP(%rsp)
 
     mov 8(%rbp), %rdi
     mov %rsp, %rsi
@@ -53,6 +62,13 @@ FUNCTION(hook_enter)
     mov %rdi, 8(%rbp)
     test %al, %al
 
+    .set offset, KEPT
+    .irp register, rbx, r12, r13, r14, r15
+    mov offset(%rsp), %\register
+    .set offset, offset + 8
+    .endr
+    mov KEPT_RBP(%rsp), %rax
+    mov %rax, (%rbp)
     load %rsp
     leave
     .cfi_def_cfa %rsp, 16

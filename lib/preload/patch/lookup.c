@@ -16,6 +16,7 @@ struct search {
     char identifier[NAME_SIZE]; /* which every matching symbol contains, mangled or not */
     const struct object *object;
     struct symbol found;
+    bool is_for_variable;
     size_t matches;
     char candidates[NAME_SIZE];
     char clone[NAME_SIZE];
@@ -85,21 +86,25 @@ static void note_match(struct search *search, const struct symbol *symbol)
     search->found = *symbol;
 }
 
-/* A compiler names the special copies of a function with a suffix: .constprop.0, .isra.0, .part.0.
- * A .cold part is entered from the function itself, and other suffixes only make a name unique. */
+static bool is_special_copy(const char *symbol)
+{
+    return strstr(symbol, ".constprop") || strstr(symbol, ".isra") || strstr(symbol, ".part") ||
+           strstr(symbol, ".specialized");
+}
+
+/* A .cold part is entered from the function itself, and other suffixes only make a name unique. */
 static void consider(const struct symbol *symbol, void *context)
 {
     struct search *const search = context;
-    if (!symbol->is_function || !strstr(symbol->name, search->identifier) ||
-        strstr(symbol->name, ".cold"))
+    if (symbol->is_function == search->is_for_variable ||
+        !strstr(symbol->name, search->identifier) || strstr(symbol->name, ".cold"))
         return;
     char stem[NAME_SIZE];
     (void)snprintf(stem, sizeof stem, "%.*s", (int)strcspn(symbol->name, ".@"), symbol->name);
     const bool is_spelled_out = strcmp(symbol->name, search->name) == 0;
     if (!is_spelled_out && !is_named(stem, search->name))
         return;
-    if (!is_spelled_out && (strstr(symbol->name, ".constprop") || strstr(symbol->name, ".isra") ||
-                            strstr(symbol->name, ".part") || strstr(symbol->name, ".specialized")))
+    if (!is_spelled_out && is_special_copy(symbol->name))
         (void)snprintf(search->clone, NAME_SIZE, "%s", symbol->name);
     else
         note_match(search, symbol);
@@ -114,11 +119,15 @@ static bool search_by_name(const struct object *object, void *context)
         status_fail("cannot hook '%s': the compiler made a special copy of it, %s, which may take "
                     "other arguments; name that copy if it suits, or a function that calls it",
                     search->name, search->clone);
+    if (search->matches > 1 && search->is_for_variable)
+        status_fail("'%s' names several variables in %s:%s add the scope, or give the address",
+                    search->name, object->path, search->candidates);
     if (search->matches > 1)
         status_fail("'%s' names several functions in %s:%s add the scope or the parameters, or "
                     "give the address",
                     search->name, object->path, search->candidates);
-    if (search->matches == 1 && is_bypassed(object, search->found.address))
+    if (search->matches == 1 && !search->is_for_variable &&
+        is_bypassed(object, search->found.address))
         status_fail("cannot hook '%s': it was inlined, so calls do not reach it; name a function "
                     "that calls it, or rebuild with __attribute__((noinline))",
                     search->name);
@@ -138,8 +147,8 @@ static bool search_by_address(const struct object *object, void *context)
            : !object->is_program)
         return false;
     const uintptr_t address = object->base + strtoul(at ? at + 1 : search->name, NULL, 16);
-    search->found = (struct symbol){"", address, 0, true};
-    if (!object_holds_code_at(object, address) ||
+    search->found = (struct symbol){"", address, 0, !search->is_for_variable};
+    if (!object_holds(object, address, search->is_for_variable ? PF_W : PF_X) ||
         (object_find_frame(object, address, &search->found) && search->found.address != address))
         return false;
     search->matches = 1;
@@ -157,15 +166,25 @@ static void find_identifier(struct search *search)
     (void)snprintf(search->identifier, NAME_SIZE, "%.*s", (int)(end - start), start);
 }
 
-bool lookup_function(const char *name, struct symbol *function)
+static bool look_up(const char *name, bool is_for_variable, struct symbol *symbol)
 {
     static struct search search;
-    search = (struct search){.name = name};
+    search = (struct search){.name = name, .is_for_variable = is_for_variable};
     find_identifier(&search);
     const bool is_address = strncmp(name, "0x", 2) == 0 || strstr(name, "@0x");
     objects_visit(is_address ? search_by_address : search_by_name, &search);
-    *function = search.found;
+    *symbol = search.found;
     return search.matches == 1;
+}
+
+bool lookup_function(const char *name, struct symbol *function)
+{
+    return look_up(name, false, function);
+}
+
+bool lookup_variable(const char *name, struct symbol *variable)
+{
+    return look_up(name, true, variable);
 }
 
 void lookup_plain_name(const struct symbol *function, char *name, size_t size)
@@ -185,19 +204,24 @@ struct naming {
     uintptr_t address;
     char *name;
     size_t size;
+    uintptr_t start; /* of the symbol, or 0 */
+    bool is_special_copy;
 };
 
 static void name_if_around(const struct symbol *symbol, void *context)
 {
-    const struct naming *const naming = context;
-    if (symbol->is_function && naming->address - symbol->address < symbol->size)
-        lookup_plain_name(symbol, naming->name, naming->size);
+    struct naming *const naming = context;
+    if (naming->address - symbol->address >= symbol->size)
+        return;
+    lookup_plain_name(symbol, naming->name, naming->size);
+    naming->start = symbol->address;
+    naming->is_special_copy = is_special_copy(symbol->name);
 }
 
 static bool name_in_object(const struct object *object, void *context)
 {
     const struct naming *const naming = context;
-    if (!object_holds_code_at(object, naming->address))
+    if (!object_holds(object, naming->address, 0))
         return false;
     (void)snprintf(naming->name, naming->size, "%s%s0x%lx",
                    object->is_program ? "" : basename(object->path), object->is_program ? "" : "@",
@@ -206,37 +230,48 @@ static bool name_in_object(const struct object *object, void *context)
     return true;
 }
 
-void lookup_name_at(uintptr_t address, char *name, size_t size)
+uintptr_t lookup_name_at(uintptr_t address, char *name, size_t size)
 {
+    struct naming naming = {address, name, size, 0, false};
     (void)snprintf(name, size, "0x%lx", address);
-    objects_visit(name_in_object, &(struct naming){address, name, size});
+    objects_visit(name_in_object, &naming);
+    return naming.start;
 }
 
-static void offer(const struct symbol *symbol, void *suggestions)
+bool lookup_is_special_copy(uintptr_t function)
 {
-    if (!symbol->is_function)
-        return;
-    char *const text = readable(symbol->name, false);
-    suggestions_offer(suggestions, text);
-    free(text);
+    struct naming naming = {.address = function};
+    objects_visit(name_in_object, &naming);
+    return naming.is_special_copy;
 }
 
 struct offering {
     struct suggestions *suggestions;
+    bool is_for_variable;
     bool is_stripped;
 };
+
+static void offer(const struct symbol *symbol, void *context)
+{
+    const struct offering *const offering = context;
+    if (symbol->is_function == offering->is_for_variable)
+        return;
+    char *const text = readable(symbol->name, false);
+    suggestions_offer(offering->suggestions, text);
+    free(text);
+}
 
 static bool offer_all(const struct object *object, void *context)
 {
     struct offering *const offering = context;
     offering->is_stripped |= object->is_program && object_is_stripped(object);
-    object_visit_symbols(object, offer, offering->suggestions);
+    object_visit_symbols(object, offer, offering);
     return false;
 }
 
-bool lookup_suggest(struct suggestions *suggestions)
+bool lookup_suggest(struct suggestions *suggestions, bool is_for_variable)
 {
-    struct offering offering = {suggestions, false};
+    struct offering offering = {suggestions, is_for_variable, false};
     objects_visit(offer_all, &offering);
     return offering.is_stripped;
 }

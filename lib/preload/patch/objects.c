@@ -89,6 +89,15 @@ bool object_is_stripped(const struct object *object)
     return !has_symbol_table(object->elf) && !has_symbol_table(object->debug);
 }
 
+bool objects_leave_out(const char *path)
+{
+    for (size_t i = 0; i < SF_COUNT(left_out); i++) {
+        if (strncmp(basename(path), left_out[i], strlen(left_out[i])) == 0)
+            return true;
+    }
+    return false;
+}
+
 static int visit_object(struct dl_phdr_info *info, size_t size, void *context)
 {
     (void)size;
@@ -104,10 +113,8 @@ static int visit_object(struct dl_phdr_info *info, size_t size, void *context)
     visit->past_program = true;
     if (object.is_program && readlink("/proc/self/exe", program, sizeof program - 1) < 0)
         return 0;
-    for (size_t i = 0; i < SF_COUNT(left_out); i++) {
-        if (strncmp(basename(object.path), left_out[i], strlen(left_out[i])) == 0)
-            return 0;
-    }
+    if (objects_leave_out(object.path))
+        return 0;
     object.elf = open_elf(object.is_program ? "/proc/self/exe" : object.path);
     if (!object.elf)
         return 0;
@@ -185,11 +192,11 @@ bool object_find_frame(const struct object *object, uintptr_t address, struct sy
     return false;
 }
 
-bool object_holds_code_at(const struct object *object, uintptr_t address)
+bool object_holds(const struct object *object, uintptr_t address, unsigned flags)
 {
     for (size_t i = 0; i < object->segment_count; i++) {
         const Elf64_Phdr *const segment = &object->segments[i];
-        if (segment->p_type == PT_LOAD && (segment->p_flags & PF_X) &&
+        if (segment->p_type == PT_LOAD && (segment->p_flags & flags) == flags &&
             address - (object->base + segment->p_vaddr) < segment->p_memsz)
             return true;
     }

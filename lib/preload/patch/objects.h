@@ -26,6 +26,7 @@ struct symbol {
 /* In the order in which the dynamic linker searches, until `visit` returns true. The C and C++
  * runtime libraries and specfork's own are left out. */
 void objects_visit(bool (*visit)(const struct object *object, void *context), void *context);
+bool objects_leave_out(const char *path);
 
 /* A symbol may be visited twice. */
 void object_visit_symbols(const struct object *object,
@@ -36,6 +37,12 @@ bool object_is_stripped(const struct object *object);
 /* The unwind table's range of the function that holds the address. False if there is none. */
 bool object_find_frame(const struct object *object, uintptr_t address, struct symbol *function);
 
-bool object_holds_code_at(const struct object *object, uintptr_t address);
+/* In a segment that has these flags. */
+bool object_holds(const struct object *object, uintptr_t address, unsigned flags);
+
+static inline bool object_holds_code_at(const struct object *object, uintptr_t address)
+{
+    return object_holds(object, address, PF_X);
+}
 
 #endif

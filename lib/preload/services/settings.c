@@ -1,15 +1,16 @@
 #include "preload/services/settings.h"
 
+#include "base/duration.h"
 #include "contract/probe.h"
 #include "preload/services/memory.h"
-
-#include "base/duration.h"
 #include "preload/services/status.h"
+
 #include <stdlib.h>
 #include <string.h>
 
 bool preload_is_plain;
 bool preload_is_probed;
+bool preload_is_unchecked;
 
 struct text_list preload_read_list(const char *variable, const char *separators)
 {
@@ -31,10 +32,16 @@ struct text_list preload_read_list(const char *variable, const char *separators)
     return list;
 }
 
-bool preload_setting_is(const char *variable, const char *value, const char *otherwise)
+const char *preload_setting(const char *variable)
 {
     const char *const setting = secure_getenv(variable);
-    return strcasecmp(setting && *setting ? setting : otherwise, value) == 0;
+    return setting && *setting ? setting : NULL;
+}
+
+bool preload_setting_is(const char *variable, const char *value, const char *otherwise)
+{
+    const char *const setting = preload_setting(variable);
+    return strcasecmp(setting ? setting : otherwise, value) == 0;
 }
 
 uint64_t preload_read_time(const char *variable, uint64_t ticks_per_second, uint64_t otherwise)
@@ -51,6 +58,7 @@ uint64_t preload_read_time(const char *variable, uint64_t ticks_per_second, uint
 void preload_read_mode(void)
 {
     preload_is_probed = !preload_setting_is(SF_PROBE_KIND_VARIABLE, "", "");
+    preload_is_unchecked = preload_setting_is("SPECFORK_UNCHECKED", "1", "");
     preload_is_plain = preload_setting_is("SPECFORK_MODE", "off", "") &&
                        preload_setting_is("SPECFORK_HINTS", "", "") &&
                        (preload_setting_is("SPECFORK_FORECAST", "auto", "auto") ||

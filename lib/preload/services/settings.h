@@ -14,6 +14,9 @@ struct text_list {
 /* Splits a variable at the separators, and trims the items. */
 struct text_list preload_read_list(const char *variable, const char *separators);
 
+/* NULL if it is unset or empty. */
+const char *preload_setting(const char *variable);
+
 /* Whether a variable has this value. An unset or empty one has `otherwise`. */
 bool preload_setting_is(const char *variable, const char *value, const char *otherwise);
 
@@ -24,6 +27,8 @@ uint64_t preload_read_time(const char *variable, uint64_t ticks_per_second, uint
 extern bool preload_is_plain;
 /* `specfork verify` wants the run measured. */
 extern bool preload_is_probed;
+/* The user vouches for the loop. */
+extern bool preload_is_unchecked;
 void preload_read_mode(void);
 
 #endif

@@ -129,7 +129,7 @@ static void hook_all(enum role role, bool (*handle)(struct hook *, struct regist
         if (!fault)
             continue;
         char name[FINDINGS_NAME_SIZE];
-        lookup_name_at(roles[role].items[i].address, name, sizeof name);
+        (void)lookup_name_at(roles[role].items[i].address, name, sizeof name);
         status_fail("cannot patch SystemC's %s safely: %s", name, fault);
     }
 }

@@ -1,5 +1,6 @@
 #include "preload/systemc/adapter.h"
 
+#include "preload/functions/events.h"
 #include "preload/functions/functions.h"
 #include "preload/services/settings.h"
 #include "preload/services/start.h"
@@ -59,6 +60,11 @@ bool systemc_has_watches(void)
     return watches.count > 0;
 }
 
+bool systemc_is_attached(void)
+{
+    return is_attached;
+}
+
 bool systemc_attach(void)
 {
     if (is_attached || !sc_kernel_find())
@@ -86,7 +92,7 @@ bool systemc_attach(void)
         time_reads_attach();
     if (!preload_is_plain && design_is_all_watched)
         runs_attach();
-    functions_report_event = interactions_note_call;
+    events_elsewhere = interactions_note_call;
     SC_REPLACE(SC_START_SIMULATION, on_start_simulation, original_start_simulation);
     return true;
 }

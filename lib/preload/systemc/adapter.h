@@ -14,6 +14,7 @@ bool systemc_has_watches(void);
 
 /* Hooks the kernel if it is loaded by now. Returns whether it is hooked. */
 bool systemc_attach(void);
+bool systemc_is_attached(void);
 
 /* Ends the process if a watch has matched nothing. */
 void systemc_check_watches(void);

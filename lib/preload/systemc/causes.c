@@ -36,7 +36,7 @@ const char *causes_describe(void)
             "signals that do not matter on a denylist",
             top_name);
     } else if (top.kind == CAUSE_TIME_READ) {
-        lookup_name_at(top.code, top_name, sizeof top_name);
+        (void)lookup_name_at(top.code, top_name, sizeof top_name);
         (void)snprintf(text, sizeof text,
                        "%s reads the time so often; if no result depends on "
                        "that, put " DENYLIST_TIME_READ "%s on a denylist",

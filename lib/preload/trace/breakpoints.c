@@ -56,7 +56,8 @@ static void add_function(const struct symbol *symbol, void *object)
     if (breakpoints)
         breakpoints[count] = (struct breakpoint){
             (uint8_t *)symbol->address, *(const uint8_t *)symbol->address,
-            .call = {preload_copy(symbol->name), functions_hooked_at(symbol->address)}};
+            .call = {preload_copy(symbol->name), functions_hooked_at(symbol->address),
+                     .address = symbol->address}};
     count++;
 }
 
@@ -117,6 +118,7 @@ static void on_trap(int signal, siginfo_t *info, void *context)
     *point->address = point->displaced;
     registers[REG_RIP]--;
     count_objects(point, registers[REG_RDI]);
+    point->call.registers = registers;
     if (callback(&point->call)) {
         stepping_over = point;
         registers[REG_EFL] |= TRAP_FLAG;

@@ -6,11 +6,15 @@
 #include "contract/findings.h"
 #include "preload/functions/functions.h"
 
+#include <ucontext.h>
+
 struct call {
     const char *symbol;
     enum hooked_as hooked_as;
     /* Its first argument has gone round this many values so far; 0 if it keeps no such order. */
     uint32_t objects;
+    uintptr_t address;
+    const greg_t *registers;
     struct design_entry *entry; /* for the callback's use */
 };
 

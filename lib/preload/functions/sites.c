@@ -1,0 +1,93 @@
+#include "preload/functions/sites.h"
+
+#include "base/compiler.h"
+#include "contract/private.h"
+#include "preload/functions/doubts.h"
+#include "preload/services/settings.h"
+
+#include <errno.h>
+
+#define MAX_SITES 64
+#define MOST_REHEARSALS 8
+
+static struct known_site {
+    struct site site;
+    const struct function *function;
+    struct manner manner;
+} sites[MAX_SITES];
+static size_t site_count;
+static unsigned rehearsals;
+
+struct manner sites_usual_manner(const struct function *function)
+{
+    const struct subject *const subject = &function->subject;
+    const struct type *const result = &subject->signature.result;
+    const bool may_count = result->kind == TYPE_UNKNOWN || result->kind == TYPE_INTEGER;
+    return (struct manner){
+        .is_split = subject->may_split,
+        .length_bytes = subject->argument
+                            ? (unsigned)subject->signature.arguments[subject->argument - 1].bytes
+                            : function->quantum.bytes,
+        .step = 1,
+        .result = !subject->may_split && may_count ? RESULT_RAN : RESULT_OTHER,
+        .result_bytes = result->bytes ? (unsigned)sf_min(result->bytes, 8) : sizeof(int),
+        .is_result_used = !subject->may_split && may_count,
+        .scales_followers = true,
+        .keeps_length = function->quantum.text,
+    };
+}
+
+struct manner *sites_find(const struct function *function, struct registers *registers)
+{
+    if (SF_UNLIKELY(play)) {
+        if (play->on_entry)
+            play->on_entry(registers);
+        return &play->manner;
+    }
+    const struct site site = site_of(registers);
+    for (size_t i = 0; i < site_count; i++) {
+        if (site_equals(sites[i].site, site) && sites[i].function == function)
+            return &sites[i].manner;
+    }
+    return NULL;
+}
+
+static void remember(const struct function *function, struct site site, const struct manner *manner)
+{
+    if (site_count < MAX_SITES)
+        sites[site_count++] = (struct known_site){site, function, *manner};
+}
+
+/* A call that only comes before the loop gets what was learned of the function alone. */
+static void take_verdict(const struct function *function, struct registers *registers,
+                         const struct verdict *verdict)
+{
+    struct manner alone = verdict->manner;
+    alone.is_split = function->subject.may_split;
+    alone.is_rehearsed = alone.adds_rest = false;
+    alone.copies[0] = NULL;
+    alone.early_sums[0].address = NULL;
+    alone.keeps_length &= function->quantum.text != NULL;
+    for (size_t i = 0; i < verdict->habits.site_count; i++)
+        remember(function, verdict->habits.sites[i], &verdict->manner);
+    if (!sites_find(function, registers))
+        remember(function, site_of(registers), &alone);
+    doubts_judge(function, verdict, registers);
+}
+
+struct manner *sites_add(const struct function *function, struct registers *registers,
+                         uint64_t asked)
+{
+    static struct verdict verdict;
+    verdict = (struct verdict){.manner = sites_usual_manner(function)};
+    if (asked < STRETCH_LEAST_ASKED || rehearsals == MOST_REHEARSALS ||
+        (preload_is_plain && !preload_is_probed) || !specfork_private_leave_speculation())
+        return &verdict.manner;
+    const int saved_errno = errno;
+    rehearsals++;
+    if (director_rehearse(&function->subject, registers, &verdict))
+        take_verdict(function, registers, &verdict);
+    errno = saved_errno;
+    struct manner *const manner = play ? &play->manner : sites_find(function, registers);
+    return manner ? manner : &verdict.manner;
+}

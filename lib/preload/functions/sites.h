@@ -1,0 +1,17 @@
+/* The manner for each place from which a function is called, rehearsed when it is first seen. */
+#ifndef SF_FUNCTIONS_SITES_H
+#define SF_FUNCTIONS_SITES_H
+
+#include "preload/functions/function.h"
+
+/* What the flag and the debug information imply. */
+struct manner sites_usual_manner(const struct function *function);
+
+/* NULL if the site is new. In a play, the manner is the play's. */
+struct manner *sites_find(const struct function *function, struct registers *registers);
+
+/* `asked` is what the usual manner reads. Valid until the next call. */
+struct manner *sites_add(const struct function *function, struct registers *registers,
+                         uint64_t asked);
+
+#endif

@@ -1,0 +1,18 @@
+/* CPUs that take turns. The first gets a grant, and the others run the same stretch of time. */
+#ifndef SF_FUNCTIONS_TURNS_H
+#define SF_FUNCTIONS_TURNS_H
+
+#include "preload/functions/function.h"
+
+/* Whether this call belongs to the stretch that another CPU has just run. */
+bool turns_follow(const struct function *function, struct registers *registers);
+
+/* For the first. */
+void turns_begin(const struct function *function, struct registers *registers,
+                 const struct manner *manner, uint64_t asked, uint64_t length);
+void turns_end(void);
+
+/* The length for one that follows. */
+uint64_t turns_share(uint64_t asked);
+
+#endif

@@ -1,0 +1,39 @@
+/* Tries out in copies of the simulator how the calls of a function can be cut short. */
+#ifndef SF_REHEARSAL_DIRECTOR_H
+#define SF_REHEARSAL_DIRECTOR_H
+
+#include "preload/rehearsal/drift.h"
+#include "preload/rehearsal/habits.h"
+
+enum fault {
+    FAULT_NONE,
+    FAULT_IGNORES_LENGTH,
+    FAULT_ENDS_ALIKE,     /* the caller makes a fixed number of calls */
+    FAULT_STALE_ARGUMENT, /* each piece would get the same */
+    FAULT_OF_CALLER,      /* `word` drifts if calls are shorter, and pieces would do */
+    FAULT_OF_CPUS,        /* the same, but pieces would run one CPU far ahead of the others */
+    FAULT_OF_FUNCTION     /* it drifts in pieces too */
+};
+
+struct verdict {
+    bool is_judged; /* else no more than the habits are known */
+    struct manner manner;
+    struct habits habits;
+    enum fault fault;
+    /* Also with no fault: a count of the calls, or why the calls are in pieces. */
+    struct drift_word word;
+    uintptr_t another_word;     /* that does the same harm, or 0 */
+    unsigned repeated_argument; /* by which the word grows, or 0 */
+};
+
+/* Both return false in each play, which has to go on with the simulation. */
+
+/* At the entry of a call. The verdict comes with the manner that the flag implies. */
+bool director_rehearse(const struct subject *subject, struct registers *registers,
+                       struct verdict *verdict);
+
+/* Anywhere in a loop. See rounds_find(). */
+bool director_find_round(const struct subject *subject, const struct manner *manner,
+                         uintptr_t *code);
+
+#endif

@@ -1,0 +1,96 @@
+/* How the calls of a --step, --slice or --until function from one loop are cut short. */
+#ifndef SF_REHEARSAL_MANNER_H
+#define SF_REHEARSAL_MANNER_H
+
+#include "base/ticks.h"
+#include "preload/patch/hook.h"
+#include "preload/patch/types.h"
+
+/* The calls by which an event may trail its cause. */
+#define LOOK_BACK 3
+#define MANNER_MAX_COPIES 4
+
+/* The function, and what the user has said of it. */
+struct subject {
+    const char *name;
+    uintptr_t address;
+    unsigned argument;       /* that holds the length, or 0 */
+    bool may_split;          /* it is no --slice */
+    bool is_a_guess;         /* of `specfork list` */
+    unsigned clock_argument; /* or 0 */
+    uint64_t raised_quantum; /* in place of the simulator's own, or 0 */
+    bool names_cpu;
+    bool names_elapsed;
+    struct signature signature;
+};
+
+enum result_kind {
+    RESULT_OTHER,
+    RESULT_RAN,  /* how far it ran */
+    RESULT_LEFT, /* what is left of the length; below 0 after an overshoot */
+    RESULT_CODE, /* the same each time, until something happens */
+};
+
+struct manner {
+    bool is_rehearsed;
+    /* Called in pieces until the whole length has run. Else it is called once, for less. */
+    bool is_split;
+    unsigned length_bytes; /* 0 if unknown */
+    uint64_t step;         /* how far it runs when it is asked for one tick */
+
+    enum result_kind result;
+    unsigned result_bytes;
+    bool is_result_used;
+    int64_t usual_result;
+    bool adds_rest; /* to a result of what is left */
+
+    unsigned cpu_argument; /* 0 unless several CPUs were seen to take turns */
+    bool scales_followers; /* the CPUs behind the first do not go by how far that ran */
+
+    /* Where the caller has the length too, to account for it. Each is cut short with it. */
+    uint32_t *copies[MANNER_MAX_COPIES];
+    /* Sums to which it has added the length before the call. They are corrected. */
+    struct early_sum {
+        void *address;
+        unsigned bytes;
+    } early_sums[MANNER_MAX_COPIES];
+    bool keeps_length; /* the next call then asks for no more than this one got */
+};
+
+/* Where a call comes from. */
+struct site {
+    uintptr_t code;
+    const uint64_t *stack;
+};
+
+static inline struct site site_of(const struct registers *registers)
+{
+    return (struct site){registers->stack[-1], registers->stack};
+}
+
+static inline bool site_equals(struct site one, struct site other)
+{
+    return one.code == other.code && one.stack == other.stack;
+}
+
+static inline uint64_t low_bytes(uint64_t word, unsigned bytes)
+{
+    return bytes >= sizeof word ? word : word & ((UINT64_C(1) << 8 * bytes) - 1);
+}
+
+static inline int64_t signed_low_bytes(uint64_t word, unsigned bytes)
+{
+    const unsigned unused = bytes >= sizeof word ? 0 : 64 - 8 * bytes;
+    return (int64_t)(word << unused) >> unused;
+}
+
+/* A narrow count is never negative. */
+static inline int64_t manner_result(const struct manner *manner, uint64_t word)
+{
+    const bool is_narrow_count =
+        manner->result == RESULT_RAN && manner->result_bytes < sizeof(int32_t);
+    return is_narrow_count ? (int64_t)low_bytes(word, manner->result_bytes)
+                           : signed_low_bytes(word, manner->result_bytes);
+}
+
+#endif

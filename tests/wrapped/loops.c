@@ -1,0 +1,465 @@
+/* loops NAME QUANTUM: main loops as simulators in C have them. At a quantum of 1, each is coupled.
+ */
+#include "loop_machine.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define LOOP(name) HOOKED static int name(uint64_t quantum)
+
+HOOKED uint64_t run(struct cpu *core, uint64_t cycles)
+{
+    run_exactly(core, cycles);
+    return cycles;
+}
+
+HOOKED void run_void(uint64_t cycles)
+{
+    run_exactly(cpu, cycles);
+}
+
+HOOKED int run_coarse(int cycles)
+{
+    return run_at_least(cpu, cycles);
+}
+
+HOOKED void step(uint64_t cycles)
+{
+    run_exactly(cpu, cycles);
+    poll_timer(cpu->cycles);
+}
+
+/* Events that show only in a later call. */
+
+HOOKED void step_polling(uint64_t cycles)
+{
+    poll_timer(cpu->cycles);
+    run_exactly(cpu, cycles);
+}
+
+LOOP(poll_first)
+{
+    while (cpu->cycles < END)
+        step_polling(quantum);
+    return 0;
+}
+
+LOOP(poll_first_overshoot)
+{
+    for (uint64_t now = 0; now < END;) {
+        poll_timer(now);
+        now += (uint64_t)run_coarse((int)quantum);
+    }
+    return 0;
+}
+
+HOOKED void step_latched(uint64_t cycles)
+{
+    static unsigned latches;
+    if (latches & 4)
+        raise_irq(cpu);
+    run_exactly(cpu, cycles);
+    latches = (latches << 1 | is_due(cpu->cycles)) & 7;
+}
+
+LOOP(latched)
+{
+    while (cpu->cycles < END)
+        step_latched(quantum);
+    return 0;
+}
+
+/* A round timer fires at the seams of the quanta, and that is no fault. */
+LOOP(round_timer)
+{
+    for (due = 50000; cpu->cycles < END;) {
+        run_void(quantum);
+        if (cpu->cycles >= due) {
+            raise_irq(cpu);
+            due += 50000;
+        }
+    }
+    return 0;
+}
+
+/* Several CPUs. */
+
+LOOP(second_follows)
+{
+    for (uint64_t now = 0; now < END;) {
+        const uint64_t ran = run(&cpus[0], quantum);
+        run(&cpus[1], ran);
+        if (is_due(now += ran))
+            raise_irq(&cpus[1]);
+    }
+    return 0;
+}
+
+LOOP(each_its_quantum)
+{
+    while (cpu->cycles < END) {
+        for (size_t i = 0; i < 2; i++)
+            run(&cpus[i], quantum * (i + 1));
+        if (is_due(cpu->cycles))
+            raise_irq(&cpus[1]);
+    }
+    return 0;
+}
+
+struct cpu *current;
+
+HOOKED void run_current(uint64_t cycles)
+{
+    run_exactly(current, cycles);
+}
+
+LOOP(switched_context)
+{
+    while (cpu->cycles < END) {
+        for (current = cpus; current < cpus + 2; current++)
+            run_current(quantum);
+        if (is_due(cpu->cycles))
+            raise_irq(&cpus[1]);
+    }
+    return 0;
+}
+
+/* Results. */
+
+HOOKED int step_or_stop(uint64_t cycles)
+{
+    while (cycles--) {
+        run_exactly(cpu, 1);
+        if (cpu->cycles == FIRST_DUE + 100)
+            return 3;
+    }
+    poll_timer(cpu->cycles);
+    return 0;
+}
+
+LOOP(stop_code)
+{
+    for (int i = 0, code; i < 100000; i++) {
+        if ((code = step_or_stop(quantum)))
+            return code;
+    }
+    return 0;
+}
+
+LOOP(goes_on_after_code)
+{
+    for (int i = 0; i < 100000 && cpu->cycles < END; i++) {
+        if (step_or_stop(quantum))
+            puts("a request was served");
+    }
+    return 0;
+}
+
+HOOKED int run_and_leave(int cycles)
+{
+    return cycles - run_at_least(cpu, cycles);
+}
+
+LOOP(what_is_left)
+{
+    for (uint64_t now = 0; now < END;) {
+        now += quantum - (uint64_t)run_and_leave((int)quantum);
+        poll_timer(now);
+    }
+    return 0;
+}
+
+/* Callers that keep their own time. */
+
+LOOP(adds_after)
+{
+    for (uint64_t now = 0; now < END; now += quantum) {
+        poll_timer(now);
+        run(cpu, quantum);
+    }
+    return 0;
+}
+
+LOOP(adds_before)
+{
+    for (uint64_t now = 0; now < END;) {
+        now += quantum;
+        run_void(quantum);
+        poll_timer(now);
+    }
+    return 0;
+}
+
+LOOP(ends_within_a_quantum)
+{
+    for (uint64_t now = 0; now < END - 377; now += quantum)
+        step(quantum);
+    return 0;
+}
+
+LOOP(counts_calls)
+{
+    for (uint64_t calls = END / quantum; calls != 0; calls--) {
+        run(cpu, quantum);
+        poll_timer(cpu->cycles);
+    }
+    return 0;
+}
+
+LOOP(counts_whole_steps)
+{
+    for (uint64_t calls = END / quantum; calls != 0; calls--)
+        step(quantum);
+    return 0;
+}
+
+uint64_t slices;
+
+LOOP(keeps_statistics)
+{
+    for (; cpu->cycles < END; slices++) {
+        run(cpu, quantum);
+        poll_timer(cpu->cycles);
+    }
+    return 0;
+}
+
+/* Each phase has its own loop, and the second cannot be given less. */
+LOOP(two_phases)
+{
+    while (cpu->cycles < END / 2)
+        step(quantum);
+    step(777);
+    return counts_whole_steps(quantum) + (int)cpus[1].hash;
+}
+
+LOOP(boots_in_a_few_calls)
+{
+    for (int i = 0; i < 10; i++)
+        step(1000);
+    return ends_within_a_quantum(quantum);
+}
+
+/* Arguments. */
+
+struct settings {
+    int quantum, cores;
+};
+
+HOOKED void step_int(int cycles)
+{
+    run_exactly(cpu, (unsigned)cycles);
+    poll_timer(cpu->cycles);
+}
+
+HOOKED void frame(struct settings settings)
+{
+    step_int(settings.quantum);
+}
+
+LOOP(int_argument)
+{
+    while (cpu->cycles < END)
+        frame((struct settings){(int)quantum, 4});
+    return 0;
+}
+
+HOOKED void step_elapsed(uint32_t elapsed, uint64_t cycles)
+{
+    static uint64_t timer;
+    poll_timer(timer += elapsed);
+    run_exactly(cpu, cycles);
+}
+
+LOOP(elapsed_argument)
+{
+    for (uint64_t calls = END / quantum, last = 0; calls != 0; calls--) {
+        const uint64_t elapsed = cpu->cycles - last;
+        last = cpu->cycles;
+        step_elapsed((uint32_t)elapsed, quantum);
+    }
+    return 0;
+}
+
+HOOKED void step_from(uint64_t now, uint64_t cycles)
+{
+    poll_timer(now);
+    run_exactly(cpu, cycles);
+}
+
+LOOP(time_argument)
+{
+    for (uint64_t calls = END / quantum; calls != 0; calls--)
+        step_from(cpu->cycles, quantum);
+    return 0;
+}
+
+HOOKED void run_until(struct cpu *core, uint64_t end)
+{
+    run_exactly(core, end - core->cycles);
+}
+
+LOOP(absolute_end)
+{
+    cpu->cycles = 5000000000;
+    for (due += cpu->cycles; cpu->cycles < 5000000000 + END;) {
+        run_until(cpu, cpu->cycles + quantum);
+        poll_timer(cpu->cycles);
+    }
+    return 0;
+}
+
+int budget;
+
+HOOKED void run_budget(void)
+{
+    (void)run_at_least(cpu, budget);
+}
+
+LOOP(variable_quantum)
+{
+    for (budget = (int)quantum; cpu->cycles < END;) {
+        run_budget();
+        poll_timer(cpu->cycles);
+    }
+    return 0;
+}
+
+/* What no short call can couple. */
+
+uint64_t round_length;
+
+HOOKED void step_in_rounds(uint64_t cycles)
+{
+    run_exactly(cpu, cycles);
+    if (cpu->cycles % round_length == 0)
+        poll_timer(*(volatile uint64_t *)&cpu->cycles);
+}
+
+LOOP(inner_round)
+{
+    for (round_length = quantum; cpu->cycles < END;)
+        step_in_rounds(quantum);
+    return 0;
+}
+
+LOOP(callers_round)
+{
+    while (cpu->cycles < END) {
+        for (int left = (int)quantum; left > 0;)
+            left -= run_coarse(left);
+        poll_timer(cpu->cycles);
+    }
+    return 0;
+}
+
+uint64_t timer_calls;
+
+HOOKED void step_by_calls(uint64_t cycles)
+{
+    poll_timer(++timer_calls);
+    run_exactly(cpu, cycles);
+}
+
+LOOP(timer_counts_calls)
+{
+    while (cpu->cycles < END)
+        step_by_calls(quantum);
+    return 0;
+}
+
+/* Conditions. */
+
+HOOKED void set_line(int line, int level)
+{
+    cpus[line].irq.pending |= (unsigned)level & 1;
+}
+
+LOOP(levels)
+{
+    while (cpu->cycles < END) {
+        run(cpu, quantum);
+        set_line(0, is_due(cpu->cycles));
+        set_line(1, 1);
+    }
+    return 0;
+}
+
+LOOP(plain_store)
+{
+    while (cpu->cycles < END) {
+        run(cpu, quantum);
+        cpu->irq.pending |= is_due(cpu->cycles);
+    }
+    return 0;
+}
+
+/* It looks at its interrupt only between calls, and has it masked for 500 of each 1024 cycles. */
+HOOKED void run_masked(struct cpu *core, uint64_t cycles)
+{
+    if (core->cycles % 1024 >= 500)
+        take_irq(core);
+    for (uint64_t i = 0; i < cycles; i++)
+        execute(core, 1);
+}
+
+LOOP(masked)
+{
+    while (cpu->cycles < END) {
+        run_masked(cpu, quantum);
+        poll_timer(cpu->cycles);
+    }
+    return 0;
+}
+
+#define ENTRY(name)                                                                                \
+    {                                                                                              \
+#name, name                                                                                \
+    }
+
+static const struct {
+    const char *name;
+    int (*run)(uint64_t quantum);
+} loops[] = {
+    ENTRY(poll_first),
+    ENTRY(poll_first_overshoot),
+    ENTRY(latched),
+    ENTRY(round_timer),
+    ENTRY(second_follows),
+    ENTRY(each_its_quantum),
+    ENTRY(switched_context),
+    ENTRY(stop_code),
+    ENTRY(goes_on_after_code),
+    ENTRY(what_is_left),
+    ENTRY(adds_after),
+    ENTRY(adds_before),
+    ENTRY(ends_within_a_quantum),
+    ENTRY(counts_calls),
+    ENTRY(counts_whole_steps),
+    ENTRY(keeps_statistics),
+    ENTRY(two_phases),
+    ENTRY(boots_in_a_few_calls),
+    ENTRY(int_argument),
+    ENTRY(elapsed_argument),
+    ENTRY(time_argument),
+    ENTRY(absolute_end),
+    ENTRY(variable_quantum),
+    ENTRY(inner_round),
+    ENTRY(callers_round),
+    ENTRY(timer_counts_calls),
+    ENTRY(levels),
+    ENTRY(plain_store),
+    ENTRY(masked),
+};
+
+int main(int argc, char **argv)
+{
+    for (size_t i = 0; argc == 3 && i < sizeof loops / sizeof *loops; i++) {
+        if (strcmp(argv[1], loops[i].name) != 0)
+            continue;
+        const int status = loops[i].run(strtoull(argv[2], NULL, 10));
+        printf("end at %" PRIu64 " and %" PRIu64 "\n", cpus[0].cycles, cpus[1].cycles);
+        return status;
+    }
+    return 2;
+}
