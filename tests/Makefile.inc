@@ -9,7 +9,7 @@ EXTRA_DIST += tests/e2e/command.sh tests/e2e/demo.sh tests/e2e/faults.sh tests/e
 	tests/e2e/hazards.sh tests/e2e/layers.sh tests/e2e/patching.sh tests/e2e/project.sh tests/e2e/slurm.sh \
 	tests/e2e/released.sh tests/e2e/rewinding.sh tests/released tests/e2e/sweep.sh tests/e2e/systemc.sh \
 	tests/e2e/verify.sh tests/e2e/verify_causes.sh tests/e2e/verify_systemc.sh tests/e2e/idioms.sh \
-	tests/e2e/conditions.sh tests/e2e/loops.sh \
+	tests/e2e/conditions.sh tests/e2e/loops.sh tests/e2e/recipes.sh \
 	tests/support/looping.sh tests/wrapped/loop_machine.h tests/wrapped/loops.c \
 	tests/support/threads.h tests/support/verifying.sh \
 	tests/support/lib.sh tests/support/unwrapped.h tests/support/wrapping.sh tests/programs/own_firmware.c \
@@ -155,7 +155,7 @@ tests_unit_sum_LDADD = tests/libsuite.la -lZydis
 check_PROGRAMS += tests/wrapped/machines
 tests_wrapped_machines_LDADD =
 TESTS += tests/e2e/verify.sh tests/e2e/verify_causes.sh
-TESTS += tests/e2e/conditions.sh tests/e2e/loops.sh
+TESTS += tests/e2e/conditions.sh tests/e2e/loops.sh tests/e2e/recipes.sh
 TESTS += tests/e2e/command.sh tests/e2e/patching.sh tests/e2e/released.sh tests/e2e/sweep.sh
 endif
 TESTS += tests/e2e/layers.sh tests/e2e/project.sh $(UNIT_TESTS)

@@ -64,8 +64,12 @@ specfork_SOURCES = \
 	tools/wrap/graph.c tools/wrap/graph.h \
 	tools/wrap/list.c \
 	tools/wrap/profile.c \
+	tools/wrap/proposal.c tools/wrap/proposal.h \
+	tools/wrap/raisers.c tools/wrap/raisers.h \
 	tools/wrap/report_file.c tools/wrap/report_file.h \
-	tools/wrap/run.c
+	tools/wrap/run.c \
+	tools/wrap/steppers.c tools/wrap/steppers.h \
+	tools/wrap/surveys.c tools/wrap/surveys.h
 
 completiondir = $(datadir)/bash-completion/completions
 completion_DATA = tools/specfork.bash

@@ -4,7 +4,6 @@
 #include "io/memory.h"
 #include "io/status.h"
 #include "launch/foreground.h"
-#include "launch/preloading.h"
 
 #include <err.h>
 #include <stdlib.h>
@@ -19,7 +18,6 @@ struct findings *census_run(char **command, enum run_purpose purpose)
     for (size_t i = 0; i < SF_COUNT(cleared); i++)
         (void)unsetenv(cleared[i]);
     (void)setenv("SPECFORK_MODE", "off", 1);
-    preloading_prepare(command[0]);
     struct child child = {command, .streams = {INHERITED, STDERR_FILENO, INHERITED},
                           .purpose = purpose};
     (void)foreground_run(&child);
@@ -77,7 +75,7 @@ const struct design_entry **census_rank(const struct findings *findings,
 
 const char *census_kind_name(enum entry_kind kind)
 {
-    static const char *const names[] = {"event",   "signal",  "channel", "port",
-                                        "process", "timeout", "function"};
+    static const char *const names[] = {"event",   "signal",  "channel",  "port",
+                                        "process", "timeout", "function", "place"};
     return names[kind];
 }

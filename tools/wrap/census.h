@@ -6,7 +6,8 @@
 
 #include <stddef.h>
 
-/* The simulator's output goes to standard error. Ctrl-C ends it and keeps the counts so far. */
+/* The adapter has to be preloaded. The simulator's output goes to standard error. Ctrl-C ends it
+ * and keeps the counts so far. */
 struct findings *census_run(char **command, enum run_purpose purpose);
 
 /* The entries for which `keep` holds, those most often inside a quantum first. To be freed. */

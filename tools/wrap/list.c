@@ -1,8 +1,13 @@
-/* specfork list: what a SystemC simulator has that can be watched. */
+/* specfork list: what a simulator has that can be watched or hooked. */
 #include "arguments/commands.h"
 #include "arguments/flags.h"
+#include "io/status.h"
+#include "launch/preloading.h"
+#include "launch/program.h"
 #include "wrap/census.h"
+#include "wrap/proposal.h"
 
+#include <err.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -16,8 +21,16 @@ static bool is_watchable(const struct design_entry *entry)
 int command_list(int argc, char **argv)
 {
     const struct flag flags[] = {{0}};
-    const struct findings *const findings =
-        census_run(flags_parse_with_command(argc, argv, flags), PURPOSE_LIST);
+    char **const command = flags_parse_with_command(argc, argv, flags);
+    if (flags_name_time())
+        errx(STATUS_FAILED, "list finds the function that hands out time by itself; leave out "
+                            "--step, --slice, --until and --quantum");
+    const unsigned traits = program_traits(command[0]);
+    preloading_prepare(command[0]);
+    if (!(traits & (PROGRAM_HAS_SYSTEMC | PROGRAM_HAS_SPECFORK)) && !flags_name_hooks() &&
+        proposal_print(command, traits & PROGRAM_LEADS_FURTHER))
+        return 0;
+    const struct findings *const findings = census_run(command, PURPOSE_LIST);
     size_t count;
     const struct design_entry **const ranked = census_rank(findings, is_watchable, &count);
 

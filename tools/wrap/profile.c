@@ -7,6 +7,7 @@
 #include "io/memory.h"
 #include "io/output.h"
 #include "io/status.h"
+#include "launch/preloading.h"
 #include "wrap/census.h"
 #include "wrap/graph.h"
 
@@ -117,6 +118,7 @@ int command_profile(int argc, char **argv)
     for (size_t i = 0; i < SF_COUNT(paths); i++)
         output_check(paths[i]);
 
+    preloading_prepare(command[0]);
     struct profile profile = {.findings = census_run(command, PURPOSE_PROFILE)};
     profile.relevant = graph_find_relevant(profile.findings);
     profile.timed = census_rank(profile.findings, limits_quanta, &profile.timed_count);
