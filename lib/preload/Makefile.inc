@@ -35,6 +35,7 @@ lib_libspecfork_preload_la_SOURCES = \
 	lib/preload/rehearsal/manner.h \
 	lib/preload/rehearsal/play.c lib/preload/rehearsal/play.h \
 	lib/preload/rehearsal/rounds.c lib/preload/rehearsal/rounds.h \
+	lib/preload/rehearsal/sequel.c lib/preload/rehearsal/sequel.h \
 	lib/preload/rehearsal/stretch.c lib/preload/rehearsal/stretch.h \
 	lib/preload/services/memory.c lib/preload/services/memory.h \
 	lib/preload/services/settings.c lib/preload/services/settings.h \

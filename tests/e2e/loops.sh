@@ -22,6 +22,13 @@ results() {
     exact what_is_left --slice run_and_leave:1 "${IRQ[@]}"
 }
 
+sleeping_cpus() {
+    exact sleeps_by_a_code --slice run_or_sleep:1 "${IRQ[@]}"
+    expect_field events -lt 1000
+    exact sleeps_by_running_for_0 --slice run_until_sleep:1 "${IRQ[@]}"
+    stops sleeps_for_a_constant "as for a CPU that sleeps" --slice run_or_sleep:1 "${IRQ[@]}"
+}
+
 callers_with_their_own_time() {
     exact adds_after --slice run:2 "${IRQ[@]}"
     exact adds_before --slice run_void:1 "${IRQ[@]}"
@@ -62,7 +69,8 @@ built() {
 }
 
 for build in "gcc -O2 -g" "gcc -O2" "gcc -O0" "clang -O2" "clang -O1 -g -fno-pie -no-pie"; do
-    for kind in late_events several_cpus results callers_with_their_own_time arguments what_cannot_be_coupled; do
+    for kind in late_events several_cpus results sleeping_cpus callers_with_their_own_time arguments \
+        what_cannot_be_coupled; do
         run_test "${kind//_/ }: $build" built "$build" "$kind"
     done
 done

@@ -169,6 +169,62 @@ LOOP(what_is_left)
     return 0;
 }
 
+/* It works for 40000 cycles after each interrupt. */
+INLINE bool sleeps(void)
+{
+    static uint64_t awake_until = 40000;
+    awake_until = cpu->irq.pending ? cpu->cycles + 40000 : awake_until;
+    return cpu->cycles >= awake_until;
+}
+
+HOOKED int run_or_sleep(uint64_t cycles)
+{
+    while (cycles--) {
+        if (sleeps())
+            return 1;
+        run_exactly(cpu, 1);
+    }
+    return 0;
+}
+
+HOOKED uint64_t run_until_sleep(uint64_t cycles)
+{
+    uint64_t ran = 0;
+    for (; ran < cycles && !sleeps(); ran++)
+        run_exactly(cpu, 1);
+    return ran;
+}
+
+LOOP(sleeps_by_a_code)
+{
+    while (cpu->cycles < END) {
+        if (run_or_sleep(quantum))
+            cpu->cycles += quantum;
+        poll_timer(cpu->cycles);
+    }
+    return 0;
+}
+
+LOOP(sleeps_by_running_for_0)
+{
+    while (cpu->cycles < END) {
+        if (run_until_sleep(quantum) == 0)
+            cpu->cycles += quantum;
+        poll_timer(cpu->cycles);
+    }
+    return 0;
+}
+
+LOOP(sleeps_for_a_constant)
+{
+    while (cpu->cycles < END) {
+        if (run_or_sleep(1000))
+            cpu->cycles += 1000;
+        poll_timer(cpu->cycles);
+    }
+    return quantum == 0;
+}
+
 /* Callers that keep their own time. */
 
 LOOP(adds_after)
@@ -325,6 +381,24 @@ LOOP(variable_quantum)
     return 0;
 }
 
+HOOKED void set_timer(uint64_t cycles)
+{
+    due += cycles;
+}
+
+/* Only the timer's function gets a length. */
+LOOP(sets_a_timer)
+{
+    for (budget = (int)quantum; cpu->cycles < END;) {
+        run_budget();
+        if (cpu->cycles > due) {
+            raise_irq(cpu);
+            set_timer(5000);
+        }
+    }
+    return 0;
+}
+
 /* What no short call can couple. */
 
 uint64_t round_length;
@@ -431,6 +505,9 @@ static const struct {
     ENTRY(stop_code),
     ENTRY(goes_on_after_code),
     ENTRY(what_is_left),
+    ENTRY(sleeps_by_a_code),
+    ENTRY(sleeps_by_running_for_0),
+    ENTRY(sleeps_for_a_constant),
     ENTRY(adds_after),
     ENTRY(adds_before),
     ENTRY(ends_within_a_quantum),
@@ -444,6 +521,7 @@ static const struct {
     ENTRY(time_argument),
     ENTRY(absolute_end),
     ENTRY(variable_quantum),
+    ENTRY(sets_a_timer),
     ENTRY(inner_round),
     ENTRY(callers_round),
     ENTRY(timer_counts_calls),

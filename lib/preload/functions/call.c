@@ -9,6 +9,7 @@
 
 /* A result that no caller looks at may be anything. */
 #define LONGEST_OVERSHOOT 4096
+#define REPEATS_OF_USUAL_CODE 8
 
 static const void *find(const struct place *place, struct registers *registers)
 {
@@ -84,6 +85,16 @@ static void call_for(const struct hooked_call *call, uint64_t length)
         place_store(call->length_at, call->length_bytes, before);
 }
 
+/* A CPU may sleep for long. In pieces, the caller would not hear of each code. */
+static bool is_unusual_code(struct manner *manner, int64_t code)
+{
+    manner->repeats = code == manner->latest_result ? manner->repeats + 1 : 0;
+    manner->latest_result = code;
+    if (manner->repeats == REPEATS_OF_USUAL_CODE && !manner->is_split)
+        manner->usual_result = code;
+    return code != manner->usual_result;
+}
+
 static uint64_t interpret_result(struct hooked_call *call, uint64_t length)
 {
     struct manner *const manner = call->manner;
@@ -102,7 +113,7 @@ static uint64_t interpret_result(struct hooked_call *call, uint64_t length)
         return length - (uint64_t)result;
     const bool is_signed = call->function->subject.signature.result.is_signed;
     call->has_stopped =
-        manner->is_result_used && (manner->result == RESULT_CODE    ? result != manner->usual_result
+        manner->is_result_used && (manner->result == RESULT_CODE ? is_unusual_code(manner, result)
                                    : manner->result == RESULT_OTHER ? is_signed && result < 0
                                                                     : true);
     return length;

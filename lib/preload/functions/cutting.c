@@ -89,13 +89,8 @@ static void shorten_copies(const struct hooked_call *call, uint64_t length)
     if (variable)
         place_store(variable, quantum->bytes, length);
     latest.left_behind = variable ? length : 0;
-    for (size_t i = 0; i < MANNER_MAX_COPIES && manner->copies[i]; i++) {
-        if (*manner->copies[i] != call->written)
-            continue;
-        if (manner->copies[i] != call->length_at)
-            *manner->copies[i] = (uint32_t)length;
+    if (manner_shorten_copies(manner, call->written, length, call->length_at))
         latest.left_behind = length;
-    }
     const struct early_sum *const sums = manner->early_sums;
     for (size_t i = 0; i < MANNER_MAX_COPIES && sums[i].address && latest.left_behind; i++)
         place_store(sums[i].address, sums[i].bytes,
@@ -111,7 +106,12 @@ static void call_once(struct hooked_call *call, uint64_t asked, bool is_coupled)
     const uint64_t length = loop_grant(sf_min(asked, latest.quantum_until - loop.now), is_coupled);
     turns_begin(call->function, call->registers, call->manner, asked, length);
     shorten_copies(call, length);
-    advance(call, call_run(call, length));
+    const uint64_t ran = call_run(call, length);
+    if (SF_UNLIKELY(call->has_stopped || ran == 0) && length < asked &&
+        sites_meet_odd_result(call->function, call->registers, call->manner, asked, length) &&
+        manner_shorten_copies(call->manner, asked, length, NULL))
+        latest.left_behind = length;
+    advance(call, ran == 0 && call->manner->idles_for_length ? length : ran);
     if (call->manner->adds_rest && !call->has_stopped)
         call->registers->result += call->written - length;
 }

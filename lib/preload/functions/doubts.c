@@ -10,7 +10,6 @@
 #include <string.h>
 
 #define NAME_SIZE 200
-#define NEAR_STACK ((uintptr_t)64 << 10)
 #define NEAR_OBJECT ((uintptr_t)64 << 10)
 #define THREE_CALLS "add the three calls to its loop (docs/wrapping.md)"
 
@@ -165,6 +164,8 @@ void doubts_judge(const struct function *function, const struct verdict *verdict
     const char *const name = function->subject.name;
     const char *const word =
         verdict->word.address ? name_of_words(function, verdict, registers) : NULL;
+    if (verdict->habits.is_a_bad_guess)
+        status_fail("%s", "");
     if (verdict->fault == FAULT_IGNORES_LENGTH)
         refuse(REFUSED_HOOK,
                "'%s' runs as far when it is asked for less. Name another argument with %s, or the "
@@ -196,6 +197,16 @@ void doubts_judge(const struct function *function, const struct verdict *verdict
             "several CPUs take turns in '%s'; what they tell each other through plain memory "
             "is not exact",
             name);
+}
+
+void doubts_refuse_sequel(const struct function *function, const struct verdict *verdict,
+                          const struct registers *registers, int64_t result)
+{
+    refuse(REFUSED_HOOK,
+           "when '%s' returns %" PRId64 ", as for a CPU that sleeps, its caller changes %s by the "
+           "full length, however short the call was. Name a function that does that too with "
+           "--step, or " THREE_CALLS,
+           function->subject.name, result, name_of_words(function, verdict, registers));
 }
 
 void doubts_refuse_round(const struct function *function, uint64_t length, uintptr_t code)

@@ -75,13 +75,18 @@ static void take_verdict(const struct function *function, struct registers *regi
     doubts_judge(function, verdict, registers);
 }
 
+static bool may_rehearse(uint64_t asked)
+{
+    return asked >= STRETCH_LEAST_ASKED && (!preload_is_plain || preload_is_probed) &&
+           specfork_private_leave_speculation();
+}
+
 struct manner *sites_add(const struct function *function, struct registers *registers,
                          uint64_t asked)
 {
     static struct verdict verdict;
     verdict = (struct verdict){.manner = sites_usual_manner(function)};
-    if (asked < STRETCH_LEAST_ASKED || rehearsals == MOST_REHEARSALS ||
-        (preload_is_plain && !preload_is_probed) || !specfork_private_leave_speculation())
+    if (rehearsals == MOST_REHEARSALS || !may_rehearse(asked))
         return &verdict.manner;
     const int saved_errno = errno;
     rehearsals++;
@@ -90,4 +95,30 @@ struct manner *sites_add(const struct function *function, struct registers *regi
     errno = saved_errno;
     struct manner *const manner = play ? &play->manner : sites_find(function, registers);
     return manner ? manner : &verdict.manner;
+}
+
+bool sites_meet_odd_result(const struct function *function, struct registers *registers,
+                           struct manner *manner, uint64_t asked, uint64_t length)
+{
+    static struct verdict verdict;
+    const int64_t result = manner_result(manner, registers->result);
+    for (size_t i = 0; i < manner->odd_count; i++) {
+        if (manner->odd_results[i] == result)
+            return false;
+    }
+    if (play || !manner->is_rehearsed || manner->odd_count == MANNER_MAX_ODD_RESULTS ||
+        asked > INT32_MAX || !may_rehearse(asked))
+        return false;
+    manner->odd_results[manner->odd_count++] = result;
+    verdict = (struct verdict){.manner = *manner, .habits.asked = asked};
+    const int saved_errno = errno;
+    const bool is_real = director_play_sequel(&function->subject, registers, length, &verdict);
+    if (is_real && verdict.fault != FAULT_NONE)
+        doubts_refuse_sequel(function, &verdict, registers, result);
+    errno = saved_errno;
+    if (!is_real || !verdict.word.address || verdict.fault != FAULT_NONE)
+        return false;
+    *manner = verdict.manner;
+    manner->idles_for_length = true;
+    return true;
 }

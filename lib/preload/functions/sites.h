@@ -14,4 +14,9 @@ struct manner *sites_find(const struct function *function, struct registers *reg
 struct manner *sites_add(const struct function *function, struct registers *registers,
                          uint64_t asked);
 
+/* At the end of a call that was given less than was asked, and has stopped or run for 0. Returns
+ * whether the manner has gained copies of the length, which the caller is about to go by. */
+bool sites_meet_odd_result(const struct function *function, struct registers *registers,
+                           struct manner *manner, uint64_t asked, uint64_t length);
+
 #endif

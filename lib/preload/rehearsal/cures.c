@@ -1,5 +1,6 @@
 #include "preload/rehearsal/cures.h"
 
+#include "preload/rehearsal/sequel.h"
 #include "preload/stage/regions.h"
 
 #define MAX_CANDIDATES 12
@@ -133,12 +134,26 @@ static struct manner with_copies(const struct manner *manner, size_t first, size
     struct manner tried = *manner;
     tried.keeps_length = true;
     tried.scales_followers = false;
-    for (size_t i = 0; i < sf_min(count, MANNER_MAX_COPIES); i++)
-        tried.copies[i] = candidates.words[first + i];
+    size_t used = 0;
+    while (used < MANNER_MAX_COPIES && tried.copies[used])
+        used++;
+    for (size_t i = 0; i < count && used < MANNER_MAX_COPIES; i++)
+        tried.copies[used++] = candidates.words[first + i];
     return tried;
 }
 
-/* As few words as will do, since another may hold the same number by chance. */
+/* Each candidate alone, since another may hold the same number by chance; then several. */
+static bool next_attempt(const struct manner *manner, size_t attempt, struct manner *tried)
+{
+    if (attempt < candidates.count)
+        *tried = with_copies(manner, attempt, 1);
+    else if (attempt == candidates.count && attempt > 1)
+        *tried = with_copies(manner, 0, sf_max(candidates.local_count, 2));
+    else
+        return false;
+    return true;
+}
+
 bool cures_find(struct manner *manner, struct stretch stretch, struct drift_scratch *scratch,
                 struct drift *drift)
 {
@@ -154,10 +169,24 @@ bool cures_find(struct manner *manner, struct stretch stretch, struct drift_scra
         return false;
     sum_flow = &scratch->flow;
     find_candidates(stretch.asked);
-    for (size_t i = 0; i < candidates.count; i++) {
-        if (cures(with_copies(manner, i, 1), manner, stretch, scratch, drift))
+    struct manner tried;
+    for (size_t i = 0; next_attempt(manner, i, &tried); i++) {
+        if (cures(tried, manner, stretch, scratch, drift))
             return true;
     }
-    return candidates.count > 1 && cures(with_copies(manner, 0, sf_max(candidates.local_count, 2)),
-                                         manner, stretch, scratch, drift);
+    return false;
+}
+
+bool cures_find_for_sequel(struct manner *manner, uint64_t asked, uint64_t length,
+                           struct stretch_end *scratch)
+{
+    find_candidates(asked);
+    struct manner tried;
+    for (size_t i = 0; next_attempt(manner, i, &tried); i++) {
+        if (!sequel_find_sum(&tried, asked, length, scratch) && scratch->registers) {
+            *manner = tried;
+            return true;
+        }
+    }
+    return false;
 }

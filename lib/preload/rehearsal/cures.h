@@ -8,4 +8,8 @@
 bool cures_find(struct manner *manner, struct stretch stretch, struct drift_scratch *scratch,
                 struct drift *drift);
 
+/* The same for what sequel_find_sum() has found. */
+bool cures_find_for_sequel(struct manner *manner, uint64_t asked, uint64_t length,
+                           struct stretch_end *scratch);
+
 #endif

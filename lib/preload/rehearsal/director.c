@@ -2,6 +2,7 @@
 
 #include "preload/rehearsal/cures.h"
 #include "preload/rehearsal/rounds.h"
+#include "preload/rehearsal/sequel.h"
 #include "preload/stage/regions.h"
 
 static struct shared {
@@ -14,6 +15,7 @@ static struct shared {
     };
 } * shared;
 static const struct subject *rehearsed;
+static uint64_t length_before_sequel;
 
 static void blame(enum fault fault, const struct drift *drift)
 {
@@ -139,6 +141,18 @@ static void find_round(void)
     stage_finish();
 }
 
+static void judge_sequel(void)
+{
+    struct verdict *const verdict = &shared->verdict;
+    struct stretch_end *const scratch = shared->drift.ends;
+    const uint64_t asked = verdict->habits.asked;
+    const uintptr_t sum = sequel_find_sum(&verdict->manner, asked, length_before_sequel, scratch);
+    verdict->word = (struct drift_word){sum, (int32_t)asked, HARM_ADDS_ASKED};
+    if (sum && !cures_find_for_sequel(&verdict->manner, asked, length_before_sequel, scratch))
+        verdict->fault = FAULT_OF_CALLER;
+    stage_finish();
+}
+
 static bool direct(const struct subject *subject, void (*work)(void), struct verdict *verdict,
                    uintptr_t *round)
 {
@@ -165,6 +179,15 @@ bool director_rehearse(const struct subject *subject, struct registers *register
     uintptr_t unused;
     play_registers = registers;
     return direct(subject, learn, verdict, &unused);
+}
+
+bool director_play_sequel(const struct subject *subject, struct registers *registers,
+                          uint64_t length, struct verdict *verdict)
+{
+    uintptr_t unused;
+    play_registers = registers;
+    length_before_sequel = length;
+    return direct(subject, judge_sequel, verdict, &unused);
 }
 
 bool director_find_round(const struct subject *subject, const struct manner *manner,

@@ -26,11 +26,16 @@ struct verdict {
     unsigned repeated_argument; /* by which the word grows, or 0 */
 };
 
-/* Both return false in each play, which has to go on with the simulation. */
+/* All return false in each play, which has to go on with the simulation. */
 
 /* At the entry of a call. The verdict comes with the manner that the flag implies. */
 bool director_rehearse(const struct subject *subject, struct registers *registers,
                        struct verdict *verdict);
+
+/* At the end of a call that was given `length`. The verdict comes with its manner and with what was
+ * asked for, and gets a `word` if the caller goes by that. */
+bool director_play_sequel(const struct subject *subject, struct registers *registers,
+                          uint64_t length, struct verdict *verdict);
 
 /* Anywhere in a loop. See rounds_find(). */
 bool director_find_round(const struct subject *subject, const struct manner *manner,

@@ -7,7 +7,6 @@
 #define CALLS_BETWEEN_STRETCHES 3
 #define MOST_DIFFERENCES 4096
 #define TRACED_CALLS 4
-#define NEAR_STACK ((uintptr_t)64 << 10)
 #define NEAR_OBJECT ((uintptr_t)4 << 10)
 #define LOWEST_POINTER ((uint64_t)4 << 20)
 
@@ -19,16 +18,6 @@ struct differences {
 static struct drift_scratch *shared;
 static const struct drift *traced;
 
-/* The upper half of a vector register holds no variable of the caller. */
-static bool is_ours(uintptr_t address, const struct registers *registers)
-{
-    const size_t in_vectors = address - (uintptr_t)registers->vectors;
-    return regions_at(address).owner == REGION_SPECFORK ||
-           (uintptr_t)registers - address - 1 < NEAR_STACK ||
-           (in_vectors < sizeof registers->vectors &&
-            in_vectors % sizeof *registers->vectors >= sizeof(uint64_t));
-}
-
 /* Elsewhere, as in a JIT's caches or an allocator, much differs that does not matter. */
 static bool is_central(uintptr_t address)
 {
@@ -39,7 +28,7 @@ static bool is_central(uintptr_t address)
         if (address - play_registers->arguments[i] < NEAR_OBJECT)
             return true;
     }
-    return address - (uintptr_t)play_registers < NEAR_STACK;
+    return play_is_local(address);
 }
 
 /* Such as the end of a log that grows. 0 if it is none. */
@@ -109,7 +98,7 @@ static bool visit_differences(bool (*visit)(uintptr_t address, void *context), v
         for (size_t i = 0; other && i < IMAGE_WORDS_PER_PAGE; i++) {
             const uintptr_t address = image->pages[page] + i * sizeof *other;
             if (other[i] != image->words[page][i] &&
-                !is_ours(address, shared->ends[IN_TWO].registers) && visit(address, context))
+                !play_is_ours(address, shared->ends[IN_TWO].registers) && visit(address, context))
                 return true;
         }
     }
@@ -122,15 +111,14 @@ static bool count_difference(uintptr_t address, void *context)
     struct differences *const differences = context;
     const uint64_t one = pointer_at(&shared->ends[IN_TWO].image, address);
     const uint64_t growth = one ? pointer_at(&shared->ends[IN_THREE].image, address) - one : 0;
-    const bool is_local = address - (uintptr_t)play_registers < NEAR_STACK;
-    differences->output += growth < SF_PAGE && !is_local ? growth : 0;
+    differences->output += growth < SF_PAGE && !play_is_local(address) ? growth : 0;
     return ++differences->count == MOST_DIFFERENCES;
 }
 
 static bool count_if_global(uintptr_t address, void *context)
 {
     struct differences *const differences = context;
-    differences->count += address - (uintptr_t)play_registers >= NEAR_STACK;
+    differences->count += !play_is_local(address);
     return differences->count > 0;
 }
 

@@ -1,10 +1,12 @@
 #include "preload/rehearsal/habits.h"
 
 #include "preload/rehearsal/play.h"
+#include "preload/stage/stepper.h"
 
 #define LONGEST_PIECE 120
 #define LONGEST_INSTRUCTION 256
 #define FEW_CALLS 24
+#define MANY_INSTRUCTIONS 5000
 #define MAX_CPUS 64
 
 enum {
@@ -300,6 +302,37 @@ static bool ends_alike(const struct habits *habits, const struct manner *manner)
            (logged->count > calls || (end == STAGE_EXITED && !play_counts->is_inside));
 }
 
+static void count_instruction(const greg_t *registers)
+{
+    (void)registers;
+    if (play_counts->is_inside && ++logged->instructions == MANY_INSTRUCTIONS)
+        stage_finish();
+}
+
+static uint64_t grant_and_count(uint64_t now, uint64_t wanted)
+{
+    (void)now;
+    if (play_counts->grants > WARMING_CALLS + 1)
+        stage_finish();
+    stepper_set(count_instruction);
+    return sf_min(wanted, play->cap);
+}
+
+static uint64_t instructions_for(uint64_t length, const struct manner *manner)
+{
+    logged->instructions = 0;
+    (void)play_run(&(struct play){*manner, grant_and_count, .cap = length});
+    return logged->instructions;
+}
+
+/* Unlike one that only notes a length, as for a timer. */
+static bool works_longer_for_more(const struct manner *manner, uint64_t asked)
+{
+    const uint64_t length = sf_min(asked, LONGEST_PIECE);
+    const uint64_t longer = instructions_for(length, manner);
+    return longer == MANY_INSTRUCTIONS || longer >= instructions_for(1, manner) + length;
+}
+
 struct habits habits_learn(const struct subject *subject, struct manner *manner,
                            struct habits_log *scratch)
 {
@@ -315,6 +348,9 @@ struct habits habits_learn(const struct subject *subject, struct manner *manner,
     const enum stage_end end = play_run(&script);
     if (logged->count == 0 || !is_whole(&logged->calls[0]))
         return (struct habits){0};
+    if (subject->is_a_guess && (bytes_read_of(subject->argument, manner) == 0 ||
+                                !works_longer_for_more(manner, logged->calls[0].asked)))
+        return (struct habits){.is_a_bad_guess = true};
 
     struct habits habits = {.asked = logged->calls[0].asked};
     const bool has_exited = end == STAGE_EXITED && !play_counts->is_inside;

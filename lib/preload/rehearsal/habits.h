@@ -14,6 +14,7 @@
 /* Scratch memory that the plays share. */
 struct habits_log {
     struct flow_findings flow;
+    uint64_t instructions;
     size_t count;
     struct logged_call {
         const struct subject *subject;
@@ -33,6 +34,7 @@ struct habits {
     bool is_brief;      /* the loop ended within a few calls */
     bool ends_alike;    /* after as many, whether they are long or short */
     bool ignores_length;
+    bool is_a_bad_guess;       /* the argument is no length to run for */
     unsigned growing_argument; /* from call to call, as a time does; or 0 */
     size_t site_count;
     struct site sites[HABITS_MAX_SITES]; /* of the loop */

@@ -9,6 +9,7 @@
 /* The calls by which an event may trail its cause. */
 #define LOOK_BACK 3
 #define MANNER_MAX_COPIES 4
+#define MANNER_MAX_ODD_RESULTS 4
 
 /* The function, and what the user has said of it. */
 struct subject {
@@ -42,7 +43,12 @@ struct manner {
     unsigned result_bytes;
     bool is_result_used;
     int64_t usual_result;
-    bool adds_rest; /* to a result of what is left */
+    int64_t latest_result;
+    unsigned repeats; /* of that */
+    size_t odd_count;
+    int64_t odd_results[MANNER_MAX_ODD_RESULTS]; /* whose sequels have been played */
+    bool idles_for_length;                       /* time goes on when it has run for 0 */
+    bool adds_rest;                              /* to a result of what is left */
 
     unsigned cpu_argument; /* 0 unless several CPUs were seen to take turns */
     bool scales_followers; /* the CPUs behind the first do not go by how far that ran */
@@ -56,6 +62,21 @@ struct manner {
     } early_sums[MANNER_MAX_COPIES];
     bool keeps_length; /* the next call then asks for no more than this one got */
 };
+
+/* Those that hold `from`, but for the one at `spared`. Returns whether any held it. */
+static inline bool manner_shorten_copies(const struct manner *manner, uint64_t from, uint64_t to,
+                                         const void *spared)
+{
+    bool has_copy = false;
+    for (size_t i = 0; i < MANNER_MAX_COPIES && manner->copies[i]; i++) {
+        if (*manner->copies[i] != from)
+            continue;
+        if (manner->copies[i] != spared)
+            *manner->copies[i] = (uint32_t)to;
+        has_copy = true;
+    }
+    return has_copy;
+}
 
 /* Where a call comes from. */
 struct site {

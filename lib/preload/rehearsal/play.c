@@ -1,11 +1,23 @@
 #include "preload/rehearsal/play.h"
 
+#include "preload/stage/regions.h"
+
 #include <setjmp.h>
 
 struct play *play;
 struct play_counts *play_counts;
 struct registers *play_registers;
 static jmp_buf hook;
+
+/* The upper half of a vector register holds no variable of the caller. */
+bool play_is_ours(uintptr_t address, const struct registers *registers)
+{
+    const size_t in_vectors = address - (uintptr_t)registers->vectors;
+    return regions_at(address).owner == REGION_SPECFORK ||
+           (uintptr_t)registers - address - 1 < NEAR_STACK ||
+           (in_vectors < sizeof registers->vectors &&
+            in_vectors % sizeof *registers->vectors >= sizeof(uint64_t));
+}
 
 void play_direct(void (*direct)(void))
 {

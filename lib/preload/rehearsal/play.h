@@ -33,6 +33,17 @@ extern struct play_counts *play_counts;
 /* Of the hook that runs, or in which the director stands. */
 extern struct registers *play_registers;
 
+/* How far a variable on the stack may lie from a hook's registers. */
+#define NEAR_STACK ((uintptr_t)64 << 10)
+
+static inline bool play_is_local(uintptr_t address)
+{
+    return address - (uintptr_t)play_registers < NEAR_STACK;
+}
+
+/* Whether a word is no part of the simulator's state, in the hook that has these registers. */
+bool play_is_ours(uintptr_t address, const struct registers *registers);
+
 /* Runs `direct`, which has to end the process. Returns in each of its plays. */
 void play_direct(void (*direct)(void));
 
