@@ -28,7 +28,8 @@ test_list_proposes_a_command() {
 test_list_finds_a_time_and_reaches_through_a_script() {
     build_shared -g
     expect_status 0 "$SPECFORK" list -- sh -c './driver step'
-    expect_text "specfork run --step model_step:2 --event model_raise:2 -- sh -c './driver step'" out
+    expect_text "specfork run --step model_step:2 --event model_raise:2 " out
+    expect_text " -- sh -c './driver step'" out
 }
 
 test_list_ends_an_endless_run_and_says_why_nothing_will_do() {
@@ -37,6 +38,8 @@ test_list_ends_an_endless_run_and_says_why_nothing_will_do() {
     expect_text "--slice model_run:2 --event model_raise" out
     use gcc -O2
     refused "'timer_calls' counts the calls" list -- "$LOOPS" timer_counts_calls 1000
+    refused "came from outside 'run'" list -- "$LOOPS" counts_calls 1000
+    refused "If the length is in a variable" list -- "$LOOPS" sets_a_timer 1000
     refused "coupled already" list -- "$LOOPS" poll_first 1
     strip "$LOOPS" -o stripped
     refused "if it is stripped" list -- ./stripped poll_first 1000

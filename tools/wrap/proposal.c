@@ -24,7 +24,7 @@ static struct words with_raiser(const struct words *flags, const struct raiser *
 static void add_if_hookable(char **command, struct words *flags, struct raiser *raiser)
 {
     struct words more = with_raiser(flags, raiser);
-    struct child *const child = surveys_run(command, &more, PURPOSE_RUN);
+    struct child *const child = surveys_run(command, &more, SURVEY_OF_HOOKS);
     raiser->is_proposed = child->findings->active;
     surveys_free(child);
     words_free(raiser->is_proposed ? flags : &more);
@@ -41,6 +41,15 @@ static void print_raisers(const struct raiser *raisers, size_t count)
                raisers[i].is_proposed ? "" : "  (not proposed)");
         free(value);
     }
+}
+
+/* Some refusals come only with the first events. */
+static void require_no_refusal(char **command, const struct words *flags)
+{
+    struct child *const child = surveys_run(command, flags, SURVEY_OF_REFUSALS);
+    if (child->findings->failed)
+        errx(STATUS_FAILED, "these flags will not do: %s", child->findings->complaint);
+    surveys_free(child);
 }
 
 static void print_command(char **command, struct words *flags)
@@ -75,7 +84,7 @@ static _Noreturn void give_up(const struct child *survey, const struct stepper *
 
 bool proposal_print(char **command, bool may_lead_further)
 {
-    const struct child *const survey = surveys_run(command, &(struct words){0}, PURPOSE_SURVEY);
+    const struct child *const survey = surveys_run(command, &(struct words){0}, SURVEY_OF_CALLS);
     if (survey->findings->is_systemc || (may_lead_further && survey->findings->entry_count == 0))
         return false;
     struct stepper stepper = steppers_find(command, survey->findings);
@@ -96,6 +105,7 @@ bool proposal_print(char **command, bool may_lead_further)
         errx(STATUS_FAILED,
              "nothing that can be hooked was seen to raise an event in the first "
              "seconds; name the function with --event, or the variable with --change");
+    require_no_refusal(command, &stepper.flags);
     print_command(command, &stepper.flags);
     return true;
 }

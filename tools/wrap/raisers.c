@@ -75,8 +75,8 @@ static bool is_of_kind(const struct findings *survey, const struct design_entry 
            (entry->calls.first_quantum < survey->surveyed_quanta && entry->calls.last_quantum > 1);
 }
 
-/* An event too many only costs time, so the functions of devices are always proposed. Of the
- * other kinds, the first is that has any. */
+/* An event too many only costs time, so all is proposed that has a telling name. The others are a
+ * last resort. */
 size_t raisers_find(const struct findings *survey, struct raiser raisers[RAISERS_MAX])
 {
     static const struct {
@@ -88,12 +88,13 @@ size_t raisers_find(const struct findings *survey, struct raiser raisers[RAISERS
                  {ENTRY_FUNCTION, TELLS_NOTHING}};
     size_t count = 0;
     for (size_t rank = 0; rank < sizeof order / sizeof *order; rank++) {
-        const bool is_proposed = count == 0 || order[rank].telling == TELLS_OF_DEVICE;
+        if (count > 0 && order[rank].telling == TELLS_NOTHING)
+            break;
         for (uint32_t i = 1; i <= survey->entry_count && count < RAISERS_MAX; i++) {
             if (!is_of_kind(survey, &survey->entries[i], order[rank].kind, order[rank].telling))
                 continue;
             raisers[count] = describe(survey, &survey->entries[i]);
-            raisers[count].is_proposed = is_proposed && count < MOST_PROPOSED;
+            raisers[count].is_proposed = count < MOST_PROPOSED;
             count += raisers[count].value != NULL;
         }
     }

@@ -74,10 +74,11 @@ static void try_candidate(struct stepper *stepper, char **command, struct candid
     words_add(&stepper->flags, format_text("--step"));
     words_add(&stepper->flags, format_text("%s:%u", name, candidate.argument));
     free(name);
-    struct child *const survey = surveys_run(command, &stepper->flags, PURPOSE_SURVEY);
+    struct child *const survey = surveys_run(command, &stepper->flags, SURVEY_OF_CALLS);
     const struct findings *const findings = survey->findings;
     if (findings->surveyed_quanta == 0) {
-        if (!stepper->refusal && findings->failed && strstr(findings->complaint, "--unchecked"))
+        if (!stepper->refusal && findings->failed && strstr(findings->complaint, "--unchecked") &&
+            (is_named_like_one(candidate.entry) || candidate.entry->fired >= FINDINGS_OFTEN))
             stepper->refusal = format_text("%s", findings->complaint);
         surveys_free(survey);
         return;

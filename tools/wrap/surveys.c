@@ -17,6 +17,7 @@
 #define SIMPLE_NAME "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_:"
 
 static struct child *running;
+static bool ends_at_beginning;
 static double began;
 static double simulated_since;
 
@@ -29,12 +30,13 @@ static bool has_seen_enough(void)
     const double now = seconds_now();
     simulated_since = has_begun && simulated_since == 0 ? now : simulated_since;
     return findings->is_systemc || now - began > SECONDS_TO_BEGIN ||
-           (has_begun &&
-            (running->purpose == PURPOSE_RUN || now - simulated_since > SECONDS_TO_WATCH));
+           (has_begun && (ends_at_beginning || now - simulated_since > SECONDS_TO_WATCH));
 }
 
-struct child *surveys_run(char **command, const struct words *flags, enum run_purpose purpose)
+struct child *surveys_run(char **command, const struct words *flags, enum survey_kind kind)
 {
+    const enum run_purpose purpose = kind == SURVEY_OF_CALLS ? PURPOSE_SURVEY : PURPOSE_RUN;
+    ends_at_beginning = kind == SURVEY_OF_HOOKS;
     const int nothing = open("/dev/null", O_RDWR | O_CLOEXEC);
     running = allocate(1, sizeof *running);
     *running = (struct child){
