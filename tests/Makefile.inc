@@ -9,7 +9,7 @@ EXTRA_DIST += tests/e2e/command.sh tests/e2e/demo.sh tests/e2e/faults.sh tests/e
 	tests/e2e/hazards.sh tests/e2e/layers.sh tests/e2e/patching.sh tests/e2e/project.sh tests/e2e/slurm.sh \
 	tests/e2e/released.sh tests/e2e/rewinding.sh tests/released tests/e2e/sweep.sh tests/e2e/systemc.sh \
 	tests/e2e/verify.sh tests/e2e/verify_causes.sh tests/e2e/verify_systemc.sh tests/e2e/idioms.sh \
-	tests/e2e/conditions.sh tests/e2e/loops.sh tests/e2e/recipes.sh \
+	tests/e2e/conditions.sh tests/e2e/guide.sh tests/e2e/loops.sh tests/e2e/recipes.sh \
 	tests/support/looping.sh tests/wrapped/loop_machine.h tests/wrapped/loops.c \
 	tests/support/threads.h tests/support/verifying.sh \
 	tests/support/lib.sh tests/support/unwrapped.h tests/support/wrapping.sh tests/programs/own_firmware.c \
@@ -158,7 +158,7 @@ TESTS += tests/e2e/verify.sh tests/e2e/verify_causes.sh
 TESTS += tests/e2e/conditions.sh tests/e2e/loops.sh tests/e2e/recipes.sh
 TESTS += tests/e2e/command.sh tests/e2e/patching.sh tests/e2e/released.sh tests/e2e/sweep.sh
 endif
-TESTS += tests/e2e/layers.sh tests/e2e/project.sh $(UNIT_TESTS)
+TESTS += tests/e2e/guide.sh tests/e2e/layers.sh tests/e2e/project.sh $(UNIT_TESTS)
 
 # Starts a one-node Slurm on loopback; needs slurm-wlm and munge.
 check-slurm: all
