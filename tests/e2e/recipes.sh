@@ -7,8 +7,8 @@
 proposes() {
     expect_status 0 "$SPECFORK" list -- "$LOOPS" "$1" 1000
     expect_text "specfork run $2" out
-    sed -n 's/^specfork run /"$1" run --report report.json --mode lockstep /p' out >command
-    expect_status 0 bash command "$SPECFORK"
+    sed -n 's/^specfork run /"$1" run --report report.json --mode lockstep /p' out >proposal
+    expect_status 0 bash proposal "$SPECFORK"
     expect_same out <("$LOOPS" "$1" 1)
     expect_speculation
 }
