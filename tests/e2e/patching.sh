@@ -75,6 +75,35 @@ test_a_stripped_program_by_debug_file_or_address() {
     expect_same before <(cksum sim)
 }
 
+test_a_special_copy_can_be_named() {
+    cat >copy.c <<'END'
+#include <stdio.h>
+#include <stdlib.h>
+static long now;
+__attribute__((noipa)) void raise_irq(void) { printf("irq at %ld\n", now); }
+__attribute__((noinline)) static void step(long unused, long n)
+{
+    const long before = now;
+    now += n;
+    if (now / 7001 != before / 7001)
+        raise_irq();
+}
+int main(int argc, char **argv)
+{
+    for (int calls = 0; calls < 70000 && now < 70000; calls++)
+        step(argc, atol(argv[1]));
+}
+END
+    gcc -O2 -g copy.c -o copy
+    local copy
+    copy=$(nm copy | grep -o 'step\..*')
+    refused "special copy of it, $copy" run --step step:2 --event raise_irq -- ./copy 1000
+    expect_status 0 "$SPECFORK" run --step "$copy:1" --event raise_irq -- ./copy 1000
+    expect_same out <(./copy 1)
+    gcc -O0 copy.c -o copy
+    refused "never for a length above 0" run --step step:2 --event raise_irq -- ./copy 0
+}
+
 test_an_inlined_function_is_refused() {
     build "$CC" -O2 -DINLINE_RAISE
     refused "cannot hook 'model_raise': it was inlined" run "${STEP[@]}" -- ./sim step

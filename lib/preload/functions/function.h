@@ -24,7 +24,7 @@ struct function {
     struct place cpu;
     struct place quantum;
     struct condition *conditions;
-    uint64_t calls; /* of an event */
+    uint64_t calls;
 };
 
 #endif

@@ -31,7 +31,8 @@ static bool on_run(struct hook *hook, struct registers *registers)
 {
     if (SF_UNLIKELY(!is_prepared))
         functions_require_all();
-    const struct function *const function = (const struct function *)hook;
+    struct function *const function = (struct function *)hook;
+    function->calls++;
     return (function->role == ROLE_OF_QUANTUM ? cutting_cut_result : cutting_cut_call)(function,
                                                                                        registers);
 }
@@ -239,6 +240,14 @@ uint32_t functions_explain(char *text, size_t size)
     uint32_t merit = 1;
     for (size_t i = 0; i < function_count; i++)
         merit += functions[i].subject.address ? 100 : 0;
+    if (!missing && functions[0].calls > 0 && functions[0].role < ROLE_OF_EVENT) {
+        (void)snprintf(text, size,
+                       "the program never asked for a quantum: '%s' was called, but never for a "
+                       "length above 0; name another argument (clang drops those that a static "
+                       "function does not use), or ask 'specfork list'",
+                       functions[0].subject.name);
+        return merit;
+    }
     if (!missing) {
         (void)snprintf(text, size,
                        "the program never asked for a quantum: '%s' was hooked but not "

@@ -55,6 +55,7 @@ static bool is_referenced(const struct object *object, uint64_t target)
 struct inline_search {
     const struct object *object;
     uint64_t target;
+    bool is_special_copy;
     bool inlined;
 };
 
@@ -85,17 +86,19 @@ static int check_function(Dwarf_Die *function, void *context)
     if (!dwarf_formref_die(dwarf_attr(function, DW_AT_abstract_origin, &attribute), &origin) ||
         dwarf_func_inline(&origin) <= 0)
         return DWARF_CB_ABORT;
-    search->inlined = true;
     Dwarf_Word how = 0;
     (void)dwarf_formudata(dwarf_attr(&origin, DW_AT_inline, &attribute), &how);
-    if (origin.cu == function->cu && how == DW_INL_inlined)
+    const bool has_list = origin.cu == function->cu && how == DW_INL_inlined;
+    /* gcc marks a function as inlined also if it has only made a special copy of it. */
+    search->inlined = !has_list || !search->is_special_copy;
+    if (has_list)
         (void)dwarf_func_inline_instances(&origin, check_copy, search);
     return DWARF_CB_ABORT;
 }
 
-static bool is_inlined(const struct object *object, uint64_t target)
+static bool is_inlined(const struct object *object, uint64_t target, bool is_special_copy)
 {
-    struct inline_search search = {object, target, false};
+    struct inline_search search = {object, target, is_special_copy, false};
     Dwarf *const dwarf =
         dwarf_begin_elf(object->debug ? object->debug : object->elf, DWARF_C_READ, NULL);
     Dwarf_CU *unit = NULL;
@@ -108,8 +111,8 @@ static bool is_inlined(const struct object *object, uint64_t target)
     return search.inlined;
 }
 
-bool is_bypassed(const struct object *object, uintptr_t address)
+bool is_bypassed(const struct object *object, uintptr_t address, bool is_special_copy)
 {
     return !is_referenced(object, address - object->base) ||
-           is_inlined(object, address - object->base);
+           is_inlined(object, address - object->base, is_special_copy);
 }

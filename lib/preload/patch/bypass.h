@@ -6,6 +6,6 @@
 #include "preload/patch/objects.h"
 
 /* True if nothing refers to the function, or if debug information shows it inlined somewhere. */
-bool is_bypassed(const struct object *object, uintptr_t address);
+bool is_bypassed(const struct object *object, uintptr_t address, bool is_special_copy);
 
 #endif

@@ -117,7 +117,8 @@ static bool search_by_name(const struct object *object, void *context)
     object_visit_symbols(object, consider, search);
     if (*search->clone)
         status_fail("cannot hook '%s': the compiler made a special copy of it, %s, which may take "
-                    "other arguments; name that copy if it suits, or a function that calls it",
+                    "other arguments; name that copy if it suits, or a function that calls it, or "
+                    "build with -fno-ipa-cp -fno-ipa-sra",
                     search->name, search->clone);
     if (search->matches > 1 && search->is_for_variable)
         status_fail("'%s' names several variables in %s:%s add the scope, or give the address",
@@ -127,7 +128,7 @@ static bool search_by_name(const struct object *object, void *context)
                     "give the address",
                     search->name, object->path, search->candidates);
     if (search->matches == 1 && !search->is_for_variable &&
-        is_bypassed(object, search->found.address))
+        is_bypassed(object, search->found.address, is_special_copy(search->name)))
         status_fail("cannot hook '%s': it was inlined, so calls do not reach it; name a function "
                     "that calls it, or rebuild with __attribute__((noinline))",
                     search->name);
