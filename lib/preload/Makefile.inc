@@ -15,6 +15,7 @@ lib_libspecfork_preload_la_SOURCES = \
 	lib/preload/functions/events.c lib/preload/functions/events.h \
 	lib/preload/functions/function.h \
 	lib/preload/functions/functions.c lib/preload/functions/functions.h \
+	lib/preload/functions/leaps.c lib/preload/functions/leaps.h \
 	lib/preload/functions/loop.c lib/preload/functions/loop.h \
 	lib/preload/functions/places.c lib/preload/functions/places.h \
 	lib/preload/functions/sites.c lib/preload/functions/sites.h \
@@ -29,14 +30,20 @@ lib_libspecfork_preload_la_SOURCES = \
 	lib/preload/patch/sum.c lib/preload/patch/sum.h \
 	lib/preload/patch/types.c lib/preload/patch/types.h \
 	lib/preload/rehearsal/cures.c lib/preload/rehearsal/cures.h \
+	lib/preload/rehearsal/derived.c lib/preload/rehearsal/derived.h \
 	lib/preload/rehearsal/director.c lib/preload/rehearsal/director.h \
 	lib/preload/rehearsal/drift.c lib/preload/rehearsal/drift.h \
+	lib/preload/rehearsal/followers.c lib/preload/rehearsal/followers.h \
 	lib/preload/rehearsal/habits.c lib/preload/rehearsal/habits.h \
+	lib/preload/rehearsal/holders.c lib/preload/rehearsal/holders.h \
 	lib/preload/rehearsal/manner.h \
+	lib/preload/rehearsal/opening.c lib/preload/rehearsal/opening.h \
 	lib/preload/rehearsal/play.c lib/preload/rehearsal/play.h \
 	lib/preload/rehearsal/rounds.c lib/preload/rehearsal/rounds.h \
 	lib/preload/rehearsal/sequel.c lib/preload/rehearsal/sequel.h \
 	lib/preload/rehearsal/stretch.c lib/preload/rehearsal/stretch.h \
+	lib/preload/rehearsal/uncut.c lib/preload/rehearsal/uncut.h \
+	lib/preload/rehearsal/words.c lib/preload/rehearsal/words.h \
 	lib/preload/services/memory.c lib/preload/services/memory.h \
 	lib/preload/services/settings.c lib/preload/services/settings.h \
 	lib/preload/services/start.c lib/preload/services/start.h \

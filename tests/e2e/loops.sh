@@ -14,6 +14,11 @@ several_cpus() {
     expect_text "several CPUs take turns" err
     exact each_its_quantum --slice run:2 "${IRQ[@]}"
     exact switched_context --slice run_current:1 --cpu current "${IRQ[@]}"
+    stops switched_context "the variable 'cpus'" --slice run_current:1 "${IRQ[@]}"
+    exact same_length --slice run:2 "${IRQ[@]}"
+    stops second_joins "add --cpu 1" --slice run:2 "${IRQ[@]}"
+    exact second_joins --slice run:2 --cpu 1 "${IRQ[@]}"
+    stops laggard_runs "three calls" --slice run_core_coarsely:2 "${IRQ[@]}"
 }
 
 results() {
@@ -27,11 +32,22 @@ sleeping_cpus() {
     expect_field events -lt 1000
     exact sleeps_by_running_for_0 --slice run_until_sleep:1 "${IRQ[@]}"
     stops sleeps_for_a_constant "as for a CPU that sleeps" --slice run_or_sleep:1 "${IRQ[@]}"
+    stops leaves_out_the_call "by whole quanta" --slice run_until_sleep:1 "${IRQ[@]}"
+    exact leaves_out_the_call --slice run_until_sleep:1 --quantum setting "${IRQ[@]}"
+    exact jumps_to_the_deadline --slice run_until_sleep:1 "${IRQ[@]}"
 }
 
 callers_with_their_own_time() {
     exact adds_after --slice run:2 "${IRQ[@]}"
     exact adds_before --slice run_void:1 "${IRQ[@]}"
+    expect_text "keeps its quantum in a local variable" err
+    exact adds_a_capped_length_before --slice run_void:1 "${IRQ[@]}"
+    exact devices_first --slice run_void:1 "${IRQ[@]}"
+    exact early_countdown --slice run_void:1 "${IRQ[@]}"
+    exact keeps_the_last_length --slice run_void:1 "${IRQ[@]}"
+    exact first_turn_apart --slice run_void:1 "${IRQ[@]}"
+    stops starts_with_a_constant "the first call of 'run_coarse'" --slice run_coarse:1 "${IRQ[@]}"
+    stops device_starts_later "'setting' counts the calls" --slice run:2 "${IRQ[@]}"
     exact ends_within_a_quantum --step step:1 "${IRQ[@]}"
     exact counts_whole_steps --step step:1 "${IRQ[@]}"
     exact two_phases --step step:1 "${IRQ[@]}"
@@ -50,6 +66,9 @@ arguments() {
     stops time_argument "add --clock 1" --step step_from:2 "${IRQ[@]}"
     exact time_argument --step step_from:2 --clock 1 "${IRQ[@]}"
     exact absolute_end --until run_until:2 --clock '1->0/8' "${IRQ[@]}"
+    exact callers_end --until run_until:2 --clock '1->0/8' "${IRQ[@]}"
+    stops callers_end "Name it with --until" --slice run_until:2 --clock '1->0/8' "${IRQ[@]}"
+    exact returns_early --quantum next_quantum --event raise_at:1
     exact variable_quantum --slice run_budget --quantum budget --clock cpus.0/8 "${IRQ[@]}"
 }
 
@@ -80,6 +99,13 @@ test_verify_does_not_pass_what_run_refuses() {
     expect_status 1 "$SPECFORK" verify --step step_in_rounds:1 "${IRQ[@]}" -- "$LOOPS" inner_round 1000
     expect_text "UNSURE" out
     expect_text "rounds of 1000 ticks" out
+}
+
+# The size of a page is in much memory, of which some is read-only.
+test_a_quantum_of_4096_is_rehearsed() {
+    use gcc -O0
+    expect_status 0 "$SPECFORK" run --slice run_void:1 "${IRQ[@]}" -- "$LOOPS" keeps_the_last_length 4096
+    expect_same out <("$LOOPS" keeps_the_last_length 1)
 }
 
 test_a_simulator_that_is_coupled_can_be_given_a_quantum() {

@@ -30,6 +30,11 @@ static struct cpu cpus[2];
 static struct cpu *const cpu = cpus;
 static uint64_t due = FIRST_DUE;
 
+INLINE uint64_t least(uint64_t one, uint64_t other)
+{
+    return one < other ? one : other;
+}
+
 HOOKED void raise_irq(struct cpu *target)
 {
     target->irq.pending = 1;

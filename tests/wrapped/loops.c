@@ -23,6 +23,12 @@ HOOKED int run_coarse(int cycles)
     return run_at_least(cpu, cycles);
 }
 
+HOOKED int run_core_coarsely(struct cpu *core, int cycles)
+{
+    core->hash += (uint64_t)(core != cpus && core->cycles == 0);
+    return run_at_least(core, cycles);
+}
+
 HOOKED void step(uint64_t cycles)
 {
     run_exactly(cpu, cycles);
@@ -120,6 +126,39 @@ LOOP(switched_context)
             run_current(quantum);
         if (is_due(cpu->cycles))
             raise_irq(&cpus[1]);
+    }
+    return 0;
+}
+
+LOOP(same_length)
+{
+    for (uint64_t now = 0; now < END - 377;) {
+        const uint64_t length = least(quantum, END - 377 - now);
+        run(&cpus[0], length);
+        run(&cpus[1], length);
+        if (is_due(now += length))
+            raise_irq(&cpus[1]);
+    }
+    return 0;
+}
+
+LOOP(second_joins)
+{
+    for (uint64_t now = 0; now < END;) {
+        const uint64_t ran = run(&cpus[0], quantum);
+        if (due > FIRST_DUE + PERIOD)
+            run(&cpus[1], ran);
+        if (is_due(now += ran))
+            raise_irq(&cpus[due > FIRST_DUE + 2 * PERIOD]);
+    }
+    return 0;
+}
+
+LOOP(laggard_runs)
+{
+    while (least(cpus[0].cycles, cpus[1].cycles) < END) {
+        run_core_coarsely(&cpus[cpus[1].cycles < cpus[0].cycles], (int)quantum);
+        poll_timer(least(cpus[0].cycles, cpus[1].cycles));
     }
     return 0;
 }
@@ -225,6 +264,31 @@ LOOP(sleeps_for_a_constant)
     return quantum == 0;
 }
 
+uint64_t setting;
+
+LOOP(leaves_out_the_call)
+{
+    for (setting = quantum; cpu->cycles < END;) {
+        if (sleeps())
+            cpu->cycles += setting;
+        else
+            run_until_sleep(setting);
+        poll_timer(cpu->cycles);
+    }
+    return 0;
+}
+
+LOOP(jumps_to_the_deadline)
+{
+    while (cpu->cycles < END) {
+        run_until_sleep(quantum);
+        if (sleeps())
+            cpu->cycles = due + 1;
+        poll_timer(cpu->cycles);
+    }
+    return 0;
+}
+
 /* Callers that keep their own time. */
 
 LOOP(adds_after)
@@ -242,6 +306,94 @@ LOOP(adds_before)
         now += quantum;
         run_void(quantum);
         poll_timer(now);
+    }
+    return 0;
+}
+
+/* As compilers like to order it. */
+LOOP(adds_a_capped_length_before)
+{
+    for (uint64_t now = 0, device = 0; now < END - 377;) {
+        const uint64_t length = least(quantum, END - 377 - now);
+        now += length;
+        run_void(length);
+        for (uint64_t i = 0; i < length; i++)
+            poll_timer(++device);
+    }
+    return 0;
+}
+
+LOOP(devices_first)
+{
+    for (uint64_t now = 0; now < END;) {
+        poll_timer(now += quantum);
+        run_void(quantum);
+    }
+    return 0;
+}
+
+/* It fires within the rehearsal. */
+HOOKED void count_down(uint64_t cycles)
+{
+    static int64_t left = 2503;
+    if ((left -= (int64_t)cycles) <= 0) {
+        left += PERIOD;
+        raise_irq(cpu);
+    }
+}
+
+LOOP(early_countdown)
+{
+    while (cpu->cycles < END) {
+        run_void(quantum);
+        count_down(quantum);
+    }
+    return 0;
+}
+
+/* `elapsed` equals the length, but is that of the call before. */
+LOOP(keeps_the_last_length)
+{
+    for (uint64_t now = 0, last = 0; now < END;) {
+        const uint64_t elapsed = cpu->cycles - last;
+        poll_timer(last + elapsed);
+        const uint64_t length = least(quantum, END - now);
+        run_void(length);
+        now += length;
+        last += elapsed;
+    }
+    return 0;
+}
+
+/* As a compiler may peel off the first turn. */
+LOOP(first_turn_apart)
+{
+    volatile uint64_t now = quantum;
+    run_void(quantum);
+    while (now < END) {
+        poll_timer(now);
+        run_void(quantum);
+        now += quantum;
+    }
+    return 0;
+}
+
+LOOP(starts_with_a_constant)
+{
+    run_coarse(777);
+    for (uint64_t now = 0; now < END;)
+        poll_timer(now += (uint64_t)run_coarse((int)quantum));
+    return 0;
+}
+
+LOOP(device_starts_later)
+{
+    while (cpu->cycles < END) {
+        run(cpu, quantum);
+        if (due > FIRST_DUE)
+            setting++;
+        if (is_due(cpu->cycles) || setting == 100000)
+            raise_irq(cpu);
     }
     return 0;
 }
@@ -361,6 +513,36 @@ LOOP(absolute_end)
     for (due += cpu->cycles; cpu->cycles < 5000000000 + END;) {
         run_until(cpu, cpu->cycles + quantum);
         poll_timer(cpu->cycles);
+    }
+    return 0;
+}
+
+LOOP(callers_end)
+{
+    for (uint64_t now = 0; now < END;) {
+        run_until(cpu, now += quantum);
+        poll_timer(now);
+    }
+    return 0;
+}
+
+HOOKED uint64_t next_quantum(void)
+{
+    return setting;
+}
+
+HOOKED void raise_at(uint64_t when)
+{
+    cpu->irq.pending = when > 0;
+}
+
+/* The quanta add up to more than the simulator's time. */
+LOOP(returns_early)
+{
+    for (setting = quantum; cpu->cycles < END;) {
+        run(cpu, least(next_quantum(), 5003 - cpu->cycles % 5003));
+        if (is_due(cpu->cycles))
+            raise_at(due - PERIOD);
     }
     return 0;
 }
@@ -502,14 +684,26 @@ static const struct {
     ENTRY(second_follows),
     ENTRY(each_its_quantum),
     ENTRY(switched_context),
+    ENTRY(same_length),
+    ENTRY(second_joins),
+    ENTRY(laggard_runs),
     ENTRY(stop_code),
     ENTRY(goes_on_after_code),
     ENTRY(what_is_left),
     ENTRY(sleeps_by_a_code),
     ENTRY(sleeps_by_running_for_0),
     ENTRY(sleeps_for_a_constant),
+    ENTRY(leaves_out_the_call),
+    ENTRY(jumps_to_the_deadline),
     ENTRY(adds_after),
     ENTRY(adds_before),
+    ENTRY(adds_a_capped_length_before),
+    ENTRY(devices_first),
+    ENTRY(early_countdown),
+    ENTRY(keeps_the_last_length),
+    ENTRY(first_turn_apart),
+    ENTRY(starts_with_a_constant),
+    ENTRY(device_starts_later),
     ENTRY(ends_within_a_quantum),
     ENTRY(counts_calls),
     ENTRY(counts_whole_steps),
@@ -520,6 +714,8 @@ static const struct {
     ENTRY(elapsed_argument),
     ENTRY(time_argument),
     ENTRY(absolute_end),
+    ENTRY(callers_end),
+    ENTRY(returns_early),
     ENTRY(variable_quantum),
     ENTRY(sets_a_timer),
     ENTRY(inner_round),

@@ -75,9 +75,8 @@ static void call_for(const struct hooked_call *call, uint64_t length)
     const uint64_t value = function->role == ROLE_OF_UNTIL
                                ? place_read(&function->clock, call->clock_at) + length
                                : length;
-    bool is_kept = !function->subject.argument && !call->manner->is_split;
-    for (size_t i = 0; i < MANNER_MAX_COPIES && call->manner->copies[i]; i++)
-        is_kept |= call->manner->copies[i] == call->length_at;
+    const bool is_kept = (!function->subject.argument && !call->manner->is_split) ||
+                         manner_has_copy(call->manner, call->length_at);
     place_store(call->length_at, call->length_bytes, value);
     call_original(call);
     if (!is_kept &&

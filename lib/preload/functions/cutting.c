@@ -4,6 +4,7 @@
 #include "preload/functions/conditions.h"
 #include "preload/functions/doubts.h"
 #include "preload/functions/events.h"
+#include "preload/functions/leaps.h"
 #include "preload/functions/loop.h"
 #include "preload/functions/sites.h"
 #include "preload/functions/turns.h"
@@ -91,10 +92,11 @@ static void shorten_copies(const struct hooked_call *call, uint64_t length)
     latest.left_behind = variable ? length : 0;
     if (manner_shorten_copies(manner, call->written, length, call->length_at))
         latest.left_behind = length;
-    const struct early_sum *const sums = manner->early_sums;
-    for (size_t i = 0; i < MANNER_MAX_COPIES && sums[i].address && latest.left_behind; i++)
-        place_store(sums[i].address, sums[i].bytes,
-                    place_load(sums[i].address, sums[i].bytes) + length - call->written);
+    for (const struct derived_word *word = manner->derived;
+         word < manner->derived + MANNER_MAX_COPIES && word->address; word++)
+        place_store(word->address, word->bytes,
+                    place_load(word->address, word->bytes) +
+                        (uint64_t)(int64_t)word->factor * (length - call->written));
 }
 
 /* Where the simulator's own quanta would have ended, one still does, as its caller may count on it.
@@ -105,6 +107,7 @@ static void call_once(struct hooked_call *call, uint64_t asked, bool is_coupled)
         latest.quantum_until = sf_add(loop.now, asked);
     const uint64_t length = loop_grant(sf_min(asked, latest.quantum_until - loop.now), is_coupled);
     turns_begin(call->function, call->registers, call->manner, asked, length);
+    leaps_note_call(length < asked && !play);
     shorten_copies(call, length);
     const uint64_t ran = call_run(call, length);
     if (SF_UNLIKELY(call->has_stopped || ran == 0) && length < asked &&
@@ -124,6 +127,13 @@ static void follow(const struct function *function, struct registers *registers)
     if (call.written == 0) {
         hook_call_original(&function->hook, registers);
         return;
+    }
+    if (play) {
+        play_counts->longest_follower = sf_max(play_counts->longest_follower, call.written);
+    } else {
+        const struct manner *const own = sites_find(function, registers);
+        if (own && own->is_rehearsed && !own->has_followers)
+            doubts_refuse_stranger(function);
     }
     const uint64_t length = turns_share(call.written);
     (void)call_run(&call, length);
@@ -146,7 +156,7 @@ static struct manner *find_manner(const struct function *function, struct regist
 {
     struct manner *const known = sites_find(function, registers);
     if (known)
-        return known;
+        return sites_check_again(function, registers, known);
     struct manner usual = sites_usual_manner(function);
     usual.is_split = false;
     const struct hooked_call call = call_read(function, registers, &usual);
@@ -162,6 +172,11 @@ static void lead(const struct function *function, struct registers *registers, b
         hook_call_original(&function->hook, registers);
         return;
     }
+    const uintptr_t leapt = leaps_look(call.manner, registers);
+    if (SF_UNLIKELY(leapt))
+        doubts_refuse_leap(function, registers, leapt);
+    if (SF_UNLIKELY(!play && turns_meet_stranger(function, registers, call.manner)))
+        doubts_refuse_stranger(function);
     if (call.clock_at)
         loop_read_clock(&function->clock, call.clock_at);
     loop.asked = full_length(&call);
@@ -193,7 +208,7 @@ bool cutting_cut_call(const struct function *function, struct registers *registe
         follow(function, registers);
     else
         lead(function, registers, is_coupled);
-    events_are_outside = loop.manner && loop.manner->is_split && loop.manner->is_rehearsed;
+    events_are_outside = loop.manner && loop.manner->is_split && loop.manner->is_played;
     outer_frame = 0;
     if (SF_UNLIKELY(play))
         stepper_resume();

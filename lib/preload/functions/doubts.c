@@ -171,6 +171,18 @@ void doubts_judge(const struct function *function, const struct verdict *verdict
                "'%s' runs as far when it is asked for less. Name another argument with %s, or the "
                "variable that holds the quantum with --quantum",
                name, function->flag);
+    else if (verdict->fault == FAULT_IS_AN_END)
+        refuse(REFUSED_HOOK,
+               "the length of '%s' grows from call to call, as the time at which it ends would. "
+               "Name it with --until, and the CPU's time with --clock",
+               name);
+    else if (verdict->fault == FAULT_OF_OPENING)
+        refuse(
+            REFUSED_HOOK,
+            "the first call of '%s' has code of its own, which does not go by how far it ran: %s "
+            "is wrong after a shorter one. Name a function that runs the devices too with "
+            "--step, or " THREE_CALLS,
+            name, word);
     else if (verdict->fault == FAULT_ENDS_ALIKE)
         refuse(REFUSED_HOOK,
                "the caller of '%s' makes the same few calls however far they run. If it runs the "
@@ -192,11 +204,33 @@ void doubts_judge(const struct function *function, const struct verdict *verdict
         add_caveat("it could not be tried whether short calls of '%s' do what long ones do; check "
                    "with 'specfork verify --reference'",
                    name);
-    if (verdict->habits.has_followers)
+    if (verdict->fault == FAULT_NONE && verdict->manner.has_local_source)
+        add_caveat("the caller of '%s' keeps its quantum in a local variable, which was shortened "
+                   "too, unlike anything that was computed from it before the loop; check with "
+                   "'specfork verify --reference'",
+                   name);
+    if (verdict->manner.has_followers)
         add_caveat(
             "several CPUs take turns in '%s'; what they tell each other through plain memory "
             "is not exact",
             name);
+}
+
+/* A run is not given up half-way for what may be a passing interaction. */
+void doubts_judge_again(const struct function *function, const struct verdict *verdict,
+                        const struct registers *registers)
+{
+    const char *const name = function->subject.name;
+    const char *const word = name_of_words(function, verdict, registers);
+    if (verdict->word.harm == HARM_IS_STATE)
+        add_caveat("later in the run, %s depended on how the calls of '%s' were cut, so the result "
+                   "may not be exact; check with 'specfork verify --reference'",
+                   word, name);
+    else
+        refuse(REFUSED_HOOK,
+               "the loop of '%s' has changed since it began: %s %s. Name the variable that holds "
+               "the quantum with --quantum, or " THREE_CALLS,
+               name, word, describe(verdict->word.harm));
 }
 
 void doubts_refuse_sequel(const struct function *function, const struct verdict *verdict,
@@ -207,6 +241,29 @@ void doubts_refuse_sequel(const struct function *function, const struct verdict 
            "full length, however short the call was. Name a function that does that too with "
            "--step, or " THREE_CALLS,
            function->subject.name, result, name_of_words(function, verdict, registers));
+}
+
+void doubts_refuse_leap(const struct function *function, const struct registers *registers,
+                        uintptr_t clock)
+{
+    char word[2 * NAME_SIZE];
+    if (*refusal || preload_is_unchecked)
+        return;
+    name_word(&function->subject, registers, clock, word);
+    refuse(REFUSED_HOOK,
+           "after a short call of '%s', its caller moved %s on by whole quanta, as if it left out "
+           "the call for a CPU that sleeps. Name the variable that holds the quantum with "
+           "--quantum, or a function that does that too with --step, or " THREE_CALLS,
+           function->subject.name, word);
+}
+
+void doubts_refuse_stranger(const struct function *function)
+{
+    refuse(REFUSED_HOOK,
+           "'%s' runs several CPUs, which do not take turns in one order from the start. If each "
+           "turn covers the same time for all that run in it, add --cpu 1. If not, name a function "
+           "that runs all of them with --step, or " THREE_CALLS,
+           function->subject.name);
 }
 
 void doubts_refuse_round(const struct function *function, uint64_t length, uintptr_t code)
@@ -223,9 +280,11 @@ void doubts_refuse_event_outside(const struct function *function, const char *ev
 {
     refuse(REFUSED_HOOK,
            "the event '%s' came from outside '%s', so calling that in pieces does not couple its "
-           "device. Name a function that runs the devices too with --step, or use --slice if the "
-           "caller goes by how far it ran, or " THREE_CALLS,
-           event, function->subject.name);
+           "device. Name a function that runs the devices too with --step, or %s" THREE_CALLS,
+           event, function->subject.name,
+           function->role == ROLE_OF_UNTIL
+               ? ""
+               : "use --slice if the caller goes by how far it ran, or ");
 }
 
 void doubts_refuse_going_on(const struct function *function, int64_t code)

@@ -85,7 +85,12 @@ static void report(uint64_t when, const char *name)
         specfork_private_report(SPECFORK_WHEN_UNKNOWN, SF_EVENT_SILENT);
     if (events_are_outside && (!is_known || sf_add(when, loop.manner->step) < loop.now))
         doubts_refuse_event_outside(loop.function, name);
-    specfork_event(when);
+    /* Before the latest long grant, it has not come at its time, so that may not be the time that
+     * is counted here. The sum of what --quantum has granted is the least to be trusted. */
+    const bool is_doubtful = is_known && when < loop.long_from && !preload_is_plain;
+    specfork_event(is_doubtful && !loop.manner ? SPECFORK_WHEN_UNKNOWN : when);
+    if (is_doubtful && loop.manner)
+        specfork_private_report(SPECFORK_WHEN_UNKNOWN, SF_EVENT_SILENT);
     if (seen.all++ == 0)
         specfork_private_blame(describe_cause);
     seen.usual_name = seen.votes == 0 ? name : seen.usual_name;
@@ -102,6 +107,11 @@ static void note(uint64_t when, const char *name)
         events_elsewhere(when);
     else if (when != SPECFORK_WHEN_UNKNOWN || preload_is_started)
         report(when, name);
+}
+
+uint64_t events_count(void)
+{
+    return seen.all;
 }
 
 void events_note(const char *name)

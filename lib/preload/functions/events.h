@@ -11,6 +11,8 @@ extern void (*events_elsewhere)(uint64_t when);
 /* This thread is in the caller of a function that is called in pieces. */
 extern SF_THREAD bool events_are_outside;
 
+uint64_t events_count(void);
+
 /* Of unknown time. `name` has to stay valid. */
 void events_note(const char *name);
 void events_note_call(struct function *function, struct registers *registers);

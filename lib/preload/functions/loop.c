@@ -28,7 +28,9 @@ void loop_start(uint64_t step)
 static uint64_t ask(uint64_t wanted, bool is_coupled)
 {
     if (SF_UNLIKELY(play)) {
-        play_counts->grants++;
+        if (play_counts->grants++ == 0)
+            play_counts->first_tick = loop.now;
+        play_counts->ticks = loop.now - play_counts->first_tick;
         return play->grant(loop.now, wanted);
     }
     if (SF_UNLIKELY(!preload_is_started))
@@ -49,6 +51,7 @@ uint64_t loop_grant(uint64_t wanted, bool is_coupled)
 {
     loop.granted = ask(wanted, is_coupled);
     loop.granted_until = loop.now + loop.granted;
+    loop.long_from = loop.granted > 1 ? loop.now : loop.long_from;
     loop.calls_in_quantum = wanted > loop.rest ? 0 : loop.calls_in_quantum + 1;
     loop.quantum = wanted > loop.rest ? wanted : loop.quantum;
     loop.rest = wanted;

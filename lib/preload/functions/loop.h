@@ -9,6 +9,7 @@ struct loop {
     uint64_t now;
     uint64_t granted;       /* the latest length */
     uint64_t granted_until; /* 0 before the first */
+    uint64_t long_from;     /* where the latest of more than a tick began */
     uint64_t rest;          /* of the simulator's own quantum, when that length was granted */
     uint64_t quantum;       /* its whole length */
     uint64_t calls_in_quantum;

@@ -3,12 +3,14 @@
 #include "base/compiler.h"
 #include "contract/private.h"
 #include "preload/functions/doubts.h"
+#include "preload/functions/events.h"
 #include "preload/services/settings.h"
 
 #include <errno.h>
 
 #define MAX_SITES 64
 #define MOST_REHEARSALS 8
+#define CHECKS_THIN_OUT_BY 8
 
 static struct known_site {
     struct site site;
@@ -17,6 +19,7 @@ static struct known_site {
 } sites[MAX_SITES];
 static size_t site_count;
 static unsigned rehearsals;
+static uint64_t events_for_next_check = 1;
 
 struct manner sites_usual_manner(const struct function *function)
 {
@@ -24,6 +27,7 @@ struct manner sites_usual_manner(const struct function *function)
     const struct type *const result = &subject->signature.result;
     const bool may_count = result->kind == TYPE_UNKNOWN || result->kind == TYPE_INTEGER;
     return (struct manner){
+        .is_until = function->role == ROLE_OF_UNTIL,
         .is_split = subject->may_split,
         .length_bytes = subject->argument
                             ? (unsigned)subject->signature.arguments[subject->argument - 1].bytes
@@ -32,7 +36,7 @@ struct manner sites_usual_manner(const struct function *function)
         .result = !subject->may_split && may_count ? RESULT_RAN : RESULT_OTHER,
         .result_bytes = result->bytes ? (unsigned)sf_min(result->bytes, 8) : sizeof(int),
         .is_result_used = !subject->may_split && may_count,
-        .scales_followers = true,
+        .has_followers = subject->names_cpu,
         .keeps_length = function->quantum.text,
     };
 }
@@ -58,20 +62,14 @@ static void remember(const struct function *function, struct site site, const st
         sites[site_count++] = (struct known_site){site, function, *manner};
 }
 
-/* A call that only comes before the loop gets what was learned of the function alone. */
 static void take_verdict(const struct function *function, struct registers *registers,
                          const struct verdict *verdict)
 {
-    struct manner alone = verdict->manner;
-    alone.is_split = function->subject.may_split;
-    alone.is_rehearsed = alone.adds_rest = false;
-    alone.copies[0] = NULL;
-    alone.early_sums[0].address = NULL;
-    alone.keeps_length &= function->quantum.text != NULL;
-    for (size_t i = 0; i < verdict->habits.site_count; i++)
-        remember(function, verdict->habits.sites[i], &verdict->manner);
-    if (!sites_find(function, registers))
-        remember(function, site_of(registers), &alone);
+    remember(function, site_of(registers), &verdict->first);
+    for (size_t i = 0; i < verdict->habits.site_count; i++) {
+        if (!site_equals(verdict->habits.sites[i], site_of(registers)))
+            remember(function, verdict->habits.sites[i], &verdict->manner);
+    }
     doubts_judge(function, verdict, registers);
 }
 
@@ -90,11 +88,30 @@ struct manner *sites_add(const struct function *function, struct registers *regi
         return &verdict.manner;
     const int saved_errno = errno;
     rehearsals++;
+    if (function->quantum.text)
+        verdict.manner.variable = place_find(&function->quantum, registers);
     if (director_rehearse(&function->subject, registers, &verdict))
         take_verdict(function, registers, &verdict);
     errno = saved_errno;
     struct manner *const manner = play ? &play->manner : sites_find(function, registers);
     return manner ? manner : &verdict.manner;
+}
+
+struct manner *sites_check_again(const struct function *function, struct registers *registers,
+                                 struct manner *manner)
+{
+    static struct verdict verdict;
+    if (events_count() < events_for_next_check || play || !manner->is_rehearsed ||
+        preload_is_unchecked || preload_is_plain || !may_rehearse(manner->quantum))
+        return manner;
+    events_for_next_check = sf_max(events_for_next_check, events_count()) * CHECKS_THIN_OUT_BY;
+    verdict = (struct verdict){.manner = *manner};
+    const int saved_errno = errno;
+    if (director_check_again(&function->subject, registers, &verdict) &&
+        verdict.fault != FAULT_NONE)
+        doubts_judge_again(function, &verdict, registers);
+    errno = saved_errno;
+    return play ? &play->manner : manner;
 }
 
 bool sites_meet_odd_result(const struct function *function, struct registers *registers,

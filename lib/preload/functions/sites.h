@@ -14,6 +14,12 @@ struct manner *sites_find(const struct function *function, struct registers *reg
 struct manner *sites_add(const struct function *function, struct registers *registers,
                          uint64_t asked);
 
+/* At the entry of a call. A device may run only once the guest has set it up, so the drift is
+ * looked for again after the first event, and ever more seldom after that. Returns the manner to
+ * use. */
+struct manner *sites_check_again(const struct function *function, struct registers *registers,
+                                 struct manner *manner);
+
 /* At the end of a call that was given less than was asked, and has stopped or run for 0. Returns
  * whether the manner has gained copies of the length, which the caller is about to go by. */
 bool sites_meet_odd_result(const struct function *function, struct registers *registers,

@@ -1,9 +1,13 @@
 #include "preload/functions/turns.h"
 
+#include "preload/functions/loop.h"
+
 #define MAX_CPUS 64
+#define LOWEST_OBJECT ((uint64_t)4 << 20)
 
 static struct {
     const struct manner *manner; /* of the first; NULL if nobody can follow */
+    uint64_t start;
     uint64_t asked;
     uint64_t length;
     size_t count;
@@ -40,6 +44,7 @@ void turns_begin(const struct function *function, struct registers *registers,
                  const struct manner *manner, uint64_t asked, uint64_t length)
 {
     turns.manner = manner;
+    turns.start = loop.now;
     turns.asked = asked;
     turns.length = length;
     turns.count = 0;
@@ -52,9 +57,36 @@ void turns_end(void)
     turns.manner = NULL;
 }
 
+static bool has_object(const struct function *function, const struct registers *registers)
+{
+    const enum type_kind kind = function->subject.signature.arguments[0].kind;
+    return kind == TYPE_POINTER || (kind == TYPE_UNKNOWN && function->subject.argument > 1 &&
+                                    registers->arguments[0] >= LOWEST_OBJECT &&
+                                    function->clock.argument + function->clock.depth != 1 &&
+                                    function->elapsed.argument + function->elapsed.depth != 1);
+}
+
+/* The objects of a --step may be whole machines, which have no time in common. */
+bool turns_meet_stranger(const struct function *function, const struct registers *registers,
+                         const struct manner *manner)
+{
+    static struct cpu current;
+    static struct cpu before;
+    const struct cpu cpu = {function, registers->arguments[0]};
+    if ((cpu.function == current.function && cpu.number == current.number) ||
+        function->role == ROLE_OF_STEP || !has_object(function, registers))
+        return false;
+    const bool is_back = cpu.function == before.function && cpu.number == before.number;
+    before = current;
+    current = cpu;
+    return is_back && manner->is_played && !manner->has_followers;
+}
+
 uint64_t turns_share(uint64_t asked)
 {
-    if (!turns.manner->scales_followers || turns.length >= turns.asked)
+    const bool is_short_already = turns.manner->followers_quantum ? !turns.manner->scales_followers
+                                                                  : asked <= loop.now - turns.start;
+    if (is_short_already || turns.length >= turns.asked)
         return asked;
     __extension__ const unsigned __int128 scaled = (unsigned __int128)asked * turns.length;
     return sf_max(1, (uint64_t)(scaled / turns.asked));

@@ -12,6 +12,11 @@ void turns_begin(const struct function *function, struct registers *registers,
                  const struct manner *manner, uint64_t asked, uint64_t length);
 void turns_end(void);
 
+/* For a call that does not follow. Whether it goes back to a CPU that another has taken over from,
+ * although no turns are known. */
+bool turns_meet_stranger(const struct function *function, const struct registers *registers,
+                         const struct manner *manner);
+
 /* The length for one that follows. */
 uint64_t turns_share(uint64_t asked);
 

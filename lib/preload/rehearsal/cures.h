@@ -4,12 +4,12 @@
 
 #include "preload/rehearsal/drift.h"
 
-/* For a director. If it finds a way, it changes the manner and its drift, and returns true. */
-bool cures_find(struct manner *manner, struct stretch stretch, struct drift_scratch *scratch,
-                struct drift *drift);
+/* For a director. Changes the manner if that does any good, and finds its drift. */
+void cures_apply(struct manner *manner, struct stretch stretch, struct drift_scratch *scratch,
+                 struct drift *drift);
 
-/* The same for what sequel_find_sum() has found. */
+/* For what sequel_find_sum() has found. Returns whether it has changed the manner. */
 bool cures_find_for_sequel(struct manner *manner, uint64_t asked, uint64_t length,
-                           struct stretch_end *scratch);
+                           struct drift_scratch *scratch);
 
 #endif

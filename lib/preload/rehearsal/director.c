@@ -1,6 +1,7 @@
 #include "preload/rehearsal/director.h"
 
 #include "preload/rehearsal/cures.h"
+#include "preload/rehearsal/opening.h"
 #include "preload/rehearsal/rounds.h"
 #include "preload/rehearsal/sequel.h"
 #include "preload/stage/regions.h"
@@ -44,6 +45,8 @@ static void accept(const struct manner *manner, const struct drift *drift)
     shared->verdict.manner.is_rehearsed = shared->verdict.is_judged = drift->is_known;
     if (drift->is_known)
         shared->verdict.manner.keeps_length = drift->keeps_length;
+    for (size_t i = 0; i < MANNER_MAX_CLOCKS; i++)
+        shared->verdict.manner.clocks[i] = drift->clocks[i];
     if (drift->count > 0)
         shared->verdict.word = drift->words[0];
 }
@@ -64,19 +67,18 @@ static void judge(void)
     shortened.is_split = false;
     split.is_split = true;
     struct stretch stretch = {habits->asked,
-                              .calls_since_first = habits->is_brief ? 0 : WARMING_CALLS};
+                              .calls_since_first = habits->is_brief ? 0 : WARMING_CALLS,
+                              .is_brief = habits->is_brief};
     stretch.is_within_one_call = habits->is_brief;
     if (rehearsed->is_a_guess && drift_ignores_length(&split, stretch, &shared->drift))
         stage_finish();
     stretch.is_within_one_call = false;
     if (!habits->is_brief || !rehearsed->may_split)
-        drift_find(&shortened, stretch, &shared->drift, &shorter);
-    if (drift_harm(&shorter))
-        (void)cures_find(&shortened, stretch, &shared->drift, &shorter);
+        cures_apply(&shortened, stretch, &shared->drift, &shorter);
     const struct drift_word *const harm = drift_harm(&shorter);
     const bool will_do = shorter.is_known && !harm;
     const bool must_do =
-        !rehearsed->may_split || habits->has_followers || rehearsed->raised_quantum;
+        !rehearsed->may_split || shortened.has_followers || rehearsed->raised_quantum;
     if (will_do ? must_do || changes_no_more(&shorter, &(struct drift){0})
                 : !rehearsed->may_split && !harm) {
         accept(&shortened, &shorter);
@@ -92,7 +94,7 @@ static void judge(void)
                                                                     : FAULT_OF_FUNCTION,
               &pieces);
     else if (harm && must_do)
-        blame(habits->has_followers ? FAULT_OF_CPUS : FAULT_OF_CALLER, &shorter);
+        blame(shortened.has_followers ? FAULT_OF_CPUS : FAULT_OF_CALLER, &shorter);
     else if (habits->growing_argument)
         shared->verdict.fault = FAULT_STALE_ARGUMENT;
     else
@@ -108,10 +110,43 @@ static void judge_when_warm(struct registers *registers)
         play_direct(judge);
 }
 
+/* The call that is judged has to ask for the usual length. */
 static uint64_t grant_to_warm(uint64_t now, uint64_t wanted)
 {
     (void)now;
-    return stretch_stride(wanted);
+    const bool is_felt = shared->verdict.habits.asks_for_rest || play_counts->kept_lengths > 0;
+    return is_felt ? wanted : stretch_stride(wanted);
+}
+
+/* A call that only comes before the loop gets what was learned of the function alone. */
+static struct manner manner_of_first(const struct verdict *verdict,
+                                     const struct registers *registers)
+{
+    struct manner first = verdict->manner;
+    if (habits_has_site(&verdict->habits, site_of(registers)))
+        return first;
+    first.is_split = rehearsed->may_split;
+    first.is_played = first.is_rehearsed = first.adds_rest = false;
+    for (size_t i = 0; i < MANNER_MAX_COPIES; i++)
+        first.copies[i] = NULL;
+    first.derived[0].address = NULL;
+    first.clocks[0].address = NULL;
+    first.keeps_length &= first.variable != NULL;
+    return first;
+}
+
+static void judge_opening(void)
+{
+    struct verdict *const verdict = &shared->verdict;
+    struct manner first = manner_of_first(verdict, play_registers);
+    const uintptr_t wrong =
+        first.is_split ? 0 : opening_fit(&first, &verdict->manner, &shared->drift.holders);
+    verdict->first = first;
+    verdict->has_first = true;
+    if (wrong) {
+        verdict->fault = FAULT_OF_OPENING;
+        verdict->word = (struct drift_word){.address = wrong};
+    }
 }
 
 static void learn(void)
@@ -120,19 +155,38 @@ static void learn(void)
     struct manner manner = verdict->manner;
     const struct habits habits = habits_learn(rehearsed, &manner, &shared->log);
     verdict->habits = habits;
+    verdict->manner.is_played = manner.is_played = habits.asked > 0;
     verdict->manner.length_bytes = manner.length_bytes;
-    if (habits.asked < STRETCH_LEAST_ASKED)
+    if (habits.asked < STRETCH_LEAST_ASKED && !habits.length_grows)
         stage_finish();
     manner.is_split = rehearsed->may_split;
+    manner.quantum = rehearsed->raised_quantum ? 0 : habits.asked;
     verdict->manner = manner;
-    if (habits.ignores_length || habits.ends_alike) {
-        verdict->fault = habits.ends_alike ? FAULT_ENDS_ALIKE : FAULT_IGNORES_LENGTH;
+    verdict->fault = habits.length_grows     ? FAULT_IS_AN_END
+                     : habits.ends_alike     ? FAULT_ENDS_ALIKE
+                     : habits.ignores_length ? FAULT_IGNORES_LENGTH
+                                             : FAULT_NONE;
+    if (verdict->fault != FAULT_NONE)
         stage_finish();
-    }
+    holders_note_first(&manner, habits.asked);
     if (habits.is_brief)
         judge();
     manner.is_split = false;
-    play_in_person(&(struct play){manner, grant_to_warm, .on_entry = judge_when_warm});
+    (void)play_run(&(struct play){manner, grant_to_warm, .on_entry = judge_when_warm});
+    if (verdict->is_judged && verdict->fault == FAULT_NONE &&
+        !site_equals(site_of(play_registers), habits.sites[0]))
+        judge_opening();
+    stage_finish();
+}
+
+static void check_again(void)
+{
+    static struct drift drift;
+    const struct manner manner = shared->verdict.manner;
+    drift_find(&manner, (struct stretch){.asked = manner.quantum}, &shared->drift, &drift);
+    if (drift_harm(&drift))
+        blame(FAULT_OF_CALLER, &drift);
+    stage_finish();
 }
 
 static void find_round(void)
@@ -144,9 +198,10 @@ static void find_round(void)
 static void judge_sequel(void)
 {
     struct verdict *const verdict = &shared->verdict;
-    struct stretch_end *const scratch = shared->drift.ends;
+    struct drift_scratch *const scratch = &shared->drift;
     const uint64_t asked = verdict->habits.asked;
-    const uintptr_t sum = sequel_find_sum(&verdict->manner, asked, length_before_sequel, scratch);
+    const uintptr_t sum =
+        sequel_find_sum(&verdict->manner, asked, length_before_sequel, scratch->ends);
     verdict->word = (struct drift_word){sum, (int32_t)asked, HARM_ADDS_ASKED};
     if (sum && !cures_find_for_sequel(&verdict->manner, asked, length_before_sequel, scratch))
         verdict->fault = FAULT_OF_CALLER;
@@ -178,7 +233,20 @@ bool director_rehearse(const struct subject *subject, struct registers *register
 {
     uintptr_t unused;
     play_registers = registers;
-    return direct(subject, learn, verdict, &unused);
+    rehearsed = subject;
+    if (!direct(subject, learn, verdict, &unused))
+        return false;
+    if (!verdict->has_first)
+        verdict->first = manner_of_first(verdict, registers);
+    return true;
+}
+
+bool director_check_again(const struct subject *subject, struct registers *registers,
+                          struct verdict *verdict)
+{
+    uintptr_t unused;
+    play_registers = registers;
+    return direct(subject, check_again, verdict, &unused);
 }
 
 bool director_play_sequel(const struct subject *subject, struct registers *registers,

@@ -8,8 +8,10 @@
 enum fault {
     FAULT_NONE,
     FAULT_IGNORES_LENGTH,
+    FAULT_IS_AN_END,      /* the length is a time */
     FAULT_ENDS_ALIKE,     /* the caller makes a fixed number of calls */
     FAULT_STALE_ARGUMENT, /* each piece would get the same */
+    FAULT_OF_OPENING,     /* `word` loses time if the first call is shorter */
     FAULT_OF_CALLER,      /* `word` drifts if calls are shorter, and pieces would do */
     FAULT_OF_CPUS,        /* the same, but pieces would run one CPU far ahead of the others */
     FAULT_OF_FUNCTION     /* it drifts in pieces too */
@@ -18,6 +20,8 @@ enum fault {
 struct verdict {
     bool is_judged; /* else no more than the habits are known */
     struct manner manner;
+    struct manner first; /* for the call at which it was asked for */
+    bool has_first;
     struct habits habits;
     enum fault fault;
     /* Also with no fault: a count of the calls, or why the calls are in pieces. */
@@ -31,6 +35,10 @@ struct verdict {
 /* At the entry of a call. The verdict comes with the manner that the flag implies. */
 bool director_rehearse(const struct subject *subject, struct registers *registers,
                        struct verdict *verdict);
+
+/* At the entry of a later call. The verdict comes with the manner that is in use. */
+bool director_check_again(const struct subject *subject, struct registers *registers,
+                          struct verdict *verdict);
 
 /* At the end of a call that was given `length`. The verdict comes with its manner and with what was
  * asked for, and gets a `word` if the caller goes by that. */

@@ -1,14 +1,16 @@
 #include "preload/rehearsal/drift.h"
 
-#include "preload/stage/regions.h"
+#include "preload/rehearsal/uncut.h"
+#include "preload/rehearsal/words.h"
 
 #define MAX_STRETCHES 5
 #define CONFIRMATIONS 2
 #define CALLS_BETWEEN_STRETCHES 3
 #define MOST_DIFFERENCES 4096
+/* An interrupt that is due may take more instructions than can be traced. */
+#define UNTRACED_CALLS 4
 #define TRACED_CALLS 4
-#define NEAR_OBJECT ((uintptr_t)4 << 10)
-#define LOWEST_POINTER ((uint64_t)4 << 20)
+#define MOST_OVERSHOOT 64
 
 struct differences {
     size_t count;
@@ -17,27 +19,6 @@ struct differences {
 
 static struct drift_scratch *shared;
 static const struct drift *traced;
-
-/* Elsewhere, as in a JIT's caches or an allocator, much differs that does not matter. */
-static bool is_central(uintptr_t address)
-{
-    const struct region region = regions_at(address);
-    if (region.owner != REGION_NOBODY)
-        return region.owner == REGION_SIMULATOR && region.is_central;
-    for (size_t i = 0; i < HOOK_REGISTER_ARGUMENTS; i++) {
-        if (address - play_registers->arguments[i] < NEAR_OBJECT)
-            return true;
-    }
-    return play_is_local(address);
-}
-
-/* Such as the end of a log that grows. 0 if it is none. */
-static uint64_t pointer_at(const struct image *image, uintptr_t address)
-{
-    const uint32_t *const halves = image_word(image, address & ~(uintptr_t)7);
-    const uint64_t value = halves[0] | (uint64_t)halves[1] << 32;
-    return value >= LOWEST_POINTER && regions_is_mapped(value) ? value : 0;
-}
 
 static bool read_in_each_play(uintptr_t address, uint32_t values[DRIFT_PLAYS])
 {
@@ -62,20 +43,30 @@ static int32_t growth_per_call(const uint32_t values[DRIFT_PLAYS])
     return values[IN_TWO] + (uint32_t)growth * all_calls == values[IN_FOUR] ? growth : 0;
 }
 
+/* Whether a word has gained or lost the full length with each further call, but for overshoots. */
+static bool is_about(uint32_t change, enum drift_play which, uint64_t asked)
+{
+    const uint32_t sum = (uint32_t)(asked * (shared->ends[which].counts.grants -
+                                             shared->ends[IN_TWO].counts.grants));
+    const uint32_t slack = (uint32_t)sf_min(asked / 16, MOST_OVERSHOOT);
+    return sum != 0 && (change - sum + slack <= 2 * slack || change + sum + slack <= 2 * slack);
+}
+
 /* Where an event came, the simulator's state is bound to differ, and only counts can be judged. */
 static bool drifts(uintptr_t address, uint64_t asked, bool is_quiet, struct drift_word *word)
 {
     uint32_t values[DRIFT_PLAYS];
     if (!read_in_each_play(address, values) || values[IN_TWO] != values[IN_TWO_AGAIN] ||
-        values[IN_FOUR] == values[IN_TWO] || values[IN_FOUR] == values[IN_THREE] ||
-        pointer_at(&shared->ends[IN_TWO].image, address))
+        (values[IN_FOUR] == values[IN_TWO] && is_quiet) || values[IN_FOUR] == values[IN_THREE] ||
+        words_pointer_at(&shared->ends[IN_TWO].image, address))
         return false;
     const int32_t growth = growth_per_call(values);
-    const bool only_counts = growth != 0 && values[HALF_IN_TWO] == values[IN_TWO];
+    const bool only_counts = (growth != 0 || !is_quiet) && values[HALF_IN_TWO] == values[IN_TWO];
     *word = (struct drift_word){address, growth, HARM_NONE};
-    if (growth != 0 && (growth == (int32_t)asked || -(int64_t)growth == (int64_t)asked))
+    if (is_about(values[IN_THREE] - values[IN_TWO], IN_THREE, asked) &&
+        is_about(values[IN_FOUR] - values[IN_TWO], IN_FOUR, asked))
         word->harm = HARM_ADDS_ASKED;
-    else if (!only_counts && is_quiet && is_central(address))
+    else if (!only_counts && is_quiet && words_is_central(address))
         word->harm = HARM_IS_STATE;
     return word->harm != HARM_NONE || only_counts || (growth != 0 && is_quiet);
 }
@@ -89,28 +80,18 @@ static bool has_word(const struct drift *drift, uintptr_t address)
     return false;
 }
 
-/* Visits the words that differ after two and after three calls, until `visit` returns true. */
-static bool visit_differences(bool (*visit)(uintptr_t address, void *context), void *context)
+static void visit_differences(bool (*visit)(uintptr_t address, void *context), void *context)
 {
-    const struct image *const image = &shared->ends[IN_TWO].image;
-    for (size_t page = 0; page < image->count; page++) {
-        const uint32_t *const other = image_word(&shared->ends[IN_THREE].image, image->pages[page]);
-        for (size_t i = 0; other && i < IMAGE_WORDS_PER_PAGE; i++) {
-            const uintptr_t address = image->pages[page] + i * sizeof *other;
-            if (other[i] != image->words[page][i] &&
-                !play_is_ours(address, shared->ends[IN_TWO].registers) && visit(address, context))
-                return true;
-        }
-    }
-    return false;
+    (void)words_visit_differences(&shared->ends[IN_TWO], &shared->ends[IN_THREE], visit, context);
 }
 
 /* The end of a stream's buffer lies in the C library's data or on the heap. */
 static bool count_difference(uintptr_t address, void *context)
 {
     struct differences *const differences = context;
-    const uint64_t one = pointer_at(&shared->ends[IN_TWO].image, address);
-    const uint64_t growth = one ? pointer_at(&shared->ends[IN_THREE].image, address) - one : 0;
+    const uint64_t one = words_pointer_at(&shared->ends[IN_TWO].image, address);
+    const uint64_t growth =
+        one ? words_pointer_at(&shared->ends[IN_THREE].image, address) - one : 0;
     differences->output += growth < SF_PAGE && !play_is_local(address) ? growth : 0;
     return ++differences->count == MOST_DIFFERENCES;
 }
@@ -155,9 +136,9 @@ static uint64_t grant_traced(uint64_t now, uint64_t wanted)
 {
     (void)now;
     (void)wanted;
-    if (play_counts->grants > TRACED_CALLS)
+    if (play_counts->grants > UNTRACED_CALLS + TRACED_CALLS)
         stage_finish();
-    if (play_counts->grants == 1) {
+    if (play_counts->grants == UNTRACED_CALLS + 1) {
         flow_begin(&shared->flow);
         for (size_t i = 0; i < traced->count; i++)
             flow_mark(play_registers, traced->words[i].address, (unsigned)i + 1);
@@ -172,7 +153,7 @@ static void follow_words(const struct manner *manner, bool is_within_one_call, s
     shared->flow = (struct flow_findings){0};
     (void)play_run(&(struct play){*manner, grant_traced, .cap = is_within_one_call ? SF_NEVER : 1});
     const size_t traced_bytes =
-        play_counts->grants > 2 ? NEAR_STACK : offsetof(struct registers, kept);
+        play_counts->grants > UNTRACED_CALLS + 2 ? NEAR_STACK : offsetof(struct registers, kept);
     size_t kept = 0;
     for (size_t i = 0; i < drift->count; i++) {
         struct drift_word word = drift->words[i];
@@ -183,6 +164,20 @@ static void follow_words(const struct manner *manner, bool is_within_one_call, s
             drift->words[kept++] = word;
     }
     drift->count = kept;
+}
+
+static void compare_with_uncut(const struct manner *manner, struct drift *drift)
+{
+    const struct uncut_findings found = uncut_compare(manner, shared->ends);
+    const size_t known = drift->count;
+    for (size_t i = 0; i < found.count && drift->count < DRIFT_MAX_WORDS; i++) {
+        if (!has_word(drift, found.words[i]))
+            drift->words[drift->count++] = (struct drift_word){found.words[i], 0, HARM_IS_STATE};
+    }
+    for (size_t i = 0; i < MANNER_MAX_CLOCKS; i++)
+        drift->clocks[i] = found.clocks[i];
+    if (drift->count > known)
+        follow_words(manner, false, drift);
 }
 
 /* An interaction that is not hooked makes a difference too, but not in each stretch. */
@@ -202,7 +197,7 @@ void drift_find(const struct manner *manner, struct stretch stretch, struct drif
         collection = (struct collection){stretch.asked, ends[IN_TWO].counts.events == 0,
                                          confirmations > 0 ? drift : NULL, .found.is_known = true};
         struct differences differences = {0, 0};
-        (void)visit_differences(count_difference, &differences);
+        visit_differences(count_difference, &differences);
         collection.found.output =
             differences.output + sf_sub(ends[IN_THREE].system_calls, ends[IN_TWO].system_calls);
         collection.found.keeps_length =
@@ -212,13 +207,15 @@ void drift_find(const struct manner *manner, struct stretch stretch, struct drif
                 continue;
             if (!play_each(manner, stretch, IN_FOUR, HALF_IN_TWO))
                 break;
-            (void)visit_differences(collect, &collection);
+            visit_differences(collect, &collection);
         }
         *drift = collection.found;
         confirmations += drift->count > 0 ? 1 : CONFIRMATIONS;
     }
     if (drift->count > 0)
         follow_words(manner, stretch.is_within_one_call, drift);
+    if (drift->is_known && !drift_harm(drift) && !manner->is_split && !stretch.is_brief)
+        compare_with_uncut(manner, drift);
 }
 
 bool drift_ignores_length(const struct manner *manner, struct stretch stretch,
@@ -231,7 +228,7 @@ bool drift_ignores_length(const struct manner *manner, struct stretch stretch,
         return true;
     stretch.is_half_as_long = true;
     if (stretch_play(manner, &stretch, &scratch->ends[IN_THREE]))
-        (void)visit_differences(count_if_global, &differences);
+        visit_differences(count_if_global, &differences);
     return differences.count == 0;
 }
 

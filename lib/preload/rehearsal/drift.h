@@ -3,6 +3,7 @@
 #ifndef SF_REHEARSAL_DRIFT_H
 #define SF_REHEARSAL_DRIFT_H
 
+#include "preload/rehearsal/holders.h"
 #include "preload/rehearsal/stretch.h"
 #include "preload/stage/flow.h"
 
@@ -27,6 +28,7 @@ struct drift {
     bool keeps_length;
     size_t count;
     struct drift_word words[DRIFT_MAX_WORDS];
+    struct clock_word clocks[MANNER_MAX_CLOCKS];
 };
 
 enum drift_play {
@@ -41,6 +43,7 @@ enum drift_play {
 /* Scratch memory that the plays share. */
 struct drift_scratch {
     struct flow_findings flow;
+    struct holders_scratch holders;
     struct stretch_end ends[DRIFT_PLAYS];
 };
 

@@ -1,5 +1,6 @@
 #include "preload/rehearsal/habits.h"
 
+#include "preload/rehearsal/followers.h"
 #include "preload/rehearsal/play.h"
 #include "preload/stage/stepper.h"
 
@@ -188,7 +189,7 @@ static bool takes_turns(size_t argument)
 }
 
 /* A register that is no argument may hold anything, so only those before the length count then. */
-static void learn_turns(struct habits *habits, struct manner *manner)
+static void learn_turns(struct manner *manner)
 {
     const struct signature *const signature = &learned->signature;
     const size_t known =
@@ -197,14 +198,9 @@ static void learn_turns(struct habits *habits, struct manner *manner)
         if (i + 1 != learned->argument && takes_turns(i))
             manner->cpu_argument = (unsigned)i + 1;
     }
-    bool varies = false;
-    habits->has_followers = manner->cpu_argument || learned->names_cpu;
-    for (size_t i = 1; i < logged->count; i++) {
-        habits->has_followers |= logged->calls[i].subject != learned;
-        varies |= logged->calls[i].asked <= 3 + manner->step * 2 &&
-                  logged->calls[i].asked < habits->asked;
-    }
-    manner->scales_followers = !varies;
+    manner->has_followers = manner->cpu_argument || learned->names_cpu;
+    for (size_t i = 1; i < logged->count; i++)
+        manner->has_followers |= logged->calls[i].subject != learned;
 }
 
 /* One that grows by 1 counts the calls, which its caller is then seen to do. */
@@ -233,7 +229,7 @@ static unsigned find_growing_argument(const struct manner *manner)
     return 0;
 }
 
-static bool has_site(const struct habits *habits, struct site site)
+bool habits_has_site(const struct habits *habits, struct site site)
 {
     for (size_t i = 0; i < habits->site_count; i++) {
         if (site_equals(habits->sites[i], site))
@@ -244,7 +240,7 @@ static bool has_site(const struct habits *habits, struct site site)
 
 static void add_site(struct habits *habits, struct site site)
 {
-    if (!has_site(habits, site) && habits->site_count < HABITS_MAX_SITES)
+    if (!habits_has_site(habits, site) && habits->site_count < HABITS_MAX_SITES)
         habits->sites[habits->site_count++] = site;
 }
 
@@ -252,14 +248,14 @@ static void add_site(struct habits *habits, struct site site)
 static size_t calls_of_loop(const struct habits *habits)
 {
     size_t calls = logged->count;
-    while (calls > 1 && !has_site(habits, logged->calls[calls - 1].site))
+    while (calls > 1 && !habits_has_site(habits, logged->calls[calls - 1].site))
         calls--;
     return calls;
 }
 
 /* A compiler may give some turns of a loop their own code. Any other early call is no part of it.
  */
-static void learn_sites(struct habits *habits)
+static void learn_sites(struct habits *habits, const struct manner *manner)
 {
     const struct logged_call *const loop = &logged->calls[sf_min(WARMING_CALLS, logged->count - 1)];
     add_site(habits, loop->site);
@@ -269,7 +265,7 @@ static void learn_sites(struct habits *habits)
             call->asked == loop->asked)
             add_site(habits, call->site);
     }
-    if (habits->has_followers)
+    if (manner->has_followers)
         add_site(habits, logged->calls[0].site);
 }
 
@@ -300,6 +296,34 @@ static bool ends_alike(const struct habits *habits, const struct manner *manner)
         play_run(&(struct play){*manner, grant_all, .on_call = log_long_call});
     return calls_of_loop(habits) == calls &&
            (logged->count > calls || (end == STAGE_EXITED && !play_counts->is_inside));
+}
+
+static uint64_t grant_a_few(uint64_t now, uint64_t wanted)
+{
+    (void)now;
+    if (play_counts->calls > WARMING_CALLS + 1)
+        stage_finish();
+    return wanted;
+}
+
+/* A caller with a time of its own asks for ever more if its calls are cut. */
+static void learn_from_whole_calls(struct habits *habits, struct manner *manner)
+{
+    const struct logged_call *const calls = logged->calls;
+    struct play script = {*manner, grant_a_few, .on_call = log_long_call};
+    script.manner.is_split = false;
+    logged->count = 0;
+    if (play_run(&script) != STAGE_FINISHED)
+        return;
+    manner->followers_quantum = play_counts->longest_follower;
+    habits->asks_for_rest = manner->is_until && habits->asked > calls[WARMING_CALLS].asked * 3 / 2;
+    if (habits->asks_for_rest)
+        habits->asked = calls[WARMING_CALLS].asked;
+    habits->length_grows = !manner->is_until;
+    const uint64_t growth = sf_sub(calls[1].asked, calls[0].asked);
+    for (size_t i = 1; i < logged->count; i++)
+        habits->length_grows &= calls[i].asked > calls[i - 1].asked + growth / 4 * 3 &&
+                                calls[i].asked < calls[i - 1].asked + growth / 4 * 5;
 }
 
 static void count_instruction(const greg_t *registers)
@@ -346,25 +370,31 @@ struct habits habits_learn(const struct subject *subject, struct manner *manner,
     struct play script = {*manner, grant_piece, .on_call = log_call, .on_result = log_result};
     script.manner.is_result_used = false; /* so that no result ends a call */
     const enum stage_end end = play_run(&script);
-    if (logged->count == 0 || !is_whole(&logged->calls[0]))
-        return (struct habits){0};
+    struct habits habits = {0};
+    if (logged->count == 0 || !is_whole(&logged->calls[0])) {
+        learn_from_whole_calls(&habits, manner); /* a CPU may run away if its end is in the past */
+        return habits;
+    }
     if (subject->is_a_guess && (bytes_read_of(subject->argument, manner) == 0 ||
                                 !works_longer_for_more(manner, logged->calls[0].asked)))
         return (struct habits){.is_a_bad_guess = true};
 
-    struct habits habits = {.asked = logged->calls[0].asked};
+    habits.asked = logged->calls[0].asked;
     const bool has_exited = end == STAGE_EXITED && !play_counts->is_inside;
     learn_result(manner);
     learn_step(manner);
-    learn_turns(&habits, manner);
-    learn_sites(&habits);
+    learn_turns(manner);
+    learn_sites(&habits, manner);
     habits.is_brief = calls_of_loop(&habits) < FEW_CALLS;
     habits.growing_argument = find_growing_argument(manner);
-    if (!habits.has_followers)
+    if (!manner->has_followers)
         habits.asked = logged->calls[sf_min(WARMING_CALLS, logged->count - 1)].asked;
     habits.ignores_length =
         manner->result == RESULT_CODE && (uint64_t)manner->usual_result == habits.asked;
     habits.ends_alike = habits.is_brief && (has_exited || calls_of_loop(&habits) < logged->count) &&
                         !subject->may_split && ends_alike(&habits, manner);
+    if (!habits.is_brief || end == STAGE_BROKE_OFF)
+        learn_from_whole_calls(&habits, manner);
+    followers_learn(manner);
     return habits;
 }

@@ -29,16 +29,19 @@ struct habits_log {
 };
 
 struct habits {
-    uint64_t asked;     /* by the loop; 0 if nothing was seen */
-    bool has_followers; /* other CPUs or functions take turns with the first */
-    bool is_brief;      /* the loop ended within a few calls */
-    bool ends_alike;    /* after as many, whether they are long or short */
+    uint64_t asked;  /* by the loop; 0 if nothing was seen */
+    bool is_brief;   /* the loop ended within a few calls */
+    bool ends_alike; /* after as many, whether they are long or short */
     bool ignores_length;
+    bool asks_for_rest;        /* of a call that was cut, on top of the next */
+    bool length_grows;         /* from call to call, if none is cut */
     bool is_a_bad_guess;       /* the argument is no length to run for */
     unsigned growing_argument; /* from call to call, as a time does; or 0 */
     size_t site_count;
     struct site sites[HABITS_MAX_SITES]; /* of the loop */
 };
+
+bool habits_has_site(const struct habits *habits, struct site site);
 
 /* For a director at the entry of a call. Fills in the manner, as far as one call can tell. */
 struct habits habits_learn(const struct subject *subject, struct manner *manner,

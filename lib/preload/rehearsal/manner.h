@@ -8,7 +8,8 @@
 
 /* The calls by which an event may trail its cause. */
 #define LOOK_BACK 3
-#define MANNER_MAX_COPIES 4
+#define MANNER_MAX_COPIES 8
+#define MANNER_MAX_CLOCKS 8
 #define MANNER_MAX_ODD_RESULTS 4
 
 /* The function, and what the user has said of it. */
@@ -33,7 +34,9 @@ enum result_kind {
 };
 
 struct manner {
-    bool is_rehearsed;
+    bool is_played;    /* its loop was seen in a play */
+    bool is_rehearsed; /* and could be judged */
+    bool is_until;     /* the argument is the time at which a call ends */
     /* Called in pieces until the whole length has run. Else it is called once, for less. */
     bool is_split;
     unsigned length_bytes; /* 0 if unknown */
@@ -50,18 +53,53 @@ struct manner {
     bool idles_for_length;                       /* time goes on when it has run for 0 */
     bool adds_rest;                              /* to a result of what is left */
 
-    unsigned cpu_argument; /* 0 unless several CPUs were seen to take turns */
-    bool scales_followers; /* the CPUs behind the first do not go by how far that ran */
+    bool has_followers;         /* other CPUs or functions take turns with the first */
+    unsigned cpu_argument;      /* 0 unless several CPUs were seen to take turns */
+    uint64_t followers_quantum; /* the longest; 0 if none took part in the rehearsal */
+    bool scales_followers;      /* the CPUs behind the first do not go by how far that ran */
 
     /* Where the caller has the length too, to account for it. Each is cut short with it. */
     uint32_t *copies[MANNER_MAX_COPIES];
-    /* Sums to which it has added the length before the call. They are corrected. */
-    struct early_sum {
+    void *variable; /* the one that --quantum names, or NULL */
+    /* To which it has added a multiple of the length before the call. They are corrected. */
+    struct derived_word {
         void *address;
         unsigned bytes;
-    } early_sums[MANNER_MAX_COPIES];
-    bool keeps_length; /* the next call then asks for no more than this one got */
+        int32_t factor;
+    } derived[MANNER_MAX_COPIES];
+    bool keeps_length;     /* the next call then asks for no more than this one got */
+    bool has_local_source; /* among the copies; a compiler takes that for a constant */
+
+    uint64_t quantum; /* the simulator's own, in the rehearsal */
+    /* Words that kept step with the time there. */
+    struct clock_word {
+        const uint32_t *address;
+        bool counts_down;
+        bool is_on_heap;
+    } clocks[MANNER_MAX_CLOCKS];
 };
+
+static inline uint32_t clock_word_read(const struct clock_word *clock)
+{
+    return clock->counts_down ? -*clock->address : *clock->address;
+}
+
+static inline bool manner_has_copy(const struct manner *manner, const void *word)
+{
+    for (size_t i = 0; i < MANNER_MAX_COPIES && manner->copies[i]; i++) {
+        if (manner->copies[i] == word)
+            return true;
+    }
+    return false;
+}
+
+static inline void manner_add_copy(struct manner *manner, uint32_t *word)
+{
+    for (size_t i = 0; i < MANNER_MAX_COPIES && !manner_has_copy(manner, word); i++) {
+        if (!manner->copies[i])
+            manner->copies[i] = word;
+    }
+}
 
 /* Those that hold `from`, but for the one at `spared`. Returns whether any held it. */
 static inline bool manner_shorten_copies(const struct manner *manner, uint64_t from, uint64_t to,
@@ -92,6 +130,15 @@ static inline struct site site_of(const struct registers *registers)
 static inline bool site_equals(struct site one, struct site other)
 {
     return one.code == other.code && one.stack == other.stack;
+}
+
+static inline bool is_behind_argument(uintptr_t address, const struct registers *registers)
+{
+    for (size_t i = 0; i < HOOK_REGISTER_ARGUMENTS; i++) {
+        if (address - registers->arguments[i] < (uintptr_t)4 << 10)
+            return true;
+    }
+    return false;
 }
 
 static inline uint64_t low_bytes(uint64_t word, unsigned bytes)

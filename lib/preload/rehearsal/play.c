@@ -19,6 +19,12 @@ bool play_is_ours(uintptr_t address, const struct registers *registers)
             in_vectors % sizeof *registers->vectors >= sizeof(uint64_t));
 }
 
+uint64_t play_grant_least(uint64_t now, uint64_t wanted)
+{
+    (void)now;
+    return play->manner.is_until ? wanted : 1;
+}
+
 void play_direct(void (*direct)(void))
 {
     if (_setjmp(hook) == 0)

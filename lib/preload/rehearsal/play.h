@@ -20,8 +20,11 @@ struct play {
 };
 
 struct play_counts {
-    uint64_t calls; /* that were granted something */
+    uint64_t calls;            /* that were granted something */
+    uint64_t longest_follower; /* that a call asked for which goes by the grant of another */
     uint64_t grants;
+    uint64_t first_tick;
+    uint64_t ticks; /* from there to the latest grant */
     uint64_t events;
     uint64_t kept_lengths; /* calls that asked for what the one before had got */
     bool is_inside;        /* the hooked function runs */
@@ -41,8 +44,17 @@ static inline bool play_is_local(uintptr_t address)
     return address - (uintptr_t)play_registers < NEAR_STACK;
 }
 
+/* Whether it stands for a register that a call need not keep. */
+static inline bool play_is_scratch(uintptr_t address)
+{
+    return address - (uintptr_t)play_registers < offsetof(struct registers, kept);
+}
+
 /* Whether a word is no part of the simulator's state, in the hook that has these registers. */
 bool play_is_ours(uintptr_t address, const struct registers *registers);
+
+/* The least that leaves the next call its usual length. */
+uint64_t play_grant_least(uint64_t now, uint64_t wanted);
 
 /* Runs `direct`, which has to end the process. Returns in each of its plays. */
 void play_direct(void (*direct)(void));

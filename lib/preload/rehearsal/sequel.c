@@ -6,8 +6,8 @@ static struct stretch_end *end;
 
 static void finish_at_entry(struct registers *registers)
 {
-    end->registers = image_take(&end->image) ? registers : NULL;
-    stage_finish();
+    play_registers = registers;
+    stretch_finish(end);
 }
 
 static uint64_t grant_all(uint64_t now, uint64_t wanted)

@@ -26,13 +26,11 @@ static uint64_t length_of_stretch(void)
     return wanted_stretch.is_half_as_long ? length / 2 : length;
 }
 
-static _Noreturn void finish(void)
+void stretch_finish(struct stretch_end *end)
 {
-    result->registers = play_registers;
-    result->counts = *play_counts;
-    result->system_calls = stage_tally->system_calls;
-    if (!image_take(&result->image))
-        result->registers = NULL;
+    end->counts = *play_counts;
+    end->system_calls = stage_tally->system_calls;
+    end->registers = image_take(&end->image) ? play_registers : NULL;
     stage_finish();
 }
 
@@ -63,7 +61,7 @@ static uint64_t next_length(uint64_t now)
     if (now - progress.start < length_of_stretch())
         return part - (now - progress.start) % part;
     if (progress.single_ticks++ == SINGLE_TICKS)
-        finish();
+        stretch_finish(result);
     if (!wanted_stretch.is_within_one_call)
         play->cap = 1;
     return 1;

@@ -15,6 +15,7 @@ struct stretch {
     uint64_t calls_before;      /* which lead up to it */
     unsigned calls_since_first; /* that the director has made */
     unsigned parts;             /* 2 to 4 */
+    bool is_brief;              /* the loop ends within a few calls */
     bool is_half_as_long;
     bool is_within_one_call;
 };
@@ -29,6 +30,9 @@ struct stretch_end {
 /* For a director. Returns false if the play did not get there. */
 bool stretch_play(const struct manner *manner, const struct stretch *stretch,
                   struct stretch_end *end);
+
+/* Ends a play inside a hook, and keeps its state. */
+_Noreturn void stretch_finish(struct stretch_end *end);
 
 /* The longest call of a director that only wants to get on. */
 uint64_t stretch_stride(uint64_t asked);

@@ -154,8 +154,10 @@ static void on_step(const greg_t *registers)
     if (++instructions > MOST_INSTRUCTIONS ||
         !ZYAN_SUCCESS(ZydisDecoderDecodeFull(&decoder, (const void *)registers[REG_RIP],
                                              ZYDIS_MAX_INSTRUCTION_LENGTH, &step.instruction,
-                                             step.operands)))
+                                             step.operands))) {
+        found->has_given_up = true;
         stage_finish();
+    }
     if (step.instruction.mnemonic == ZYDIS_MNEMONIC_NOP)
         return;
     if (owner == REGION_RUNTIME)
@@ -165,10 +167,8 @@ static void on_step(const greg_t *registers)
         mark = (uint8_t)sf_max(mark, read_operand(&step, &step.operands[i]));
     const ZydisInstructionCategory category = step.instruction.meta.category;
     if (mark && owner != REGION_RUNTIME &&
-        (category == ZYDIS_CATEGORY_COND_BR || category == ZYDIS_CATEGORY_UNCOND_BR)) {
+        (category == ZYDIS_CATEGORY_COND_BR || category == ZYDIS_CATEGORY_UNCOND_BR))
         found->has_steered[mark] = true;
-        found->first_to_steer = found->first_to_steer ? found->first_to_steer : mark;
-    }
     for (size_t i = 0; i < step.instruction.operand_count; i++)
         write_operand(&step, &step.operands[i], mark);
 }

@@ -10,7 +10,7 @@
 struct flow_findings {
     uint8_t bytes_first_read[FLOW_MAX_MARKS + 1]; /* 0 if it never was */
     bool has_steered[FLOW_MAX_MARKS + 1];         /* the simulator's own code has branched on it */
-    unsigned first_to_steer;
+    bool has_given_up;
 };
 
 /* Ends the copy after some thousand instructions. */

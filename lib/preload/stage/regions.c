@@ -3,6 +3,7 @@
 #include "host/linux.h"
 #include "preload/patch/objects.h"
 
+#include <linux/futex.h>
 #include <string.h>
 #include <sys/mman.h>
 
@@ -53,4 +54,11 @@ const struct region *regions_get(size_t index)
 bool regions_is_mapped(uintptr_t address)
 {
     return sf_syscall(SYS_msync, sf_page_floor(address), SF_PAGE, MS_ASYNC) == 0;
+}
+
+/* The kernel adds 0 to the word, and fails where a store would fault. */
+bool regions_is_writable(uintptr_t address)
+{
+    return sf_syscall(SYS_futex, address, FUTEX_WAKE_OP_PRIVATE, 0, 0, address,
+                      FUTEX_OP(FUTEX_OP_ADD, 0, FUTEX_OP_CMP_EQ, 0)) >= 0;
 }

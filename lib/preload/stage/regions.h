@@ -26,5 +26,7 @@ struct region regions_at(uintptr_t address);
 const struct region *regions_get(size_t index);
 
 bool regions_is_mapped(uintptr_t address);
+/* For an aligned word. */
+bool regions_is_writable(uintptr_t address);
 
 #endif
