@@ -17,6 +17,7 @@ lib_libspecfork_preload_la_SOURCES = \
 	lib/preload/functions/functions.c lib/preload/functions/functions.h \
 	lib/preload/functions/leaps.c lib/preload/functions/leaps.h \
 	lib/preload/functions/loop.c lib/preload/functions/loop.h \
+	lib/preload/functions/pieces.c lib/preload/functions/pieces.h \
 	lib/preload/functions/places.c lib/preload/functions/places.h \
 	lib/preload/functions/sites.c lib/preload/functions/sites.h \
 	lib/preload/functions/turns.c lib/preload/functions/turns.h \
@@ -41,6 +42,7 @@ lib_libspecfork_preload_la_SOURCES = \
 	lib/preload/rehearsal/play.c lib/preload/rehearsal/play.h \
 	lib/preload/rehearsal/rounds.c lib/preload/rehearsal/rounds.h \
 	lib/preload/rehearsal/sequel.c lib/preload/rehearsal/sequel.h \
+	lib/preload/rehearsal/stops.c lib/preload/rehearsal/stops.h \
 	lib/preload/rehearsal/stretch.c lib/preload/rehearsal/stretch.h \
 	lib/preload/rehearsal/uncut.c lib/preload/rehearsal/uncut.h \
 	lib/preload/rehearsal/words.c lib/preload/rehearsal/words.h \

@@ -24,6 +24,8 @@ several_cpus() {
 results() {
     exact stop_code --step step_or_stop:1 "${IRQ[@]}"
     stops goes_on_after_code "returned 3 in the middle of a call" --step step_or_stop:1 "${IRQ[@]}"
+    exact stop_flag --step step_or_halt:1 "${IRQ[@]}"
+    exact sums_busy_cycles --step step_and_count:1 "${IRQ[@]}"
     exact what_is_left --slice run_and_leave:1 "${IRQ[@]}"
 }
 
@@ -44,6 +46,8 @@ callers_with_their_own_time() {
     exact adds_a_capped_length_before --slice run_void:1 "${IRQ[@]}"
     exact devices_first --slice run_void:1 "${IRQ[@]}"
     exact early_countdown --slice run_void:1 "${IRQ[@]}"
+    exact carries_a_debt --slice run_coarse:1 "${IRQ[@]}"
+    exact counts_down_before --slice run_void:1 "${IRQ[@]}"
     exact keeps_the_last_length --slice run_void:1 "${IRQ[@]}"
     exact first_turn_apart --slice run_void:1 "${IRQ[@]}"
     stops starts_with_a_constant "the first call of 'run_coarse'" --slice run_coarse:1 "${IRQ[@]}"
@@ -99,6 +103,18 @@ test_verify_does_not_pass_what_run_refuses() {
     expect_status 1 "$SPECFORK" verify --step step_in_rounds:1 "${IRQ[@]}" -- "$LOOPS" inner_round 1000
     expect_text "UNSURE" out
     expect_text "rounds of 1000 ticks" out
+}
+
+# So much of these runs is coupled.
+test_a_period_may_be_shorter_than_the_quantum() {
+    use gcc -O2
+    expect_status 0 "$SPECFORK" run --step step_with_a_fast_timer:1 "${IRQ[@]}" -- "$LOOPS" timer_falls_behind 3000
+    expect_same out <("$LOOPS" timer_falls_behind 1)
+    expect_status 0 "$SPECFORK" run --mode lockstep --report report.json --slice run_void:1 "${IRQ[@]}" \
+        -- "$LOOPS" period_below_quantum 40000
+    expect_same out <("$LOOPS" period_below_quantum 1)
+    expect_different out <("$LOOPS" period_below_quantum 40000)
+    expect_field rollbacks -gt 0
 }
 
 # The size of a page is in much memory, of which some is read-only.

@@ -194,6 +194,45 @@ LOOP(goes_on_after_code)
     return 0;
 }
 
+bool is_halted;
+
+HOOKED void step_or_halt(uint64_t cycles)
+{
+    while (cycles-- && !is_halted) {
+        run_exactly(cpu, 1);
+        is_halted = cpu->cycles == END - 377;
+    }
+    poll_timer(cpu->cycles);
+    cpus[1].cycles += is_halted;
+}
+
+LOOP(stop_flag)
+{
+    for (uint64_t calls = END / quantum; calls != 0 && !is_halted; calls--)
+        step_or_halt(quantum);
+    return 0;
+}
+
+HOOKED uint64_t step_and_count(uint64_t cycles)
+{
+    uint64_t busy = 0;
+    while (cycles--) {
+        busy += cpu->cycles % 50000 < 49000;
+        run_exactly(cpu, 1);
+    }
+    poll_timer(cpu->cycles);
+    return busy;
+}
+
+LOOP(sums_busy_cycles)
+{
+    uint64_t busy = 0;
+    for (uint64_t calls = END / quantum; calls != 0; calls--)
+        busy += step_and_count(quantum);
+    printf("%" PRIu64 " were busy\n", busy);
+    return 0;
+}
+
 HOOKED int run_and_leave(int cycles)
 {
     return cycles - run_at_least(cpu, cycles);
@@ -347,6 +386,66 @@ LOOP(early_countdown)
     while (cpu->cycles < END) {
         run_void(quantum);
         count_down(quantum);
+    }
+    return 0;
+}
+
+HOOKED void count_and_reset(uint64_t cycles)
+{
+    static uint64_t count;
+    if ((count += cycles) >= 30011) {
+        count = 0;
+        raise_irq(cpu);
+    }
+}
+
+LOOP(period_below_quantum)
+{
+    while (cpu->cycles < UINT64_C(3) * END) {
+        run_void(quantum);
+        count_and_reset(quantum);
+    }
+    return 0;
+}
+
+HOOKED void step_with_a_fast_timer(uint64_t cycles)
+{
+    run_exactly(cpu, cycles);
+    if (cpu->cycles > due) {
+        due += 397;
+        raise_irq(cpu);
+    }
+}
+
+LOOP(timer_falls_behind)
+{
+    for (due = 397; cpu->cycles < END / 10;)
+        step_with_a_fast_timer(quantum);
+    return 0;
+}
+
+LOOP(carries_a_debt)
+{
+    for (int64_t now = 0, debt = 0; now < END;) {
+        debt = (int64_t)quantum + debt < END - now ? (int64_t)quantum + debt : END - now;
+        const int ran = debt > 0 ? run_coarse((int)debt) : 0;
+        debt -= ran;
+        poll_timer((uint64_t)(now += ran));
+    }
+    return 0;
+}
+
+LOOP(counts_down_before)
+{
+    for (int64_t left = END, timer = FIRST_DUE; left > 0;) {
+        const int64_t length = (int64_t)least(quantum, (uint64_t)left);
+        timer -= length;
+        run_void((uint64_t)length);
+        left -= length;
+        if (timer <= 0) {
+            timer += PERIOD;
+            raise_irq(cpu);
+        }
     }
     return 0;
 }
@@ -689,6 +788,8 @@ static const struct {
     ENTRY(laggard_runs),
     ENTRY(stop_code),
     ENTRY(goes_on_after_code),
+    ENTRY(stop_flag),
+    ENTRY(sums_busy_cycles),
     ENTRY(what_is_left),
     ENTRY(sleeps_by_a_code),
     ENTRY(sleeps_by_running_for_0),
@@ -700,6 +801,10 @@ static const struct {
     ENTRY(adds_a_capped_length_before),
     ENTRY(devices_first),
     ENTRY(early_countdown),
+    ENTRY(period_below_quantum),
+    ENTRY(timer_falls_behind),
+    ENTRY(carries_a_debt),
+    ENTRY(counts_down_before),
     ENTRY(keeps_the_last_length),
     ENTRY(first_turn_apart),
     ENTRY(starts_with_a_constant),

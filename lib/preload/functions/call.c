@@ -124,9 +124,18 @@ uint64_t call_run(struct hooked_call *call, uint64_t length)
     call_for(call, length);
     const uint64_t ran = interpret_result(call, length);
     conditions_look_again(function);
+    if (SF_UNLIKELY(play))
+        play_counts->stops += call->has_stopped;
     if (SF_UNLIKELY(call->has_stopped))
         events_note(function->subject.name);
     return call->elapsed_at && !place_is_argument(&function->elapsed)
                ? place_read(&function->elapsed, call->elapsed_at)
                : ran;
+}
+
+void call_advance(const struct hooked_call *call, uint64_t ran)
+{
+    loop.now = sf_add(loop.now, ran);
+    if (call->clock_at && !place_is_argument(&call->function->clock))
+        loop_read_clock(&call->function->clock, call->clock_at);
 }

@@ -22,4 +22,7 @@ struct hooked_call call_read(const struct function *function, struct registers *
 /* Returns how far it ran, as well as that is known. */
 uint64_t call_run(struct hooked_call *call, uint64_t length);
 
+/* Moves the time on by that, or by what the simulator's clock says. */
+void call_advance(const struct hooked_call *call, uint64_t ran);
+
 #endif

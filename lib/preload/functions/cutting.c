@@ -6,11 +6,11 @@
 #include "preload/functions/events.h"
 #include "preload/functions/leaps.h"
 #include "preload/functions/loop.h"
+#include "preload/functions/pieces.h"
 #include "preload/functions/sites.h"
 #include "preload/functions/turns.h"
 #include "preload/rehearsal/play.h"
 #include "preload/services/settings.h"
-#include "preload/services/status.h"
 #include "preload/stage/stepper.h"
 
 /* The frame of the hook that is handing out time. A step inside a step is part of it. A frame that
@@ -20,67 +20,7 @@ static SF_THREAD uintptr_t outer_frame;
 static struct {
     uint64_t quantum_until; /* where the simulator's own quantum ends */
     uint64_t left_behind;   /* the length that the caller's copies were given, or 0 */
-    uint64_t told_elapsed;  /* the time that pieces were told of before the caller could */
-    bool has_stopped_early;
-    int64_t stop_code;
 } latest;
-
-static void advance(const struct hooked_call *call, uint64_t ran)
-{
-    loop.now = sf_add(loop.now, ran);
-    if (call->clock_at && !place_is_argument(&call->function->clock))
-        loop_read_clock(&call->function->clock, call->clock_at);
-}
-
-/* An argument on the stack still has the value of the piece before. */
-static void set_times_of_piece(const struct hooked_call *call, uint64_t done, uint64_t last)
-{
-    const struct function *const function = call->function;
-    const unsigned clock = function->clock.argument;
-    if (place_is_argument(&function->clock))
-        *hook_argument(call->registers, clock) += clock > HOOK_REGISTER_ARGUMENTS ? last : done;
-    if (!place_is_argument(&function->elapsed))
-        return;
-    uint64_t *const elapsed = hook_argument(call->registers, function->elapsed.argument);
-    const uint64_t given = place_read(&function->elapsed, elapsed);
-    *elapsed += (done == 0 ? sf_sub(given, latest.told_elapsed) : last) - given;
-    latest.told_elapsed = done;
-}
-
-static void call_in_pieces(struct hooked_call *call, uint64_t asked, bool is_coupled)
-{
-    const struct function *const function = call->function;
-    struct registers *const registers = call->registers;
-    const struct registers arguments = *registers;
-    const struct manner *const manner = call->manner;
-    const bool counts = manner->result == RESULT_RAN;
-    if (asked > INT64_MAX / 2 && !play)
-        status_fail("'%s' was asked to run without end, so it cannot be called in pieces; use "
-                    "--slice if it returns how far it ran, or name a function that it calls",
-                    function->subject.name);
-    turns_end();
-    uint64_t done = 0;
-    for (uint64_t last = 0;;) {
-        const uint64_t length = loop_grant(asked - done, is_coupled);
-        set_times_of_piece(call, done, last);
-        const uint64_t ran = call_run(call, length);
-        const bool is_early =
-            ran < length && manner->is_result_used && manner->result != RESULT_OTHER;
-        advance(call, ran);
-        last = is_early ? ran : counts ? sf_max(ran, length) : length;
-        done += last;
-        if (call->has_stopped || is_early || done >= asked || (play && done >= play->cap))
-            break;
-        *registers = arguments;
-        is_coupled = conditions_look(function, registers);
-    }
-    latest.has_stopped_early = call->has_stopped && done < asked && !play;
-    latest.stop_code = manner_result(manner, registers->result);
-    if (counts && !call->has_stopped)
-        registers->result = done;
-    else if (manner->result == RESULT_LEFT && !call->has_stopped)
-        registers->result = asked - done;
-}
 
 static void shorten_copies(const struct hooked_call *call, uint64_t length)
 {
@@ -114,7 +54,7 @@ static void call_once(struct hooked_call *call, uint64_t asked, bool is_coupled)
         sites_meet_odd_result(call->function, call->registers, call->manner, asked, length) &&
         manner_shorten_copies(call->manner, asked, length, NULL))
         latest.left_behind = length;
-    advance(call, ran == 0 && call->manner->idles_for_length ? length : ran);
+    call_advance(call, ran == 0 && call->manner->idles_for_length ? length : ran);
     if (call->manner->adds_rest && !call->has_stopped)
         call->registers->result += call->written - length;
 }
@@ -165,8 +105,7 @@ static struct manner *find_manner(const struct function *function, struct regist
 
 static void lead(const struct function *function, struct registers *registers, bool is_coupled)
 {
-    if (SF_UNLIKELY(latest.has_stopped_early))
-        doubts_refuse_going_on(function, latest.stop_code);
+    pieces_check_going_on(function);
     struct hooked_call call = call_read(function, registers, find_manner(function, registers));
     if (call.written == 0) {
         hook_call_original(&function->hook, registers);
@@ -190,7 +129,7 @@ static void lead(const struct function *function, struct registers *registers, b
             play->on_call(&function->subject, loop.asked);
     }
     if (call.manner->is_split)
-        call_in_pieces(&call, loop.asked, is_coupled);
+        pieces_call(&call, loop.asked, is_coupled);
     else
         call_once(&call, loop.asked, is_coupled);
 }

@@ -200,7 +200,7 @@ void doubts_judge(const struct function *function, const struct verdict *verdict
         add_caveat(
             "%s counts the calls of '%s' or of its loop, so whatever depends on it is not exact",
             word, name);
-    else if (!verdict->is_judged && !verdict->habits.is_brief)
+    else if (!verdict->is_judged && !(verdict->habits.is_brief && function->subject.may_split))
         add_caveat("it could not be tried whether short calls of '%s' do what long ones do; check "
                    "with 'specfork verify --reference'",
                    name);
@@ -221,8 +221,9 @@ void doubts_judge_again(const struct function *function, const struct verdict *v
                         const struct registers *registers)
 {
     const char *const name = function->subject.name;
-    const char *const word = name_of_words(function, verdict, registers);
-    if (verdict->word.harm == HARM_IS_STATE)
+    const bool is_device = verdict->fault == FAULT_OF_DEVICE;
+    const char *const word = is_device ? "a device" : name_of_words(function, verdict, registers);
+    if (verdict->word.harm == HARM_IS_STATE && !is_device)
         add_caveat("later in the run, %s depended on how the calls of '%s' were cut, so the result "
                    "may not be exact; check with 'specfork verify --reference'",
                    word, name);
@@ -230,7 +231,8 @@ void doubts_judge_again(const struct function *function, const struct verdict *v
         refuse(REFUSED_HOOK,
                "the loop of '%s' has changed since it began: %s %s. Name the variable that holds "
                "the quantum with --quantum, or " THREE_CALLS,
-               name, word, describe(verdict->word.harm));
+               name, word,
+               is_device ? "gets the full length with each call" : describe(verdict->word.harm));
 }
 
 void doubts_refuse_sequel(const struct function *function, const struct verdict *verdict,

@@ -4,6 +4,15 @@
 #include "preload/rehearsal/followers.h"
 #include "preload/rehearsal/sequel.h"
 
+/* A device that gets the full length may fire with each call and keep no trace of that. But a level
+ * may be set in each call too, so such events are put up with if nothing else cures. */
+static bool minds_events;
+
+static bool is_sound(const struct drift *drift)
+{
+    return !drift_harm(drift) && !(minds_events && drift->has_event_per_call);
+}
+
 static void add_copies(struct manner *manner, const struct word_list *list)
 {
     for (size_t i = 0; i < list->count; i++)
@@ -35,7 +44,7 @@ static bool cures(struct manner tried, struct manner *manner, struct stretch str
     static struct drift left;
     followers_learn(&tried);
     drift_find(&tried, stretch, scratch, &left);
-    if (!left.is_known || drift_harm(&left))
+    if (!left.is_known || !is_sound(&left))
         return false;
     *manner = tried;
     *drift = left;
@@ -83,8 +92,23 @@ static bool outlasts_call(const struct word_list *copies)
     return false;
 }
 
-/* Copies are shortened even if no play needs that, as the caller may go by them later. Where a CPU
- * overshoots an end, a caller with a quantum of 1 would see the times between, and none helps. */
+/* Copies are shortened even if no play needs that, as the caller may go by them later. */
+static bool find_cure(const struct holders *holders, struct manner *manner, struct stretch stretch,
+                      struct drift_scratch *scratch, struct drift *drift)
+{
+    const bool tries_early = outlasts_call(&holders->copies) || manner->variable;
+    if (tries_early && cure_by_holders(holders, 0, 0, manner, stretch, scratch, drift))
+        return true;
+    drift_find(manner, stretch, scratch, drift);
+    struct manner tried = *manner;
+    tried.adds_rest = manner->result == RESULT_LEFT ||
+                      (manner->result == RESULT_CODE && manner->usual_result == 0);
+    tried.result = RESULT_LEFT;
+    return is_sound(drift) || (tried.adds_rest && cures(tried, manner, stretch, scratch, drift)) ||
+           cure_by_holders(holders, tries_early, SIZE_MAX, manner, stretch, scratch, drift);
+}
+
+/* Where a CPU overshoots an end, a caller with a quantum of 1 would see the times between. */
 void cures_apply(struct manner *manner, struct stretch stretch, struct drift_scratch *scratch,
                  struct drift *drift)
 {
@@ -92,18 +116,11 @@ void cures_apply(struct manner *manner, struct stretch stretch, struct drift_scr
     const struct holders holders =
         may_shorten ? holders_find(manner, stretch.asked, false, &scratch->holders)
                     : (struct holders){0};
-    const bool tries_early = outlasts_call(&holders.copies) || manner->variable;
-    if (tries_early && cure_by_holders(&holders, 0, 0, manner, stretch, scratch, drift))
+    minds_events = true;
+    if (find_cure(&holders, manner, stretch, scratch, drift) || !drift->has_event_per_call)
         return;
-    drift_find(manner, stretch, scratch, drift);
-    if (!drift_harm(drift))
-        return;
-    struct manner tried = *manner;
-    tried.adds_rest = manner->result == RESULT_LEFT ||
-                      (manner->result == RESULT_CODE && manner->usual_result == 0);
-    tried.result = tried.adds_rest ? RESULT_LEFT : tried.result;
-    if (!tried.adds_rest || !cures(tried, manner, stretch, scratch, drift))
-        (void)cure_by_holders(&holders, tries_early, SIZE_MAX, manner, stretch, scratch, drift);
+    minds_events = false;
+    (void)find_cure(&holders, manner, stretch, scratch, drift);
 }
 
 bool cures_find_for_sequel(struct manner *manner, uint64_t asked, uint64_t length,

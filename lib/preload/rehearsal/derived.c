@@ -22,6 +22,7 @@ static struct {
     uintptr_t traced;
     struct manner base;
     struct derived_word *words;
+    bool is_capped;
     size_t count;
     size_t traces;
 } search;
@@ -94,8 +95,8 @@ static bool place_word(uintptr_t address, void *unused)
     const uint32_t value = *(const uint32_t *)address;
     const uint32_t first = value - (next - value) * search.stretch.calls_since_first;
     const uint32_t *const word = (const uint32_t *)address;
-    if (first == 0 || manner_has_copy(&search.base, word) || word_list_has(search.sources, word) ||
-        (value == asked && holders_came_too_late(word)))
+    if ((first == 0 && holders_is_at_first_site()) || manner_has_copy(&search.base, word) ||
+        word_list_has(search.sources, word) || (value == asked && holders_came_too_late(word)))
         return false;
     if (search.traces++ == MOST_WORDS)
         return true;
@@ -103,8 +104,13 @@ static bool place_word(uintptr_t address, void *unused)
     const unsigned bytes = flow->bytes_first_read[MARK_WORD];
     if (bytes == 0)
         return flow->has_given_up;
-    if (first != (uint32_t)factor * asked)
-        return flow->has_steered[MARK_WORD] || !flow->has_steered[MARK_SOURCE];
+    if (first != (uint32_t)factor * asked) {
+        if (!flow->has_steered[MARK_WORD] && flow->has_steered[MARK_SOURCE])
+            return false;
+        /* After the call, a caller goes by the capped length, and not by the quantum. */
+        if (!search.is_capped || factor == 0)
+            return true;
+    }
     if (search.count == MANNER_MAX_COPIES)
         return true;
     search.words[search.count++] =
@@ -146,10 +152,11 @@ struct derivation derived_find(const struct manner *manner, const struct word_li
     search.base = *manner;
     search.words = found.words;
     search.count = search.traces = 0;
+    try_huge_quantum(&found);
+    search.is_capped = found.is_capped;
     found.is_certain = play_turn(stretch.asked, &ends[0]) &&
                        play_turn(stretch.asked - NUDGE, &ends[1]) &&
                        !words_visit_differences(&ends[0], &ends[1], place_word, NULL);
     search.words = NULL;
-    try_huge_quantum(&found);
     return found;
 }

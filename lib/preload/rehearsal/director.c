@@ -4,6 +4,7 @@
 #include "preload/rehearsal/opening.h"
 #include "preload/rehearsal/rounds.h"
 #include "preload/rehearsal/sequel.h"
+#include "preload/rehearsal/stops.h"
 #include "preload/stage/regions.h"
 
 static struct shared {
@@ -33,7 +34,7 @@ static void blame(enum fault fault, const struct drift *drift)
         if (i != rehearsed->argument && word->per_call > 1 && !rehearsed->names_elapsed &&
             (!rehearsed->signature.is_whole || i <= rehearsed->signature.count) &&
             (word->per_call == (int32_t)play_registers->arguments[i - 1] ||
-             (word->per_call == (int32_t)stretch_stride(verdict->habits.asked) &&
+             (word->per_call == (int32_t)stretch_stride(&verdict->manner, verdict->habits.asked) &&
               play_registers->arguments[i - 1] == verdict->habits.asked)))
             verdict->repeated_argument = i;
     }
@@ -47,6 +48,9 @@ static void accept(const struct manner *manner, const struct drift *drift)
         shared->verdict.manner.keeps_length = drift->keeps_length;
     for (size_t i = 0; i < MANNER_MAX_CLOCKS; i++)
         shared->verdict.manner.clocks[i] = drift->clocks[i];
+    shared->verdict.manner.has_event_per_call = drift->has_event_per_call;
+    if (manner->is_split)
+        stops_find(rehearsed, &shared->verdict.manner, &shared->drift.flow);
     if (drift->count > 0)
         shared->verdict.word = drift->words[0];
 }
@@ -115,7 +119,7 @@ static uint64_t grant_to_warm(uint64_t now, uint64_t wanted)
 {
     (void)now;
     const bool is_felt = shared->verdict.habits.asks_for_rest || play_counts->kept_lengths > 0;
-    return is_felt ? wanted : stretch_stride(wanted);
+    return is_felt ? wanted : stretch_stride(&play->manner, wanted);
 }
 
 /* A call that only comes before the loop gets what was learned of the function alone. */
@@ -141,9 +145,10 @@ static void judge_opening(void)
     struct manner first = manner_of_first(verdict, play_registers);
     const uintptr_t wrong =
         first.is_split ? 0 : opening_fit(&first, &verdict->manner, &shared->drift.holders);
+    first.is_split |= wrong && rehearsed->may_split;
     verdict->first = first;
     verdict->has_first = true;
-    if (wrong) {
+    if (wrong && !first.is_split) {
         verdict->fault = FAULT_OF_OPENING;
         verdict->word = (struct drift_word){.address = wrong};
     }
@@ -168,7 +173,7 @@ static void learn(void)
                                              : FAULT_NONE;
     if (verdict->fault != FAULT_NONE)
         stage_finish();
-    holders_note_first(&manner, habits.asked);
+    holders_note_first(&manner, habits.first_asked);
     if (habits.is_brief)
         judge();
     manner.is_split = false;
@@ -182,10 +187,17 @@ static void learn(void)
 static void check_again(void)
 {
     static struct drift drift;
-    const struct manner manner = shared->verdict.manner;
-    drift_find(&manner, (struct stretch){.asked = manner.quantum}, &shared->drift, &drift);
+    struct manner manner = shared->verdict.manner;
+    const struct stretch stretch = {.asked = manner.quantum};
+    manner.event_gap = 1;
+    drift_find(&manner, stretch, &shared->drift, &drift);
     if (drift_harm(&drift))
         blame(FAULT_OF_CALLER, &drift);
+    if (drift.has_event_per_call && !manner.has_event_per_call && !manner.is_split) {
+        cures_apply(&manner, stretch, &shared->drift, &drift);
+        if (drift.is_known && !drift.has_event_per_call)
+            shared->verdict.fault = FAULT_OF_DEVICE;
+    }
     stage_finish();
 }
 

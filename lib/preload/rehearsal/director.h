@@ -12,6 +12,7 @@ enum fault {
     FAULT_ENDS_ALIKE,     /* the caller makes a fixed number of calls */
     FAULT_STALE_ARGUMENT, /* each piece would get the same */
     FAULT_OF_OPENING,     /* `word` loses time if the first call is shorter */
+    FAULT_OF_DEVICE,      /* it gets the full length with each call, and so fires */
     FAULT_OF_CALLER,      /* `word` drifts if calls are shorter, and pieces would do */
     FAULT_OF_CPUS,        /* the same, but pieces would run one CPU far ahead of the others */
     FAULT_OF_FUNCTION     /* it drifts in pieces too */

@@ -186,7 +186,7 @@ void drift_find(const struct manner *manner, struct stretch stretch, struct drif
 {
     static struct collection collection;
     const struct stretch_end *const ends = scratch->ends;
-    const size_t stretches = stretch.is_within_one_call ? 1 : MAX_STRETCHES;
+    const size_t stretches = stretch.is_brief ? 1 : MAX_STRETCHES;
     size_t confirmations = 0;
     shared = scratch;
     *drift = (struct drift){0};
@@ -200,6 +200,9 @@ void drift_find(const struct manner *manner, struct stretch stretch, struct drif
         visit_differences(count_difference, &differences);
         collection.found.output =
             differences.output + sf_sub(ends[IN_THREE].system_calls, ends[IN_TWO].system_calls);
+        collection.found.has_event_per_call =
+            ends[IN_THREE].counts.events - ends[IN_THREE].counts.stops >
+            ends[IN_TWO].counts.events - ends[IN_TWO].counts.stops;
         collection.found.keeps_length =
             2 * ends[IN_TWO].counts.kept_lengths > ends[IN_TWO].counts.calls;
         if (differences.count > 0) {
@@ -214,7 +217,7 @@ void drift_find(const struct manner *manner, struct stretch stretch, struct drif
     }
     if (drift->count > 0)
         follow_words(manner, stretch.is_within_one_call, drift);
-    if (drift->is_known && !drift_harm(drift) && !manner->is_split && !stretch.is_brief)
+    if (drift->is_known && !drift_harm(drift) && !stretch.is_brief)
         compare_with_uncut(manner, drift);
 }
 

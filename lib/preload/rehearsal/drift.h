@@ -25,6 +25,7 @@ struct drift_word {
 struct drift {
     bool is_known;
     uint64_t output; /* system calls, and bytes added to buffers, by one more call */
+    bool has_event_per_call;
     bool keeps_length;
     size_t count;
     struct drift_word words[DRIFT_MAX_WORDS];

@@ -2,6 +2,7 @@
 
 #include "preload/rehearsal/followers.h"
 #include "preload/rehearsal/play.h"
+#include "preload/stage/regions.h"
 #include "preload/stage/stepper.h"
 
 #define LONGEST_PIECE 120
@@ -73,6 +74,8 @@ static void learn_widths(struct manner *manner)
         play_run(&(struct play){*manner, grant_once, .on_result = mark_result, .cap = 2});
     manner->is_result_used =
         read[MARK_RESULT] > 0 || (end == STAGE_BROKE_OFF && !learned->may_split);
+    manner->is_result_a_statistic = end == STAGE_FINISHED && !logged->flow.has_given_up &&
+                                    !logged->flow.has_steered[MARK_RESULT];
     if (kind == TYPE_UNKNOWN && read[MARK_RESULT] > 0 && read[MARK_RESULT] < sizeof(int32_t))
         manner->result_bytes = read[MARK_RESULT];
 }
@@ -223,7 +226,7 @@ static unsigned find_growing_argument(const struct manner *manner)
     const unsigned count = signature->is_whole ? signature->count : HOOK_REGISTER_ARGUMENTS;
     for (unsigned i = 1; i <= sf_min(count, HOOK_REGISTER_ARGUMENTS) && learned->may_split; i++) {
         if (i != learned->argument && i != learned->clock_argument && grows(i - 1) &&
-            bytes_read_of(i, manner) > 0)
+            !regions_is_mapped(play_registers->arguments[i - 1]) && bytes_read_of(i, manner) > 0)
             return i;
     }
     return 0;
@@ -316,7 +319,7 @@ static void learn_from_whole_calls(struct habits *habits, struct manner *manner)
     if (play_run(&script) != STAGE_FINISHED)
         return;
     manner->followers_quantum = play_counts->longest_follower;
-    habits->asks_for_rest = manner->is_until && habits->asked > calls[WARMING_CALLS].asked * 3 / 2;
+    habits->asks_for_rest = habits->asked > calls[WARMING_CALLS].asked * 3 / 2;
     if (habits->asks_for_rest)
         habits->asked = calls[WARMING_CALLS].asked;
     habits->length_grows = !manner->is_until;
@@ -370,6 +373,7 @@ struct habits habits_learn(const struct subject *subject, struct manner *manner,
     struct play script = {*manner, grant_piece, .on_call = log_call, .on_result = log_result};
     script.manner.is_result_used = false; /* so that no result ends a call */
     const enum stage_end end = play_run(&script);
+    const uint64_t gap = play_counts->events ? 1 + play_counts->ticks / play_counts->events : 0;
     struct habits habits = {0};
     if (logged->count == 0 || !is_whole(&logged->calls[0])) {
         learn_from_whole_calls(&habits, manner); /* a CPU may run away if its end is in the past */
@@ -379,7 +383,8 @@ struct habits habits_learn(const struct subject *subject, struct manner *manner,
                                 !works_longer_for_more(manner, logged->calls[0].asked)))
         return (struct habits){.is_a_bad_guess = true};
 
-    habits.asked = logged->calls[0].asked;
+    habits.asked = habits.first_asked = logged->calls[0].asked;
+    manner->event_gap = gap;
     const bool has_exited = end == STAGE_EXITED && !play_counts->is_inside;
     learn_result(manner);
     learn_step(manner);

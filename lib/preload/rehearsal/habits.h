@@ -29,7 +29,8 @@ struct habits_log {
 };
 
 struct habits {
-    uint64_t asked;  /* by the loop; 0 if nothing was seen */
+    uint64_t asked; /* by the loop; 0 if nothing was seen */
+    uint64_t first_asked;
     bool is_brief;   /* the loop ended within a few calls */
     bool ends_alike; /* after as many, whether they are long or short */
     bool ignores_length;

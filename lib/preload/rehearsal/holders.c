@@ -72,9 +72,14 @@ const struct word_list *holders_at_first(void)
     return &first.candidates;
 }
 
+bool holders_is_at_first_site(void)
+{
+    return site_equals(first.site, site_of(play_registers));
+}
+
 bool holders_came_too_late(const uint32_t *word)
 {
-    return first.length == length && site_equals(first.site, site_of(play_registers)) &&
+    return first.length == length && holders_is_at_first_site() &&
            !word_list_has(&first.candidates, word);
 }
 

@@ -35,6 +35,7 @@ struct holders_scratch {
 /* For a director at the first call. What gets the length only later has that of the call before. */
 void holders_note_first(const struct manner *manner, uint64_t asked);
 const struct word_list *holders_at_first(void);
+bool holders_is_at_first_site(void);
 bool holders_came_too_late(const uint32_t *word);
 
 /* For a director at the entry or at the end of a call. */

@@ -10,6 +10,8 @@
 #define LOOK_BACK 3
 #define MANNER_MAX_COPIES 8
 #define MANNER_MAX_CLOCKS 8
+#define MANNER_MAX_STOPS 4
+#define NEAR_ARGUMENT ((uintptr_t)4 << 10)
 #define MANNER_MAX_ODD_RESULTS 4
 
 /* The function, and what the user has said of it. */
@@ -45,6 +47,7 @@ struct manner {
     enum result_kind result;
     unsigned result_bytes;
     bool is_result_used;
+    bool is_result_a_statistic; /* the caller does not branch on it */
     int64_t usual_result;
     int64_t latest_result;
     unsigned repeats; /* of that */
@@ -77,6 +80,14 @@ struct manner {
         bool counts_down;
         bool is_on_heap;
     } clocks[MANNER_MAX_CLOCKS];
+    uint64_t event_gap; /* the mean, in a play; 0 if there was none */
+    bool has_event_per_call;
+
+    struct stop_flag {
+        unsigned argument; /* behind which it lies, or 0 */
+        uintptr_t offset;
+        unsigned bytes; /* 0 behind the last */
+    } stops[MANNER_MAX_STOPS];
 };
 
 static inline uint32_t clock_word_read(const struct clock_word *clock)
@@ -135,7 +146,7 @@ static inline bool site_equals(struct site one, struct site other)
 static inline bool is_behind_argument(uintptr_t address, const struct registers *registers)
 {
     for (size_t i = 0; i < HOOK_REGISTER_ARGUMENTS; i++) {
-        if (address - registers->arguments[i] < (uintptr_t)4 << 10)
+        if (address - registers->arguments[i] < NEAR_ARGUMENT)
             return true;
     }
     return false;

@@ -45,7 +45,7 @@ uintptr_t opening_fit(struct manner *first, const struct manner *loop,
 {
     later = loop;
     shared = scratch;
-    if (!loop->clocks[0].address || !play_opening(first, SF_NEVER) || play_counts->events > 0)
+    if (!loop->clocks[0].address || !play_opening(first, SF_NEVER))
         return 0;
     const struct holders_scratch uncut = *scratch;
     const uintptr_t wrong = find_wrong_clock(first, &uncut);

@@ -26,6 +26,7 @@ struct play_counts {
     uint64_t first_tick;
     uint64_t ticks; /* from there to the latest grant */
     uint64_t events;
+    uint64_t stops;        /* those of them that were results */
     uint64_t kept_lengths; /* calls that asked for what the one before had got */
     bool is_inside;        /* the hooked function runs */
 };

@@ -3,6 +3,7 @@
 /* Each of 2, 3 and 4 divides it, and half of it too. */
 #define UNIT 12
 #define MOST_UNITS 20
+#define SHORTEST_STRIDE 128
 #define LONGEST_STRIDE 2048
 #define SINGLE_TICKS 2
 #define MOST_GRANTS 512
@@ -15,9 +16,11 @@ static struct {
     bool has_begun;
 } progress;
 
-uint64_t stretch_stride(uint64_t asked)
+/* A timer that has fallen behind fires with each call until it has caught up. */
+uint64_t stretch_stride(const struct manner *manner, uint64_t asked)
 {
-    return sf_min(asked, LONGEST_STRIDE);
+    const uint64_t safe = manner->event_gap ? manner->event_gap / 2 : LONGEST_STRIDE;
+    return sf_min(asked, sf_min(sf_max(safe, SHORTEST_STRIDE), LONGEST_STRIDE));
 }
 
 static uint64_t length_of_stretch(void)
@@ -43,7 +46,7 @@ static void cap_call(const struct subject *subject, uint64_t asked)
     if (wanted_stretch.is_within_one_call)
         play->cap = SF_NEVER;
     else if (call <= wanted_stretch.calls_before)
-        play->cap = stretch_stride(asked);
+        play->cap = stretch_stride(&play->manner, asked);
     else
         play->cap = progress.has_begun && progress.single_ticks > 0 ? 1 : length_of_stretch();
 }
@@ -51,11 +54,11 @@ static void cap_call(const struct subject *subject, uint64_t asked)
 static uint64_t next_length(uint64_t now)
 {
     if (play_counts->grants <= wanted_stretch.calls_before)
-        return stretch_stride(wanted_stretch.asked);
+        return stretch_stride(&play->manner, wanted_stretch.asked);
     if (!progress.has_begun) {
         progress.has_begun = true;
         progress.start = now;
-        play_counts->events = 0;
+        play_counts->events = play_counts->stops = 0;
     }
     const uint64_t part = length_of_stretch() / wanted_stretch.parts;
     if (now - progress.start < length_of_stretch())

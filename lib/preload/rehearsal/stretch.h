@@ -35,6 +35,6 @@ bool stretch_play(const struct manner *manner, const struct stretch *stretch,
 _Noreturn void stretch_finish(struct stretch_end *end);
 
 /* The longest call of a director that only wants to get on. */
-uint64_t stretch_stride(uint64_t asked);
+uint64_t stretch_stride(const struct manner *manner, uint64_t asked);
 
 #endif

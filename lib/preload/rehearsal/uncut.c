@@ -62,7 +62,7 @@ static bool play_quanta(const struct manner *manner, uint64_t (*grant)(uint64_t,
     calls_before = before;
     result = end;
     end->registers = NULL;
-    (void)play_run(&(struct play){*manner, .grant = grant});
+    (void)play_run(&(struct play){*manner, grant, .cap = SF_NEVER});
     return end->registers;
 }
 
@@ -128,7 +128,8 @@ struct uncut_findings uncut_compare(const struct manner *manner,
     struct collection first = {.ends = ends};
     longest = SF_NEVER;
     if (!play_quanta(manner, grant_until_quiet, 0, &ends[UNCUT])) {
-        longest = sf_max(stretch_stride(manner->quantum / SHARE_IF_BUSY), STRETCH_LEAST_ASKED);
+        longest =
+            sf_max(stretch_stride(manner, manner->quantum / SHARE_IF_BUSY), STRETCH_LEAST_ASKED);
         if (!play_quanta(manner, grant_until_quiet, 0, &ends[UNCUT]))
             return first.found;
     }

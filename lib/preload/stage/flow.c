@@ -97,6 +97,18 @@ static void note_read(uint8_t mark, unsigned bits)
         found->bytes_first_read[mark] = (uint8_t)(bits / 8);
 }
 
+static void list_read(const struct step *step, const ZydisDecodedOperand *operand)
+{
+    const struct flow_read read = {address_of(step, operand), operand->size / 8U};
+    for (size_t i = 0; i < found->read_count; i++) {
+        if (found->reads[i].address == read.address)
+            return;
+    }
+    if (read.bytes <= WORD && found->read_count < FLOW_MAX_READS &&
+        regions_at((uintptr_t)step->registers[REG_RIP]).owner == REGION_SIMULATOR)
+        found->reads[found->read_count++] = read;
+}
+
 static uint8_t read_operand(const struct step *step, const ZydisDecodedOperand *operand)
 {
     const bool reads = operand->actions & ZYDIS_OPERAND_ACTION_MASK_READ;
@@ -110,6 +122,8 @@ static uint8_t read_operand(const struct step *step, const ZydisDecodedOperand *
             note_read(by_address, step->operands[0].size);
             return by_address;
         }
+        if (reads)
+            list_read(step, operand);
         mark = reads ? mark_in_memory(address_of(step, operand), operand->size / 8) : 0;
         if (reads && !mark)
             return by_address;
