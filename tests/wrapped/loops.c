@@ -5,7 +5,21 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define LOOP(name) HOOKED static int name(uint64_t quantum)
+static struct loop {
+    const char *name;
+    int (*run)(uint64_t quantum);
+    const struct loop *next;
+} const *loops;
+
+#define LOOP(name)                                                                                 \
+    HOOKED static int name(uint64_t quantum);                                                      \
+    __attribute__((constructor)) static void add_##name(void)                                      \
+    {                                                                                              \
+        static struct loop loop;                                                                   \
+        loop = (struct loop){#name, name, loops};                                                  \
+        loops = &loop;                                                                             \
+    }                                                                                              \
+    static int name(uint64_t quantum)
 
 HOOKED uint64_t run(struct cpu *core, uint64_t cycles)
 {
@@ -767,76 +781,12 @@ LOOP(masked)
     return 0;
 }
 
-#define ENTRY(name)                                                                                \
-    {                                                                                              \
-#name, name                                                                                \
-    }
-
-static const struct {
-    const char *name;
-    int (*run)(uint64_t quantum);
-} loops[] = {
-    ENTRY(poll_first),
-    ENTRY(poll_first_overshoot),
-    ENTRY(latched),
-    ENTRY(round_timer),
-    ENTRY(second_follows),
-    ENTRY(each_its_quantum),
-    ENTRY(switched_context),
-    ENTRY(same_length),
-    ENTRY(second_joins),
-    ENTRY(laggard_runs),
-    ENTRY(stop_code),
-    ENTRY(goes_on_after_code),
-    ENTRY(stop_flag),
-    ENTRY(sums_busy_cycles),
-    ENTRY(what_is_left),
-    ENTRY(sleeps_by_a_code),
-    ENTRY(sleeps_by_running_for_0),
-    ENTRY(sleeps_for_a_constant),
-    ENTRY(leaves_out_the_call),
-    ENTRY(jumps_to_the_deadline),
-    ENTRY(adds_after),
-    ENTRY(adds_before),
-    ENTRY(adds_a_capped_length_before),
-    ENTRY(devices_first),
-    ENTRY(early_countdown),
-    ENTRY(period_below_quantum),
-    ENTRY(timer_falls_behind),
-    ENTRY(carries_a_debt),
-    ENTRY(counts_down_before),
-    ENTRY(keeps_the_last_length),
-    ENTRY(first_turn_apart),
-    ENTRY(starts_with_a_constant),
-    ENTRY(device_starts_later),
-    ENTRY(ends_within_a_quantum),
-    ENTRY(counts_calls),
-    ENTRY(counts_whole_steps),
-    ENTRY(keeps_statistics),
-    ENTRY(two_phases),
-    ENTRY(boots_in_a_few_calls),
-    ENTRY(int_argument),
-    ENTRY(elapsed_argument),
-    ENTRY(time_argument),
-    ENTRY(absolute_end),
-    ENTRY(callers_end),
-    ENTRY(returns_early),
-    ENTRY(variable_quantum),
-    ENTRY(sets_a_timer),
-    ENTRY(inner_round),
-    ENTRY(callers_round),
-    ENTRY(timer_counts_calls),
-    ENTRY(levels),
-    ENTRY(plain_store),
-    ENTRY(masked),
-};
-
 int main(int argc, char **argv)
 {
-    for (size_t i = 0; argc == 3 && i < sizeof loops / sizeof *loops; i++) {
-        if (strcmp(argv[1], loops[i].name) != 0)
+    for (const struct loop *loop = loops; argc == 3 && loop; loop = loop->next) {
+        if (strcmp(argv[1], loop->name) != 0)
             continue;
-        const int status = loops[i].run(strtoull(argv[2], NULL, 10));
+        const int status = loop->run(strtoull(argv[2], NULL, 10));
         printf("end at %" PRIu64 " and %" PRIu64 "\n", cpus[0].cycles, cpus[1].cycles);
         return status;
     }

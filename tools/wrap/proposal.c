@@ -77,9 +77,8 @@ static _Noreturn void give_up(const struct child *survey, const struct stepper *
         STATUS_FAILED,
         "no function was seen to run for a length that it gets as an argument (the program %s). If "
         "it was inlined, build with -fno-inline -fno-ipa-cp -fno-ipa-sra. If the length is in a "
-        "variable, name "
-        "that with --quantum and the function with --slice. If each call runs one instruction, the "
-        "simulator is coupled already",
+        "variable, name that with --quantum and the function with --slice. If each call runs one "
+        "instruction, the simulator is coupled already",
         child_status(survey) > 128 ? "was stopped" : "ended");
 }
 

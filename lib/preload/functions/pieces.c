@@ -50,11 +50,11 @@ static uint64_t run_piece(struct hooked_call *call, uint64_t length, uint64_t *r
     *ran = call_run(call, length);
     const bool is_short = *ran < length && manner->is_result_used && manner->result != RESULT_OTHER;
     *is_early = is_short && !manner->is_result_a_statistic;
-    if (!is_short || *is_early) {
-        call_advance(call, *ran);
-        return *is_early ? *ran : manner->result == RESULT_RAN ? sf_max(*ran, length) : length;
-    }
-    call_advance(call, length);
+    call_advance(call, is_short && !*is_early ? length : *ran);
+    if (*is_early)
+        return *ran;
+    if (!is_short)
+        return manner->result == RESULT_RAN ? sf_max(*ran, length) : length;
     if (length > 1 && !call->clock_at)
         events_note(call->function->subject.name);
     return sf_max(1, loop.now - before);

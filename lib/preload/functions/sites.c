@@ -104,7 +104,7 @@ struct manner *sites_check_again(const struct function *function, struct registe
     if (events_count() < events_for_next_check || play || !manner->is_rehearsed ||
         preload_is_unchecked || preload_is_plain || !may_rehearse(manner->quantum))
         return manner;
-    events_for_next_check = sf_max(events_for_next_check, events_count()) * CHECKS_THIN_OUT_BY;
+    events_for_next_check = events_count() * CHECKS_THIN_OUT_BY;
     verdict = (struct verdict){.manner = *manner};
     const int saved_errno = errno;
     if (director_check_again(&function->subject, registers, &verdict) &&

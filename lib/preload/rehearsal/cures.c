@@ -8,6 +8,12 @@
  * may be set in each call too, so such events are put up with if nothing else cures. */
 static bool minds_events;
 
+/* Most attempts share it, and it takes several plays. */
+static struct {
+    bool is_known;
+    struct derivation found;
+} of_source;
+
 static bool is_sound(const struct drift *drift)
 {
     return !drift_harm(drift) && !(minds_events && drift->has_event_per_call);
@@ -63,6 +69,19 @@ static bool adopt_derived(struct manner *tried, const struct derivation *found)
     return found->is_capped ? !found->runs_devices : !found->words[0].address;
 }
 
+static struct derivation derive(const struct manner *base, const struct word_list *kept,
+                                struct stretch stretch, struct drift_scratch *scratch)
+{
+    if (kept->count == 0)
+        return (struct derivation){.is_certain = true};
+    if (kept->count > 1)
+        return derived_find(base, kept, stretch, scratch);
+    if (!of_source.is_known)
+        of_source.found = derived_find(base, kept, stretch, scratch);
+    of_source.is_known = true;
+    return of_source.found;
+}
+
 static bool cure_by_holders(const struct holders *holders, size_t first, size_t last,
                             struct manner *manner, struct stretch stretch,
                             struct drift_scratch *scratch, struct drift *drift)
@@ -74,9 +93,7 @@ static bool cure_by_holders(const struct holders *holders, size_t first, size_t 
         struct word_list kept;
         if (!next_attempt(holders, i, &tried, &kept))
             break;
-        const struct derivation found = kept.count > 0
-                                            ? derived_find(&base, &kept, stretch, scratch)
-                                            : (struct derivation){.is_certain = true};
+        const struct derivation found = derive(&base, &kept, stretch, scratch);
         if (adopt_derived(&tried, &found) && cures(tried, manner, stretch, scratch, drift))
             return true;
     }
@@ -116,6 +133,7 @@ void cures_apply(struct manner *manner, struct stretch stretch, struct drift_scr
     const struct holders holders =
         may_shorten ? holders_find(manner, stretch.asked, false, &scratch->holders)
                     : (struct holders){0};
+    of_source.is_known = false;
     minds_events = true;
     if (find_cure(&holders, manner, stretch, scratch, drift) || !drift->has_event_per_call)
         return;

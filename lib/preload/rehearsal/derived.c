@@ -17,12 +17,10 @@ static struct {
     const struct word_list *sources;
     struct stretch stretch;
     struct drift_scratch *scratch;
-    struct stretch_end *end;
     uint32_t quantum;
     uintptr_t traced;
     struct manner base;
-    struct derived_word *words;
-    bool is_capped;
+    struct derivation found;
     size_t count;
     size_t traces;
 } search;
@@ -35,20 +33,11 @@ static void set_sources(uint64_t result)
     play->on_result = NULL;
 }
 
-static void finish_at_next(struct registers *registers)
-{
-    play_registers = registers;
-    stretch_finish(search.end);
-}
-
 static bool play_turn(uint64_t quantum, struct stretch_end *end)
 {
     search.quantum = (uint32_t)quantum;
-    search.end = end;
-    end->registers = NULL;
-    (void)play_run(&(struct play){search.base, play_grant_least, .on_entry = finish_at_next,
-                                  .on_result = set_sources});
-    return end->registers;
+    return stretch_play_to_next_call(
+        (struct play){search.base, play_grant_least, .on_result = set_sources}, end);
 }
 
 /* The higher mark wins, so the word has that of the sources once they are added to it. */
@@ -108,12 +97,12 @@ static bool place_word(uintptr_t address, void *unused)
         if (!flow->has_steered[MARK_WORD] && flow->has_steered[MARK_SOURCE])
             return false;
         /* After the call, a caller goes by the capped length, and not by the quantum. */
-        if (!search.is_capped || factor == 0)
+        if (!search.found.is_capped || factor == 0)
             return true;
     }
     if (search.count == MANNER_MAX_COPIES)
         return true;
-    search.words[search.count++] =
+    search.found.words[search.count++] =
         (struct derived_word){(void *)address, bytes > sizeof(uint32_t) ? 8 : 4, factor};
     return false;
 }
@@ -144,19 +133,16 @@ static void try_huge_quantum(struct derivation *found)
 struct derivation derived_find(const struct manner *manner, const struct word_list *sources,
                                struct stretch stretch, struct drift_scratch *scratch)
 {
-    struct derivation found = {0};
     struct stretch_end *const ends = scratch->ends;
     search.sources = sources;
     search.stretch = stretch;
     search.scratch = scratch;
     search.base = *manner;
-    search.words = found.words;
+    search.found = (struct derivation){0};
     search.count = search.traces = 0;
-    try_huge_quantum(&found);
-    search.is_capped = found.is_capped;
-    found.is_certain = play_turn(stretch.asked, &ends[0]) &&
-                       play_turn(stretch.asked - NUDGE, &ends[1]) &&
-                       !words_visit_differences(&ends[0], &ends[1], place_word, NULL);
-    search.words = NULL;
-    return found;
+    try_huge_quantum(&search.found);
+    search.found.is_certain = play_turn(stretch.asked, &ends[0]) &&
+                              play_turn(stretch.asked - NUDGE, &ends[1]) &&
+                              !words_visit_differences(&ends[0], &ends[1], place_word, NULL);
+    return search.found;
 }

@@ -31,18 +31,13 @@ void play_direct(void (*direct)(void))
         direct();
 }
 
-void play_in_person(const struct play *script)
+enum stage_end play_run(const struct play *script)
 {
     static struct play current;
+    if (!stage_fork())
+        return stage_tally->end;
     current = *script;
     play = &current;
     *play_counts = (struct play_counts){0};
     _longjmp(hook, 1);
-}
-
-enum stage_end play_run(const struct play *script)
-{
-    if (stage_fork())
-        play_in_person(script);
-    return stage_tally->end;
 }

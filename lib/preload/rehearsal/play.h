@@ -63,7 +63,4 @@ void play_direct(void (*direct)(void));
 /* Returns once it has ended. */
 enum stage_end play_run(const struct play *script);
 
-/* The director itself plays, and gives up its stack. */
-_Noreturn void play_in_person(const struct play *script);
-
 #endif

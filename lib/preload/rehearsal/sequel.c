@@ -2,14 +2,6 @@
 
 #include "preload/stage/regions.h"
 
-static struct stretch_end *end;
-
-static void finish_at_entry(struct registers *registers)
-{
-    play_registers = registers;
-    stretch_finish(end);
-}
-
 static uint64_t grant_all(uint64_t now, uint64_t wanted)
 {
     (void)now;
@@ -17,7 +9,7 @@ static uint64_t grant_all(uint64_t now, uint64_t wanted)
 }
 
 /* A register or a local variable that was 0 has only been loaded with the length. */
-static bool is_sum(uintptr_t address, uint32_t after, uint32_t asked)
+static bool is_sum(const struct stretch_end *end, uintptr_t address, uint32_t after, uint32_t asked)
 {
     const uint32_t before = *(const uint32_t *)address;
     return (after - before == asked || before - after == asked) &&
@@ -25,14 +17,14 @@ static bool is_sum(uintptr_t address, uint32_t after, uint32_t asked)
            !(play_is_local(address) && (before == 0 || after == 0));
 }
 
-static uintptr_t find_sum(uint32_t asked)
+static uintptr_t find_sum(const struct stretch_end *end, uint32_t asked)
 {
     const struct image *const image = &end->image;
     for (size_t page = 0; page < image->count; page++) {
         const size_t words = regions_is_mapped(image->pages[page]) ? IMAGE_WORDS_PER_PAGE : 0;
         for (size_t i = 0; i < words; i++) {
             const uintptr_t address = image->pages[page] + i * sizeof(uint32_t);
-            if (is_sum(address, image->words[page][i], asked))
+            if (is_sum(end, address, image->words[page][i], asked))
                 return address;
         }
     }
@@ -46,11 +38,10 @@ uintptr_t sequel_find_sum(const struct manner *manner, uint64_t asked, uint64_t 
     size_t count = 0;
     for (; count < MANNER_MAX_COPIES && manner->copies[count]; count++)
         saved[count] = *manner->copies[count];
-    end = scratch;
-    end->registers = NULL;
     (void)manner_shorten_copies(manner, asked, length, NULL);
-    (void)play_run(&(struct play){*manner, grant_all, .on_entry = finish_at_entry});
-    const uintptr_t sum = end->registers ? find_sum((uint32_t)asked) : 0;
+    const bool has_arrived =
+        stretch_play_to_next_call((struct play){*manner, .grant = grant_all}, scratch);
+    const uintptr_t sum = has_arrived ? find_sum(scratch, (uint32_t)asked) : 0;
     while (count-- > 0)
         *manner->copies[count] = saved[count];
     return sum;

@@ -86,3 +86,18 @@ bool stretch_play(const struct manner *manner, const struct stretch *stretch,
     return play_run(&(struct play){*manner, grant, .on_call = cap_call}) == STAGE_FINISHED &&
            end->registers;
 }
+
+static void finish_at_entry(struct registers *registers)
+{
+    play_registers = registers;
+    stretch_finish(result);
+}
+
+bool stretch_play_to_next_call(struct play script, struct stretch_end *end)
+{
+    script.on_entry = finish_at_entry;
+    result = end;
+    end->registers = NULL;
+    (void)play_run(&script);
+    return end->registers;
+}

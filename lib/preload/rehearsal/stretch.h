@@ -31,6 +31,9 @@ struct stretch_end {
 bool stretch_play(const struct manner *manner, const struct stretch *stretch,
                   struct stretch_end *end);
 
+/* For a director. Plays the script up to the entry of the next call, and keeps the state there. */
+bool stretch_play_to_next_call(struct play script, struct stretch_end *end);
+
 /* Ends a play inside a hook, and keeps its state. */
 _Noreturn void stretch_finish(struct stretch_end *end);
 
