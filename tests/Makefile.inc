@@ -9,10 +9,11 @@ EXTRA_DIST += tests/e2e/command.sh tests/e2e/demo.sh tests/e2e/faults.sh tests/e
 	tests/e2e/hazards.sh tests/e2e/layers.sh tests/e2e/patching.sh tests/e2e/project.sh tests/e2e/slurm.sh \
 	tests/e2e/released.sh tests/e2e/rewinding.sh tests/released tests/e2e/sweep.sh tests/e2e/systemc.sh \
 	tests/e2e/verify.sh tests/e2e/verify_causes.sh tests/e2e/verify_systemc.sh tests/e2e/idioms.sh \
-	tests/e2e/conditions.sh tests/e2e/guide.sh tests/e2e/loops.sh tests/e2e/recipes.sh \
+	tests/e2e/conditions.sh tests/e2e/cores.sh tests/e2e/guide.sh tests/e2e/loops.sh tests/e2e/recipes.sh \
 	tests/support/looping.sh tests/wrapped/loop_machine.h tests/wrapped/loops.c \
 	tests/support/threads.h tests/support/verifying.sh \
 	tests/support/lib.sh tests/support/unwrapped.h tests/support/wrapping.sh tests/programs/own_firmware.c \
+	tests/programs/smp_firmware.c \
 	tests/wrapped/cxx.cpp tests/wrapped/driver.c tests/wrapped/model.c tests/wrapped/model.h \
 	tests/wrapped/prologues.S
 
@@ -23,7 +24,7 @@ tests_libsuite_la_SOURCES = tests/support/suite.c tests/support/suite.h
 tests_libsuite_la_LIBADD = lib/libspecfork.la lib/liblogic.la lib/libbase.la $(CHECK_LIBS)
 UNIT_TESTS = tests/unit/branch tests/unit/branch_state tests/unit/models tests/unit/sampling \
 	tests/unit/calls tests/unit/detour tests/unit/duration tests/unit/forecast tests/unit/governor \
-	tests/unit/probe tests/unit/property tests/unit/timeline tests/unit/written
+	tests/unit/footprint tests/unit/pool tests/unit/probe tests/unit/property tests/unit/timeline tests/unit/written
 tests_unit_calls_LDADD = tests/libsuite.la
 tests_unit_detour_LDADD = tests/libsuite.la
 tests_unit_duration_LDADD = tests/libsuite.la
@@ -37,12 +38,16 @@ tests_unit_models_LDADD = tests/libsuite.la lib/libanalysis.la
 tests_unit_sampling_SOURCES = tests/unit/sampling.c lib/branch/statistics.c
 tests_unit_sampling_CFLAGS = $(AM_CFLAGS)
 tests_unit_sampling_LDADD = tests/libsuite.la lib/libspecfork-branch.la -lm
+tests_unit_footprint_LDADD = tests/libsuite.la
+tests_unit_pool_SOURCES = tests/unit/pool.c lib/pool/gauge.c
+tests_unit_pool_CFLAGS = $(AM_CFLAGS)
+tests_unit_pool_LDADD = tests/libsuite.la lib/libspecfork-pool.la
 tests_unit_probe_LDADD = tests/libsuite.la
 tests_unit_property_LDADD = tests/libsuite.la
 tests_unit_timeline_LDADD = tests/libsuite.la
 tests_unit_written_LDADD = tests/libsuite.la lib/libhost.la
 # The longest come first, so that the jobs of a parallel make end together.
-TESTS += tests/e2e/faults.sh tests/e2e/hazards.sh tests/e2e/rewinding.sh
+TESTS += tests/e2e/faults.sh tests/e2e/hazards.sh tests/e2e/rewinding.sh tests/e2e/cores.sh
 
 # Installing replaces the adapter in the build tree for a moment, so no test may run meanwhile.
 check_DATA = stage-install
@@ -114,7 +119,8 @@ HAZARDS = \
 
 check_PROGRAMS += $(UNIT_TESTS) $(HAZARDS) tests/programs/chaos tests/programs/supervise \
 	tests/programs/idler tests/programs/listener tests/programs/piper tests/programs/scribbler tests/programs/talker \
-	tests/programs/ticker
+	tests/programs/sharer tests/programs/ticker
+tests_programs_sharer_LDADD = lib/libspecfork-pool.la lib/libspecfork.la -lm
 tests_programs_idler_LDADD = lib/libspecfork.la
 tests_programs_talker_LDADD = lib/libspecfork.la
 tests_programs_scribbler_LDADD = lib/libspecfork.la
@@ -168,6 +174,7 @@ check-slurm: all
 soak: all $(check_PROGRAMS)
 	$(TEST_TREES) SOAK=1 $(srcdir)/tests/e2e/hazards.sh | $(FAIL_UNLESS_OK)
 	$(TEST_TREES) SOAK=1 $(srcdir)/tests/e2e/faults.sh | $(FAIL_UNLESS_OK)
+	$(TEST_TREES) SOAK=1 $(srcdir)/tests/e2e/cores.sh | $(FAIL_UNLESS_OK)
 else
 check-local:
 	@echo "the tests need Check: install the package 'check' and run configure again"; exit 1

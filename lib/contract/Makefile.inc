@@ -3,7 +3,7 @@ if COMMAND
 noinst_LTLIBRARIES += lib/libcontract.la
 lib_libcontract_la_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden
 lib_libcontract_la_SOURCES = \
-	lib/contract/choices.h \
+	lib/contract/choices.h lib/contract/company.h \
 	lib/contract/denylist_format.h \
 	lib/contract/findings.h \
 	lib/contract/private.h \

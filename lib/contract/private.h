@@ -47,6 +47,13 @@ bool specfork_private_is_scout(void);
  * then costs no more than a rollback, and only while they prove good. */
 bool specfork_private_takes_estimates(void);
 
+/* The accesses that follow are those of a core that goes on at `now` with a grant which is not the
+ * latest. `until` is its end, or 0 for a step. */
+void specfork_private_resume_turn(uint64_t now, uint64_t until);
+
+/* The core that this thread has run is done. That saves the next grant a reach into its cache. */
+void specfork_private_leave_turn(void);
+
 /* In a run with a probe, `observe` is called before each quantum. Call it before the start. */
 void specfork_private_observe(void (*observe)(uint64_t now));
 

@@ -12,7 +12,7 @@ static SF_LOCAL long known;
 static long count(void)
 {
     struct rusage usage = {0};
-    sf_syscall(SYS_getrusage, RUSAGE_THREAD, &usage);
+    sf_syscall(SYS_getrusage, RUSAGE_SELF, &usage);
     return usage.ru_minflt + usage.ru_majflt;
 }
 

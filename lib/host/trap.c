@@ -4,6 +4,7 @@
 
 #include <errno.h>
 #include <linux/audit.h>
+#include <sched.h>
 #include <string.h>
 #include <sys/prctl.h>
 
@@ -15,6 +16,9 @@
 #define CODE_USER_DISPATCH 2
 #define FLAG_RESTORER 0x04000000
 #define SYSCALL_INSTRUCTION_SIZE 2
+#define THREAD_FLAGS                                                                               \
+    (CLONE_VM | CLONE_FS | CLONE_FILES | CLONE_SIGHAND | CLONE_THREAD | CLONE_SYSVSEM |            \
+     CLONE_SETTLS)
 
 extern const char sf_gate_begin[], sf_gate_end[];
 void sf_gate_sigreturn(void);
@@ -123,6 +127,25 @@ long sf_trap_clone_thread(const struct sf_call *call)
     start->uc_mcontext.gregs[REG_RSP] = (greg_t)stack;
     start->uc_mcontext.gregs[REG_RAX] = 0;
     return sf_gate_clone_thread(call->args[0], start, call->args[2], call->args[3], call->args[4]);
+}
+
+long sf_trap_start_thread(void (*work)(void *), void *argument, void *stack_top,
+                          void *thread_pointer, sf_signals mask)
+{
+    uint16_t code_segment;
+    uint16_t stack_segment;
+    __asm__("mov %%cs, %0; mov %%ss, %1" : "=r"(code_segment), "=r"(stack_segment));
+    ucontext_t *const start =
+        (ucontext_t *)(((uintptr_t)stack_top - sizeof *start) & ~(uintptr_t)15);
+    memset(start, 0, sizeof *start);
+    start->uc_stack.ss_flags = SS_DISABLE;
+    memcpy(&start->uc_sigmask, &mask, sizeof mask);
+    greg_t *const registers = start->uc_mcontext.gregs;
+    registers[REG_RIP] = (greg_t)work;
+    registers[REG_RDI] = (greg_t)argument;
+    registers[REG_RSP] = (greg_t)start - (greg_t)sizeof(void *); /* as after a call */
+    registers[REG_CSGSFS] = (greg_t)stack_segment << 48 | code_segment;
+    return sf_gate_clone_thread(THREAD_FLAGS, start, 0, 0, (long)thread_pointer);
 }
 
 sf_signals sf_trap_mask(const struct sf_call *call)

@@ -35,6 +35,10 @@ long sf_trap_restart(const struct sf_call *call);
 long sf_trap_sigreturn(const struct sf_call *call);
 long sf_trap_clone_thread(const struct sf_call *call);
 
+/* Starts a thread whose calls are trapped, with that mask. Returns its id, or -errno. */
+long sf_trap_start_thread(void (*work)(void *), void *argument, void *stack_top,
+                          void *thread_pointer, sf_signals mask);
+
 /* Of the floating-point and vector registers in a signal's frame. */
 size_t sf_trap_float_state_size(const ucontext_t *context);
 

@@ -1,4 +1,4 @@
-include_HEADERS += include/specfork.h
+include_HEADERS += include/specfork.h include/specfork-memory.h
 pkgconfig_DATA += lib/runtime/specfork.pc
 lib_LTLIBRARIES += lib/libspecfork.la
 EXTRA_DIST += lib/runtime/libspecfork.sym
@@ -11,6 +11,7 @@ lib_liblogic_la_SOURCES = \
 	lib/runtime/logic/calm.c lib/runtime/logic/calm.h \
 	lib/runtime/logic/detour.c lib/runtime/logic/detour.h \
 	lib/runtime/logic/echo.c lib/runtime/logic/echo.h \
+	lib/runtime/logic/footprint.c lib/runtime/logic/footprint.h \
 	lib/runtime/logic/governor.c lib/runtime/logic/governor.h \
 	lib/runtime/logic/interval.c lib/runtime/logic/interval.h \
 	lib/runtime/logic/periodic.c lib/runtime/logic/periodic.h \
@@ -24,12 +25,14 @@ lib_liblogic_la_SOURCES = \
 lib_libspecfork_la_CFLAGS = $(INTEGER_CFLAGS) -fno-semantic-interposition
 lib_libspecfork_la_LIBADD = lib/liblogic.la lib/libhost.la lib/libbase.la
 # Bound at load and never unloaded: the runtime runs in signal handlers and at exit.
-lib_libspecfork_la_LDFLAGS = -version-info 1:0:0 -no-undefined -Wl,-z,now -Wl,-z,nodelete \
+lib_libspecfork_la_LDFLAGS = -version-info 2:0:1 -no-undefined -Wl,-z,now -Wl,-z,nodelete \
 	-Wl,--version-script=$(top_srcdir)/lib/runtime/libspecfork.sym
 EXTRA_lib_libspecfork_la_DEPENDENCIES = lib/runtime/libspecfork.sym
 lib_libspecfork_la_CPPFLAGS = $(LIBRARY_CPPFLAGS)
 lib_libspecfork_la_SOURCES = \
+	lib/runtime/api/accesses.c lib/runtime/api/accesses.h \
 	lib/runtime/api/calls.c lib/runtime/api/calls.h \
+	lib/runtime/api/company.c \
 	lib/runtime/api/events.c lib/runtime/api/events.h \
 	lib/runtime/api/images.c lib/runtime/api/images.h \
 	lib/runtime/api/inbox.c lib/runtime/api/inbox.h \

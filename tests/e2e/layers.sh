@@ -9,6 +9,7 @@ lib/host             lib/base
 lib/contract         lib/base
 lib/analysis
 lib/branch           lib/host
+lib/pool             lib/contract
 lib/runtime/logic    lib/contract
 lib/runtime/run      lib/runtime/logic lib/host
 lib/runtime/sandbox  lib/host

@@ -3,6 +3,7 @@
 #include "base/message.h"
 #include "base/sized.h"
 #include "host/local.h"
+#include "runtime/api/accesses.h"
 #include "runtime/api/events.h"
 #include "runtime/api/inbox.h"
 #include "runtime/api/probing.h"
@@ -112,12 +113,16 @@ static inline uint64_t take_quantum(uint64_t now, uint64_t wanted, uint64_t long
     caller = OWNER_IN_CALL;
     if (SF_UNLIKELY(sf_inbox_filled))
         sf_inbox_drain(sf_event_handle);
+    if (sf_accesses_matter)
+        sf_accesses_end_turns();
 
     sf_run_begin_quantum(now, wanted);
     longest = sf_min(longest, wanted);
     const uint64_t length =
         SF_UNLIKELY(sf_run->options.probe) ? grant_with_probe(now, longest) : grant(now, longest);
     sf_run_grant(length, wanted);
+    if (sf_accesses_matter)
+        sf_accesses_note_grant(length);
     if (SF_UNLIKELY(sf_run->counters.quanta % QUANTA_PER_REFRESH == 0))
         sf_report_refresh();
     caller = OWNER;
@@ -149,6 +154,12 @@ void specfork_event(uint64_t when)
     } else {
         sf_event_handle(when);
     }
+}
+
+void sf_calls_defer_events(bool defers)
+{
+    if (caller != FOREIGN)
+        caller = defers ? OWNER_IN_CALL : OWNER;
 }
 
 void sf_calls_reset(void)

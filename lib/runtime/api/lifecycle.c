@@ -1,6 +1,7 @@
 /* The start and the end of a run, and what becomes of it in the simulator's own children. */
 #include "base/message.h"
 #include "host/linux.h"
+#include "runtime/api/accesses.h"
 #include "runtime/api/calls.h"
 #include "runtime/api/events.h"
 #include "runtime/api/images.h"
@@ -48,6 +49,8 @@ __attribute__((destructor(101))) static void finish(void)
         return;
     sf_run_stop_being_strict(); /* exit() must not be called twice */
     sf_inbox_drain(sf_event_handle);
+    if (sf_accesses_matter)
+        sf_accesses_end_turns();
     if (sf_process->role == SF_ROLE_BACKUP)
         sf_backup_finish();
     sf_hints_save();

@@ -126,7 +126,9 @@ static void format(bool complete)
     put_count("ticks", ticks_run());
     put_count("ticks_per_second", sf_run->options.ticks_per_second);
     put_count("quanta", counters.quanta);
+    put_count("parallel_quanta", sf_run->parallel_quanta);
     put_count("events", counters.events);
+    put_count("conflicts", sf_run->conflicts);
     put_count("rollbacks", counters.rollbacks);
     put_count("rewinds", sf_costs->of_leaders->rewinds);
     put_count("missed", counters.missed);

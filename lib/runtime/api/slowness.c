@@ -81,7 +81,11 @@ static bool explain_coupling(uint64_t ticks_run)
     const bool is_by_margins =
         sf_mul(sf_add(sf_run->options.lead, sf_run->options.settle), cuts) > ticks / 2;
     const char *const cause = describe_cause ? describe_cause() : NULL;
-    if (cause)
+    if (sf_run->conflicts > cuts / 2)
+        sf_say("%u%% of the run was coupled, because cores met in memory every %" PRIu64 " ticks "
+               "on average; only software that shares less can run faster and stay exact",
+               percent, ticks_run / sf_run->conflicts);
+    else if (cause)
         sf_say("%u%% of the run was coupled, because %s", percent, cause);
     else if (!is_by_margins && sf_strategy_time_in(SF_PLAN_COUPLED) > 0)
         explain_cost("run was coupled, as that was faster", percent, ticks_run);

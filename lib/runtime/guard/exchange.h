@@ -62,6 +62,7 @@ struct sf_exchange {
     alignas(64) struct sf_leader_costs costs;
     struct sf_pacing pacing;
     uint64_t extra_rewinds;
+    uint64_t accidents; /* leaders that have ended while they ran cores side by side */
     struct sf_readiness_table readiness; /* until the backup has got past them */
 
     alignas(64) struct sf_grant grants[SF_MAX_GRANTS];

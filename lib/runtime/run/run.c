@@ -112,7 +112,8 @@ void sf_run_widen_lead(uint64_t lead)
 
 void sf_run_digest(uint64_t when)
 {
-    run->digest = (run->digest + when + 1) * DIGEST_FACTOR;
+    const uint64_t product = (when + 2) * DIGEST_FACTOR;
+    run->digest += (product ^ product >> 32) * DIGEST_FACTOR;
 }
 
 void sf_run_count_event(void)
@@ -138,6 +139,16 @@ void sf_run_count_fallback(void)
 void sf_run_count_queue_cut(void)
 {
     run->queue_cuts++;
+}
+
+void sf_run_count_conflict(void)
+{
+    run->conflicts++;
+}
+
+void sf_run_count_parallel_quantum(void)
+{
+    run->parallel_quanta++;
 }
 
 void sf_run_count_unasked_steps(uint64_t steps)

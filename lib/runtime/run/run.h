@@ -34,7 +34,7 @@ enum sf_role {
 struct sf_run {
     struct sf_timeline timeline;
     struct specfork_counters counters;
-    uint64_t digest; /* of all events, to notice when two copies part ways */
+    uint64_t digest; /* of all events in any order, to notice when two copies part ways */
     uint64_t first_tick;
     uint64_t quantum; /* the longest that was asked for lately */
     uint64_t step;    /* the least that time has moved on a grant of one tick, or SF_NEVER */
@@ -45,6 +45,8 @@ struct sf_run {
     uint64_t last_long_call;
     uint64_t look_back; /* the calls by which an event of unknown time may trail its cause */
     uint64_t queue_cuts;
+    uint64_t conflicts; /* events in which cores met in memory */
+    uint64_t parallel_quanta;
     uint64_t unasked_steps; /* coupled ones that an adapter granted by itself */
     bool is_plain;          /* mode off, with nothing to cut at */
     bool last_was_coupled;
@@ -89,6 +91,8 @@ void sf_run_count_miss(void);
 void sf_run_count_rollback(void);
 void sf_run_count_fallback(void);
 void sf_run_count_queue_cut(void);
+void sf_run_count_conflict(void);
+void sf_run_count_parallel_quantum(void);
 void sf_run_count_unasked_steps(uint64_t steps);
 /* A fork is counted before it is made, so that the child knows, and taken back if it fails. */
 void sf_run_count_fork(void);

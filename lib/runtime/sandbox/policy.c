@@ -199,6 +199,8 @@ long sf_policy_apply(const struct sf_call *call)
 {
     const struct sf_rule *const rule = sf_policy_rule(call->number);
     sf_sandbox_note_call(call->number);
+    if (!sf_sandbox->settings.threaded && !sf_sandbox_is_main_thread())
+        sf_sandbox->settings.refuse(call->number); /* a pool's worker, whose calls have no order */
     const long result = rule->handle ? apply(rule, call) : SF_REFUSED;
     const long blamed = sf_sandbox_call_in_progress();
     sf_sandbox_note_call(SF_NO_CALL);

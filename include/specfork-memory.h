@@ -1,0 +1,60 @@
+/* specfork: exact shared memory between decoupled cores. See specfork_read(3).
+ *
+ * The rule: if two cores touch the same byte in one quantum, and one of them writes it, that is an
+ * event. An access belongs to the quantum that specfork_quantum() has granted last. */
+#ifndef SPECFORK_MEMORY_H
+#define SPECFORK_MEMORY_H
+
+#include <specfork.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* What a core has reported in this quantum already. Only the inline functions may look at it. */
+struct specfork_core {
+    struct specfork_known_line {
+        uint64_t number;  /* the address, divided by 64 */
+        uint64_t touched; /* a bit for each byte */
+        uint64_t written;
+        uint64_t reserved;
+    } known[128];
+};
+
+/* One for each core or other initiator that runs ahead. It lasts as long as the process.
+ * Returns NULL after a message. */
+struct specfork_core *specfork_core_create(void);
+
+/* What the two functions below call for bytes that are not known, and for other languages. */
+void specfork_access(struct specfork_core *core, uint64_t address, uint64_t size, uint64_t when,
+                     int is_write);
+
+static inline void specfork_filter_access(struct specfork_core *core, uint64_t address,
+                                          uint64_t size, uint64_t when, int is_write)
+{
+    const struct specfork_known_line *const line = &core->known[address / 64 % 128];
+    const uint64_t known = is_write ? line->written : line->touched;
+    if (__builtin_expect(size - 1 >= 64 || line->number != (address + size - 1) / 64, 0) ||
+        __builtin_expect((~known >> address % 64 & UINT64_MAX >> (64 - size)) != 0, 0))
+        specfork_access(core, address, size, when, is_write);
+}
+
+/* `when` is the tick at which the instruction began, or SPECFORK_WHEN_UNKNOWN. Neither call makes a
+ * difference to the simulation, but either may be where a speculative run is rolled back. */
+static inline void specfork_read(struct specfork_core *core, uint64_t address, uint64_t size,
+                                 uint64_t when)
+{
+    specfork_filter_access(core, address, size, when, 0);
+}
+
+static inline void specfork_write(struct specfork_core *core, uint64_t address, uint64_t size,
+                                  uint64_t when)
+{
+    specfork_filter_access(core, address, size, when, 1);
+}
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
