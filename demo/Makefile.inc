@@ -9,7 +9,7 @@ noinst_PROGRAMS += demo/examples/minimal demo/examples/inject
 demo_examples_inject_LDADD = lib/libspecfork.la lib/libspecfork-branch.la
 demo_examples_minimal_LDADD = lib/libspecfork.la
 
-LINK_FIRMWARE = $(MKDIR_P) demo/firmware && $(RISCV_CC) -march=rv32im_zicsr -mabi=ilp32 -O2 \
+LINK_FIRMWARE = $(MKDIR_P) demo/firmware && $(RISCV_CC) -march=rv32ima_zicsr -mabi=ilp32 -O2 \
 	$(AM_CFLAGS) -ffreestanding -nostdlib -s -T $(srcdir)/demo/firmware/firmware.ld -o $@
 EMBED = $(MKDIR_P) demo/firmware && od -An -v -tu1 $< | sed 's/[0-9][0-9]*/&,/g' >$@
 
@@ -28,12 +28,14 @@ demo/firmware/rtos.inc: demo/firmware/rtos.elf
 if DEMO
 BUILT_SOURCES += demo/firmware/firmware.inc demo/firmware/rtos.inc
 noinst_LTLIBRARIES += demo/libplatform.la
-demo_libplatform_la_LIBADD = lib/libspecfork.la $(ELF_LIBS) -lm
+demo_libplatform_la_LIBADD = lib/libspecfork-pool.la lib/libspecfork.la $(ELF_LIBS) -lm
 demo_libplatform_la_SOURCES = \
 	demo/platform/arrivals.c demo/platform/arrivals.h \
 	demo/platform/bus.c demo/platform/bus.h \
 	demo/platform/core.c demo/platform/core.h \
 	demo/platform/cpu.c demo/platform/cpu.h \
+	demo/platform/cpu_accesses.h \
+	demo/platform/cpu_atomic.c demo/platform/cpu_atomic.h \
 	demo/platform/cpu_state.h demo/platform/instruction.h \
 	demo/platform/cpu_system.c demo/platform/cpu_system.h \
 	demo/platform/device.c demo/platform/device.h \
@@ -51,7 +53,8 @@ specfork_demo_LDADD = demo/libplatform.la lib/libspecfork-branch.la lib/libbase.
 # With the library inside, it runs from the build tree without a wrapper script.
 specfork_demo_LDFLAGS = -static
 specfork_demo_SOURCES = \
-	demo/cli/commands.h demo/cli/experiment_paper.c demo/cli/main.c demo/cli/run.c \
+	demo/cli/commands.h demo/cli/main.c demo/cli/run.c \
+	demo/cli/experiment_paper.c demo/cli/experiment_parallel.c \
 	demo/cli/experiment_quantum.c demo/cli/experiment_relevance.c demo/cli/experiment_sampling.c \
 	demo/cli/gears.c demo/cli/gears.h demo/cli/sample.c \
 	demo/cli/experiment.c demo/cli/experiments.h \

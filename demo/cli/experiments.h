@@ -6,6 +6,7 @@
 
 bool experiment_paper(struct study *study);
 bool experiment_relevance(struct study *study);
+bool experiment_parallel(struct study *study);
 bool experiment_quantum(struct study *study);
 bool experiment_sampling(struct study *study);
 

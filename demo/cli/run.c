@@ -25,6 +25,9 @@ static void print_text(const struct outcome *outcome)
     printf("late interrupts: %" PRIu64 "\n", result->lateness.late);
     printf("their latency:   mean %.0f ns, worst %" PRIu64 " ns\n", mean_latency(&result->lateness),
            result->lateness.worst_latency);
+    if (result->messages.count > 0)
+        printf("messages:        %" PRIu64 ", mean delay %.0f ns\n", result->messages.count,
+               messages_mean_delay(&result->messages));
     printf("state hash:      %016" PRIx64 "\n", result->hash);
     (void)fflush(stdout);
     (void)fprintf(stderr, "wall time:       %.3f s, %.0f MIPS, %" PRIu64 " rollbacks\n",
@@ -37,10 +40,12 @@ static void print_json(const struct outcome *outcome)
     printf("{\"simulated_ns\": %" PRIu64 ", \"instructions\": %" PRIu64 ", \"interrupts\": %" PRIu64
            ", \"late\": %" PRIu64 ", \"mean_latency_ns\": %.1f, \"worst_latency_ns\": %" PRIu64
            ", \"hash\": \"%016" PRIx64
-           "\", \"wall_s\": %.6f, \"mips\": %.1f, \"rollbacks\": %" PRIu64 "}\n",
+           "\", \"wall_s\": %.6f, \"mips\": %.1f, \"rollbacks\": %" PRIu64
+           ", \"messages\": %" PRIu64 ", \"mean_delay_ns\": %.1f}\n",
            result->simulated, result->instructions, result->lateness.interrupts,
            result->lateness.late, mean_latency(&result->lateness), result->lateness.worst_latency,
-           result->hash, outcome->wall_seconds, mips(outcome), outcome->counters.rollbacks);
+           result->hash, outcome->wall_seconds, mips(outcome), outcome->counters.rollbacks,
+           result->messages.count, messages_mean_delay(&result->messages));
 }
 
 int command_run(int argc, char **argv)

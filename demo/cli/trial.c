@@ -19,6 +19,7 @@ const struct trial default_trial = {
             .ram_size = 1 << 20,
             .work_size = 64 << 10,
             .cores = 1,
+            .threads = 1,
             .signal_gap = 50000000,
         },
 };

@@ -1,23 +1,38 @@
 /* The bundled firmware. Each core sorts and checksums blocks all over a work area of its own. Its
  * interrupt handler feeds back into that work, so an interrupt taken one instruction late changes
- * memory. On request it goes through phases that stress different parts of a pipeline instead. */
+ * memory. On request the cores pass messages through a ring in memory, under a spin lock. Or it
+ * goes through phases that stress different parts of a pipeline instead. */
 #include "hardware.h"
+
+#include <stdbool.h>
 
 #define BLOCK_WORDS 16U
 #define BLOCK_STRIDE 67U /* a prime: successive blocks lie in different pages */
 #define BLOCK_NS 9000U   /* about how long a block takes */
+#define CYCLE_NS 10U
 #define FRAME_CYCLES 2000000U
+#define CACHE_LINE 128
+#define RING_SLOTS 64U
 
 extern uint32_t work_area[];
 
 int main(void);
 void on_interrupt(void) __attribute__((interrupt("machine")));
 
-/* Cores share no memory, as races through it are outside specfork's promise. */
+/* Each in a cache line of its own, as on any multiprocessor. */
 static volatile struct own {
-    uint32_t progress;
+    _Alignas(CACHE_LINE) uint32_t progress;
     uint32_t stimulus;
 } owns[MAX_CORES];
+
+static volatile struct {
+    _Alignas(CACHE_LINE) uint32_t lock;
+    uint32_t head;
+    struct {
+        uint32_t value;
+        uint32_t sent_at;
+    } slots[RING_SLOTS];
+} ring;
 
 void on_interrupt(void)
 {
@@ -73,7 +88,41 @@ struct work {
     uint32_t blocks;
     uint32_t index;
     uint32_t state;
+    uint32_t message_gap; /* in cycles, or 0 */
+    uint32_t message_due;
+    uint32_t tail;
 };
+
+static uint32_t read_time(void)
+{
+    return READ_CSR("time");
+}
+
+static uint32_t at_random_around(const struct work *work, uint32_t mean)
+{
+    return 1 + mean / 2 + (uint32_t)((uint64_t)next_random(work->state) * (mean + 1) >> 32);
+}
+
+/* Every core gets every message of the others, and looks for one after each block. */
+static void share(struct work *work)
+{
+    const bool sends = (int32_t)(read_time() - work->message_due) >= 0;
+    if (!sends && work->tail == ring.head)
+        return;
+    while (__atomic_exchange_n(&ring.lock, 1, __ATOMIC_ACQUIRE))
+        continue;
+    for (; work->tail != ring.head; work->tail++) {
+        work->state ^= ring.slots[work->tail % RING_SLOTS].value;
+        *reg(SYSTEM_BASE, SYSTEM_RECEIVED) = ring.slots[work->tail % RING_SLOTS].sent_at;
+    }
+    if (sends) {
+        ring.slots[work->tail % RING_SLOTS].value = work->state;
+        ring.slots[work->tail % RING_SLOTS].sent_at = read_time();
+        ring.head = ++work->tail;
+        work->message_due += at_random_around(work, work->message_gap);
+    }
+    __atomic_store_n(&ring.lock, 0, __ATOMIC_RELEASE);
+}
 
 static void work_on_blocks(struct work *work, uint32_t count)
 {
@@ -83,6 +132,8 @@ static void work_on_blocks(struct work *work, uint32_t count)
         sort(block, work->own);
         work->state ^= checksum(block);
         work->index = (work->index + BLOCK_STRIDE) % work->blocks;
+        if (work->message_gap)
+            share(work);
     }
 }
 
@@ -99,11 +150,6 @@ static void divide(struct work *work, uint32_t count)
 {
     for (uint32_t i = 0; i < count; i++)
         work->state = next_random(work->state) + work->state / (i + 3);
-}
-
-static uint32_t read_time(void)
-{
-    return READ_CSR("time");
 }
 
 static void spin_until(uint32_t cycle)
@@ -131,7 +177,11 @@ int main(void)
     const uint32_t blocks =
         *reg(SYSTEM_BASE, SYSTEM_WORK_SIZE) / cores / (BLOCK_WORDS * sizeof(uint32_t));
     const uint32_t blocks_per_signal = *reg(SYSTEM_BASE, SYSTEM_SIGNAL_GAP) / BLOCK_NS;
-    struct work work = {&owns[core], &work_area[core * blocks * BLOCK_WORDS], blocks, 0, core + 1};
+    struct work work = {
+        &owns[core], &work_area[core * blocks * BLOCK_WORDS],
+        blocks,      0,
+        core + 1,    .message_gap = *reg(SYSTEM_BASE, SYSTEM_SHARING_GAP) / CYCLE_NS};
+    work.message_due = work.message_gap / cores * (core + 1);
     __asm__ volatile("csrw mie, %0"
                      :
                      : "r"(1U << IRQ_EXTERNAL | 1U << IRQ_TIMER | 1U << IRQ_SOFTWARE));
@@ -140,8 +190,7 @@ int main(void)
     if (*reg(SYSTEM_BASE, SYSTEM_PHASES))
         work_in_phases(&work);
     for (;;) {
-        work_on_blocks(&work,
-                       1 + blocks_per_signal / 2 + (work.state >> 8) % (blocks_per_signal + 1));
+        work_on_blocks(&work, at_random_around(&work, blocks_per_signal));
         if (cores > 1 && blocks_per_signal > 0)
             *reg(MAILBOX_BASE, MAILBOX_SEND) = (core + 1) % cores;
     }

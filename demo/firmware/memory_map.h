@@ -12,9 +12,13 @@
 #define SYSTEM_WORK_SIZE 0x08U /* read: bytes of memory to work on */
 #define SYSTEM_CORES 0x0cU     /* read: how many there are */
 #define SYSTEM_SIGNAL_GAP                                                                          \
-    0x10U                   /* read: mean nanoseconds between a core's interrupts to the next      \
-                             */
-#define SYSTEM_PHASES 0x14U /* read: not 0 if the work should go through phases */
+    0x10U                        /* read: mean nanoseconds between a core's interrupts to the next \
+                                  */
+#define SYSTEM_PHASES 0x14U      /* read: not 0 if the work should go through phases */
+#define SYSTEM_SHARING_GAP 0x18U /* read: mean nanoseconds between a core's uses of the ring */
+#define SYSTEM_RECEIVED                                                                            \
+    0x1cU /* write: the cycle in which a message that has just come was sent                       \
+           */
 
 #define DEVICE_BASE 0x10001000U
 #define DEVICE_PENDING 0x00U /* read: requests without an answer; the line is high while not 0 */

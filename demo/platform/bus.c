@@ -3,6 +3,7 @@
 #include "platform/mix.h"
 
 #include <assert.h>
+#include <specfork-pool.h>
 #include <string.h>
 #include <sys/mman.h>
 
@@ -25,13 +26,26 @@ void bus_attach(struct bus *bus, struct target target)
     bus->targets[bus->target_count++] = target;
 }
 
+struct visit {
+    const struct target *target;
+    struct transaction *transaction;
+    bool is_answered;
+};
+
+static void visit_target(void *argument)
+{
+    struct visit *const visit = argument;
+    visit->is_answered = visit->target->transport(visit->target->owner, visit->transaction);
+}
+
 bool bus_transport(const struct bus *bus, struct transaction *transaction)
 {
     for (size_t i = 0; i < bus->target_count; i++) {
-        const struct target *const target = &bus->targets[i];
-        if (transaction->address - target->base < REGISTER_BLOCK_SIZE) {
-            transaction->address -= target->base;
-            return target->transport(target->owner, transaction);
+        struct visit visit = {&bus->targets[i], transaction, false};
+        if (transaction->address - visit.target->base < REGISTER_BLOCK_SIZE) {
+            transaction->address -= visit.target->base;
+            specfork_pool_in_order(visit_target, &visit);
+            return visit.is_answered;
         }
     }
     return false;

@@ -27,6 +27,10 @@ struct target {
 struct bus {
     uint8_t *ram;
     uint32_t ram_size;
+    struct code {
+        uint32_t base;
+        uint32_t size;
+    } code; /* the firmware's largest section of it */
     size_t target_count;
     struct target targets[BUS_MAX_TARGETS];
 };
@@ -35,7 +39,8 @@ struct bus {
 bool bus_init(struct bus *bus, uint32_t ram_size);
 void bus_attach(struct bus *bus, struct target target);
 
-/* Returns false for an address that nothing answers. */
+/* Returns false for an address that nothing answers. Cores on several threads come in their order.
+ */
 bool bus_transport(const struct bus *bus, struct transaction *transaction);
 
 uint64_t bus_hash_ram(const struct bus *bus);

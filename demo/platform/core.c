@@ -1,5 +1,49 @@
 #include "platform/core.h"
 
+#include <specfork-pool.h>
+
+static void end_quantum(struct core *core)
+{
+    const struct cpu *const cpu = &core->cpu;
+    if (cpu->state == CPU_HALTED && core->keeper->cores > 1)
+        keeper_report(core->keeper, cpu->time); /* the other cores must stop there too */
+    if (cpu->state != CPU_WAITING)
+        kernel_schedule(core->kernel, &core->resume, cpu->time);
+}
+
+static void run_if_due(void *cores, size_t number, uint64_t now, uint64_t length)
+{
+    struct core *const core = (struct core *)cores + number;
+    if (core->is_due)
+        cpu_run(&core->cpu, now + length);
+}
+
+bool cores_start_pool(struct core *cores, unsigned count, unsigned threads)
+{
+    const struct specfork_pool_options options = {sizeof options, count, threads, run_if_due,
+                                                  cores};
+    return specfork_pool_start(&options) == 0;
+}
+
+/* A core that has slept may be a few nanoseconds out of step, and still joins the others. */
+static void run_together(struct core *first, uint64_t length)
+{
+    struct core *const cores = first - first->cpu.mhartid;
+    struct core *const end = cores + first->keeper->cores;
+    const uint64_t now = first->kernel->now;
+    for (struct core *core = cores; core < end; core++) {
+        core->is_due = core == first || (core->resume.queued && core->resume.time < now + length &&
+                                         core->cpu.state == CPU_RUNNING);
+        if (core->is_due)
+            kernel_cancel(core->kernel, &core->resume);
+    }
+    specfork_pool_run(now, length);
+    for (struct core *core = cores; core < end; core++) {
+        if (core->is_due)
+            end_quantum(core);
+    }
+}
+
 static void resume(void *owner)
 {
     struct core *const core = owner;
@@ -8,11 +52,13 @@ static void resume(void *owner)
         core->kernel->stopped = true; /* only now, so that the devices have caught up */
         return;
     }
-    cpu_run(cpu, cpu->time + keeper_next_quantum(core->keeper, cpu->mhartid));
-    if (cpu->state == CPU_HALTED && core->keeper->cores > 1)
-        keeper_report(core->keeper, cpu->time); /* the other cores must stop there too */
-    if (cpu->state != CPU_WAITING)
-        kernel_schedule(core->kernel, &core->resume, cpu->time);
+    const uint64_t length = keeper_next_quantum(core->keeper, cpu->mhartid);
+    if (length > 1 && core->keeper->has_pool) {
+        run_together(core, length);
+        return;
+    }
+    cpu_run(cpu, cpu->time + length);
+    end_quantum(core);
 }
 
 void core_init(struct core *core, struct kernel *kernel, const struct keeper *keeper,

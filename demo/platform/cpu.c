@@ -1,12 +1,28 @@
 /* The fast loop: everything that touches only registers and memory. */
 #include "platform/cpu.h"
 
+#include "platform/cpu_accesses.h"
 #include "platform/cpu_system.h"
 #include "platform/warming.h"
 
 #include <string.h>
 
 #define INLINE static inline __attribute__((always_inline))
+
+struct memory {
+    uint8_t *ram;
+    uint32_t size;
+    const struct cpu *reporter; /* NULL if accesses are not reported */
+    uint64_t end;               /* of the instructions to be run */
+    uint64_t left;
+};
+
+/* Few accesses need it. The empty statement keeps the compiler from counting it up in the loop. */
+INLINE uint64_t time_of(struct memory memory)
+{
+    __asm__("" : "+r"(memory.left));
+    return memory.end - memory.left * CPU_INSTRUCTION_NS;
+}
 
 /* Each helper returns false for what the fast loop does not do. */
 
@@ -119,7 +135,7 @@ INLINE bool jump(uint32_t *pc, uint32_t target)
 
 /* Changes nothing if it returns false. */
 INLINE bool execute(uint32_t word, uint32_t opcode, uint32_t funct3, uint32_t *x, uint32_t *pc,
-                    uint8_t *ram, uint32_t ram_size)
+                    struct memory memory)
 {
     const uint32_t a = x[rs1_of(word)];
     uint32_t next = *pc + 4;
@@ -131,12 +147,18 @@ INLINE bool execute(uint32_t word, uint32_t opcode, uint32_t funct3, uint32_t *x
     case OP_REGISTER: done = compute_register(word, funct3, a, x[rs2_of(word)], &result); break;
     case OP_LOAD:
         offset = a + immediate_i(word) - RAM_BASE;
-        done = fits(offset, funct3, ram_size) && load(ram + offset, funct3, &result);
+        done = fits(offset, funct3, memory.size) && load(memory.ram + offset, funct3, &result);
+        if (done && memory.reporter)
+            specfork_read(memory.reporter->accesses, offset + RAM_BASE, 1U << (funct3 & 3),
+                          time_of(memory));
         break;
     case OP_STORE:
         offset = a + immediate_s(word) - RAM_BASE;
-        return fits(offset, funct3, ram_size) && store(ram + offset, funct3, x[rs2_of(word)]) &&
-               jump(pc, next);
+        done = fits(offset, funct3, memory.size) &&
+               store(memory.ram + offset, funct3, x[rs2_of(word)]);
+        if (done && memory.reporter)
+            cpu_report_store(memory.reporter, offset + RAM_BASE, 1U << funct3, time_of(memory));
+        return done && jump(pc, next);
     case OP_BRANCH:
         if (!compare(funct3, a, x[rs2_of(word)], &done))
             return false;
@@ -167,7 +189,7 @@ INLINE bool execute(uint32_t word, uint32_t opcode, uint32_t funct3, uint32_t *x
 #define KEY(opcode, funct3) ((funct3) << 5 | (opcode) >> 2) /* dense enough for a table */
 #define CASE(opcode, funct3)                                                                       \
     case KEY(opcode, funct3):                                                                      \
-        return execute(word, opcode, funct3, x, pc, ram, ram_size)
+        return execute(word, opcode, funct3, x, pc, memory)
 #define CASES(opcode)                                                                              \
     CASE(opcode, 0);                                                                               \
     CASE(opcode, 1);                                                                               \
@@ -179,7 +201,7 @@ INLINE bool execute(uint32_t word, uint32_t opcode, uint32_t funct3, uint32_t *x
     CASE(opcode, 7)
 
 /* One jump to a copy of execute() in which the compiler has folded both fields. */
-INLINE bool dispatch(uint32_t word, uint32_t *x, uint32_t *pc, uint8_t *ram, uint32_t ram_size)
+INLINE bool dispatch(uint32_t word, uint32_t *x, uint32_t *pc, struct memory memory)
 {
     if ((word & 3) != 3)
         return false;
@@ -204,29 +226,49 @@ static uint32_t fetch(const uint8_t *ram, uint32_t pc)
     return word;
 }
 
-/* Returns how many of `budget` instructions were executed. */
-INLINE uint64_t run_loop(struct cpu *cpu, uint64_t budget, struct timing *timing)
+/* For a PC outside the code that needs no report. */
+INLINE bool report_fetch(uint32_t pc, struct memory memory)
 {
-    uint8_t *const ram = cpu->bus->ram;
-    const uint32_t ram_size = cpu->bus->ram_size;
+    if (!memory.reporter || pc - RAM_BASE >= memory.size)
+        return false;
+    specfork_read(memory.reporter->accesses, pc, sizeof pc, time_of(memory));
+    return true;
+}
+
+/* Returns how many of `budget` instructions were executed. */
+INLINE uint64_t run_loop(struct cpu *cpu, uint64_t budget, struct timing *timing, bool reports)
+{
+    struct memory memory = {cpu->bus->ram, cpu->bus->ram_size, reports ? cpu : NULL,
+                            cpu->time + budget * CPU_INSTRUCTION_NS, budget};
+    const struct code code = reports ? cpu->bus->code : (struct code){RAM_BASE, memory.size};
     uint32_t pc = cpu->pc;
-    uint64_t left = budget;
-    for (; left > 0 && pc - RAM_BASE < ram_size; left--) {
-        const uint32_t word = fetch(ram, pc);
+    for (; memory.left > 0; memory.left--) {
+        if (__builtin_expect(pc - code.base >= code.size, 0) && !report_fetch(pc, memory))
+            break;
+        const uint32_t word = fetch(memory.ram, pc);
         const struct executed before = {pc, word, cpu->x[rs1_of(word)], 0};
-        if (!dispatch(word, cpu->x, &pc, ram, ram_size))
+        if (!dispatch(word, cpu->x, &pc, memory))
             break;
         if (timing)
             observe(timing, (struct executed){before.pc, word, before.base, pc});
     }
     cpu->pc = pc;
-    return budget - left;
+    return budget - memory.left;
 }
 
-/* Two copies of the loop, so that the fast gear pays nothing for the others. */
+/* Copies of the loop, so that none pays for what it does not do. */
+__attribute__((noinline)) static uint64_t run_reporting(struct cpu *cpu, uint64_t budget)
+{
+    return cpu->timing ? run_loop(cpu, budget, cpu->timing, true)
+                       : run_loop(cpu, budget, NULL, true);
+}
+
 static uint64_t run_fast(struct cpu *cpu, uint64_t budget)
 {
-    return cpu->timing ? run_loop(cpu, budget, cpu->timing) : run_loop(cpu, budget, NULL);
+    if (cpu->accesses)
+        return run_reporting(cpu, budget);
+    return cpu->timing ? run_loop(cpu, budget, cpu->timing, false)
+                       : run_loop(cpu, budget, NULL, false);
 }
 
 static void step_slowly(struct cpu *cpu)

@@ -1,4 +1,4 @@
-/* An RV32IM interpreter with Zicsr, machine mode only. */
+/* An RV32IMA interpreter with Zicsr, machine mode only. */
 #ifndef DEMO_CPU_H
 #define DEMO_CPU_H
 

@@ -1,5 +1,6 @@
 #include "platform/cpu_system.h"
 
+#include "platform/cpu_atomic.h"
 #include "platform/instruction.h"
 #include "platform/mix.h"
 
@@ -8,7 +9,7 @@
 #define MSTATUS_MIE 0x8U
 #define MSTATUS_MPIE 0x80U
 #define MSTATUS_MPP 0x1800U
-#define MISA_RV32IM 0x40001100U
+#define MISA_RV32IMA 0x40001101U
 #define INTERRUPT_BIT 0x80000000U
 #define ALL_INTERRUPTS (1U << IRQ_SOFTWARE | 1U << IRQ_TIMER | 1U << IRQ_EXTERNAL)
 
@@ -61,7 +62,7 @@ static bool find_csr(struct cpu *cpu, uint32_t number, struct csr *csr)
     *csr = (struct csr){0, NULL, 0};
     switch (number) {
     case 0x300: *csr = stored(&cpu->mstatus, MSTATUS_MIE | MSTATUS_MPIE); break;
-    case 0x301: csr->value = MISA_RV32IM; break;
+    case 0x301: csr->value = MISA_RV32IMA; break;
     case 0x304: *csr = stored(&cpu->mie, ALL_INTERRUPTS); break;
     case 0x305: *csr = stored(&cpu->mtvec, ~2U); break;
     case 0x340: *csr = stored(&cpu->mscratch, ~0U); break;
@@ -146,6 +147,8 @@ static bool access_device(struct cpu *cpu, uint32_t word)
         .initiator = cpu->mhartid,
         .time = cpu->time,
     };
+    if (cpu->accesses)
+        specfork_access(cpu->accesses, address, sizeof transaction.value, cpu->time, is_write);
     if (!bus_transport(cpu->bus, &transaction)) {
         trap(cpu, is_write ? STORE_FAULT : LOAD_FAULT, address);
         return true;
@@ -153,6 +156,20 @@ static bool access_device(struct cpu *cpu, uint32_t word)
     const uint32_t high = transaction.value << unused_bits;
     finish(cpu, is_write ? 0 : rd_of(word),
            funct3 & 4 ? high >> unused_bits : (uint32_t)((int32_t)high >> unused_bits));
+    return true;
+}
+
+static bool access_atomically(struct cpu *cpu, uint32_t word)
+{
+    const uint32_t address = cpu->x[rs1_of(word)];
+    if (!cpu_atomic_is_valid(word))
+        return false;
+    if (address % 4 != 0)
+        trap(cpu, cpu_atomic_is_load(word) ? MISALIGNED_LOAD : MISALIGNED_STORE, address);
+    else if (address - RAM_BASE >= cpu->bus->ram_size)
+        trap(cpu, cpu_atomic_is_load(word) ? LOAD_FAULT : STORE_FAULT, address);
+    else
+        finish(cpu, rd_of(word), cpu_atomic_execute(cpu, word, address));
     return true;
 }
 
@@ -177,6 +194,7 @@ static bool execute(struct cpu *cpu, uint32_t word)
     case OP_SYSTEM: return execute_system(cpu, word);
     case OP_LOAD:
     case OP_STORE: return access_device(cpu, word);
+    case OP_ATOMIC: return access_atomically(cpu, word);
     case OP_FENCE:
         if (funct3_of(word) > 1)
             return false;

@@ -10,6 +10,7 @@ enum opcode {
     OP_IMMEDIATE = 0x13,
     OP_AUIPC = 0x17,
     OP_STORE = 0x23,
+    OP_ATOMIC = 0x2f,
     OP_REGISTER = 0x33,
     OP_LUI = 0x37,
     OP_BRANCH = 0x63,

@@ -1,4 +1,4 @@
-/* The quantum keeper. It is the only part of the platform that talks to specfork during a run. */
+/* The quantum keeper: it asks specfork for quanta, and tells it of events. */
 #ifndef DEMO_KEEPER_H
 #define DEMO_KEEPER_H
 
@@ -17,6 +17,7 @@ struct keeper {
     uint64_t end;
     unsigned cores;
     enum synchronisation synchronisation;
+    bool has_pool; /* so all cores take each long quantum together */
 };
 
 /* How far an initiator may run ahead of the kernel. As in TLM-2.0, quanta end on multiples of the

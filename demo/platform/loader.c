@@ -8,7 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define HOW_TO_BUILD "link it with riscv64-unknown-elf-gcc -march=rv32im_zicsr -mabi=ilp32"
+#define HOW_TO_BUILD "link it with riscv64-unknown-elf-gcc -march=rv32ima_zicsr -mabi=ilp32"
 #define TRUNCATED "is truncated; copy or build it again"
 
 static unsigned char bundled[] = {
@@ -63,6 +63,19 @@ static const char *load_segment(const Elf32_Phdr *segment, const char *image, si
     return NULL;
 }
 
+static struct code find_code(Elf *elf, uint32_t ram_size)
+{
+    struct code code = {RAM_BASE, 0};
+    for (Elf_Scn *section = NULL; (section = elf_nextscn(elf, section));) {
+        const Elf32_Shdr *const header = elf32_getshdr(section);
+        if (header && (header->sh_flags & SHF_EXECINSTR) && header->sh_size > code.size &&
+            (uint64_t)(header->sh_addr - RAM_BASE) + header->sh_size <= ram_size &&
+            header->sh_addr % 4 == 0)
+            code = (struct code){header->sh_addr, header->sh_size & ~3U};
+    }
+    return code;
+}
+
 static const char *load_image(Elf *elf, struct bus *bus, uint32_t *entry)
 {
     size_t size = 0;
@@ -80,6 +93,7 @@ static const char *load_image(Elf *elf, struct bus *bus, uint32_t *entry)
         if (segments[i].p_type == PT_LOAD && segments[i].p_memsz > 0)
             fault = load_segment(&segments[i], image, size, bus);
     }
+    bus->code = find_code(elf, bus->ram_size);
     *entry = elf32_getehdr(elf)->e_entry;
     if (!fault && (*entry - RAM_BASE >= bus->ram_size || *entry % 4 != 0))
         return "has its entry point outside the memory; link it at 0x80000000";

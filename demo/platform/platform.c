@@ -5,6 +5,7 @@
 
 #include <err.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 #define TRAP_STATUS 1
 
@@ -15,8 +16,18 @@ static bool read_system(const struct platform_settings *settings, struct transac
     case SYSTEM_CORES: transaction->value = settings->cores; return true;
     case SYSTEM_SIGNAL_GAP: transaction->value = settings->signal_gap; return true;
     case SYSTEM_PHASES: transaction->value = settings->phases; return true;
+    case SYSTEM_SHARING_GAP: transaction->value = settings->sharing_gap; return true;
     default: return false;
     }
+}
+
+/* In plain decoupling, a message may seem to come before it was sent. */
+static void note_message(struct messages *messages, const struct transaction *transaction)
+{
+    const uint32_t now = (uint32_t)(transaction->time / CPU_INSTRUCTION_NS);
+    messages->count++;
+    messages->total_delay +=
+        (uint64_t)llabs((int32_t)(now - transaction->value)) * CPU_INSTRUCTION_NS;
 }
 
 static bool system_transport(void *owner, struct transaction *transaction)
@@ -29,6 +40,8 @@ static bool system_transport(void *owner, struct transaction *transaction)
     } else if (transaction->address == SYSTEM_EXIT) {
         platform->exit_status = (int)(transaction->value & 0xff);
         platform->cores[transaction->initiator].cpu.state = CPU_HALTED;
+    } else if (transaction->address == SYSTEM_RECEIVED) {
+        note_message(&platform->messages, transaction);
     } else {
         return false;
     }
@@ -43,7 +56,7 @@ bool platform_init(struct platform *platform, const struct platform_settings *se
     *platform = (struct platform){
         .settings = *settings,
         .keeper = {kernel, settings->quantum, settings->duration, settings->cores,
-                   settings->synchronisation},
+                   settings->synchronisation, settings->threads > 1},
     };
     if (!bus_init(bus, settings->ram_size)) {
         warn("cannot allocate %u KiB for the platform; lower --ram", settings->ram_size / 1024);
@@ -61,8 +74,14 @@ bool platform_init(struct platform *platform, const struct platform_settings *se
         core_init(&cores[i], kernel, &platform->keeper, bus, &platform->lateness);
         cores[i].cpu.pc = entry;
         cores[i].cpu.mhartid = i;
+        if (settings->cores > 1 && settings->synchronisation == SYNC_SPECFORK) {
+            cores[i].cpu.accesses = specfork_core_create();
+            if (!cores[i].cpu.accesses)
+                return false;
+        }
     }
-    return true;
+    return !platform->keeper.has_pool ||
+           cores_start_pool(cores, settings->cores, settings->threads);
 }
 
 static void add_core(struct platform_result *result, const struct cpu *cpu)
@@ -87,6 +106,7 @@ struct platform_result platform_run(struct platform *platform)
     struct platform_result result = {
         .simulated = platform->settings.duration,
         .lateness = platform->lateness,
+        .messages = platform->messages,
         .hash = mix(bus_hash_ram(&platform->bus), platform->device.answer_hash),
         .exit_status = platform->exit_status,
     };

@@ -16,11 +16,24 @@ struct platform_settings {
     uint32_t ram_size;
     uint32_t work_size;
     unsigned cores;
+    unsigned threads;
     unsigned timers;
-    uint32_t signal_gap; /* between one core's interrupts to the next */
+    uint32_t signal_gap;  /* between one core's interrupts to the next */
+    uint32_t sharing_gap; /* between one core's uses of the lock and the ring, or 0 */
     bool phases;
     enum synchronisation synchronisation;
 };
+
+/* What the cores have taken from the ring. */
+struct messages {
+    uint64_t count;
+    uint64_t total_delay;
+};
+
+static inline double messages_mean_delay(const struct messages *messages)
+{
+    return messages->count ? (double)messages->total_delay / (double)messages->count : 0;
+}
 
 struct platform {
     struct platform_settings settings;
@@ -32,6 +45,7 @@ struct platform {
     struct mailbox mailbox;
     struct core cores[MAX_CORES];
     struct lateness lateness;
+    struct messages messages;
     int exit_status;
 };
 
@@ -39,6 +53,7 @@ struct platform_result {
     uint64_t simulated;
     uint64_t instructions;
     struct lateness lateness;
+    struct messages messages;
     uint64_t hash; /* of registers, memory, interrupted PCs and the device's answers */
     int exit_status;
 };

@@ -78,6 +78,8 @@ test_bad_options_are_refused_with_a_remedy() {
     refused "not a whole number of ticks" --quantum 0.5ns
     refused "use one of: periodic" --arrivals often
     refused "multiple of 4KiB" --ram 3GiB
+    refused "give 10us to 4s" --sharing 1us
+    refused "leave out --threads" --mode dynamic --threads 2
     refused "raise --ram" --hot 4MiB
     refused "try 'specfork-demo --help'" --speed
     SPECFORK_MODE=fast refused "'fast' is not a value of SPECFORK_MODE"
@@ -96,6 +98,48 @@ test_cores_interrupt_each_other_exactly() {
     exact 0 --time 3ms --cores 3 --ipi 300us --timers 4 --interval 0
     expect_status 0 "$DEMO" --mode relevance --time 3ms --cores 3 --ipi 300us --timers 4 --interval 0
     expect_different <(grep hash coupled) <(grep hash out)
+}
+
+# shares_exactly STATUS ARGUMENT...: in turn and on threads, against the demo without specfork.
+shares_exactly() {
+    local threads
+    expect_status "$1" "$DEMO" "${@:2}" --mode plain --quantum 0
+    mv out unwrapped
+    expect_status "$1" "$DEMO" "${@:2}" --mode plain
+    expect_different unwrapped out
+    for threads in 1 2 4; do
+        SPECFORK_PRIVATE_EAGER_POOL=1 SPECFORK_REPORT=report.json \
+            expect_status "$1" "$DEMO" "${@:2}" --mode checkpoint --threads "$threads"
+        expect_same unwrapped out
+        expect_speculation
+        expect_field conflicts -gt 0
+    done
+    expect_field parallel_quanta -gt 50
+}
+
+test_cores_share_a_lock_and_a_ring_exactly() {
+    shares_exactly 0 --time 30ms --cores 2 --sharing 1ms --quantum 100us
+    expect_text "messages: " out
+    shares_exactly 0 --time 10ms --cores 5 --sharing 2ms --ipi 1ms --interval 700us --timers 2
+    expect_status 0 "$DEMO" --time 10ms --cores 2 --sharing 1ms --mode plain --threads 2 --json
+    expect_field messages -gt 10 out
+}
+
+test_own_firmware_on_several_cores() {
+    need riscv64-unknown-elf-gcc
+    riscv64-unknown-elf-gcc -march=rv32ima_zicsr -mabi=ilp32 -O2 -ffreestanding -nostdlib -e reset \
+        -Wl,-N,--no-relax,-Ttext=0x80000000 -I"$SOURCE/demo" "$SOURCE/tests/programs/smp_firmware.c" -o smp.elf
+    shares_exactly 5 --cores 4 --interval 0 --quantum 50us smp.elf
+}
+
+test_the_parallel_experiment() {
+    expect_status 0 "$DEMO" experiment parallel --time 25ms --repeats 1 --csv table.csv
+    [ "$(grep -cE '^exact,[12],[0-9]+,measured,.*,0.00,1$' table.csv)" = 14 ]
+    grep -qE '^plain,1,1000000,measured,.*,0$' table.csv
+    [ "$(grep -cE '^(plain|exact),(4|8|16|32|64),100000,forecast,' table.csv)" = 10 ]
+    expect_text "Forecast, not measured" out
+    need gnuplot
+    for plot in parallel-{speed,error,forecast}; do expect_text "</svg>" "$plot.svg"; done
 }
 
 test_the_relevance_experiment() {
@@ -119,11 +163,11 @@ test_the_quantum_and_sampling_experiments() {
 test_the_sampled_interval_holds_the_full_runs_value() {
     expect_status 0 "$DEMO" sample --time 300ms --full --json
     mv out full
-    expect_status 0 "$DEMO" sample --time 300ms --samples 40 --target 10 --json
+    expect_status 0 "$DEMO" sample --time 300ms --samples 40 --target 8 --json
     expect_field passes -gt 1 out
     awk -v full="$(field ipc full)" -v ipc="$(field ipc out)" -v width="$(field half_width out)" \
         -v useful="$(field useful_ipc out)" \
-        'BEGIN { exit !((ipc - full) ^ 2 <= width ^ 2 && width <= 0.1 * ipc && useful < 0.8 * ipc) }'
+        'BEGIN { exit !((ipc - full) ^ 2 <= width ^ 2 && width <= 0.08 * ipc && useful < 0.8 * ipc) }'
 }
 
 test_sampling_works_together_with_speculation() {

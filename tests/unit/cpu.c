@@ -127,6 +127,31 @@ START_TEST(random_programs_run_as_in_unicorn)
 }
 END_TEST
 
+START_TEST(atomics_run_as_in_unicorn)
+{
+    static const uint32_t operations[] = {0, 1, 2, 2, 3, 3, 4, 8, 12, 16, 20, 24, 28};
+    uint64_t seed = 1;
+    uc_engine *const unicorn = load_random_program(seed);
+    uint32_t *const words = (uint32_t *)bus.ram;
+    for (uint32_t i = 0; i < CODE_WORDS; i++) {
+        const uint32_t operation = operations[pick(&seed, sizeof operations / sizeof *operations)];
+        words[i] = encode(OP_ATOMIC, pick(&seed, 8), 2, DATA_BASE,
+                          operation << 7 | (operation == 2 ? 0 : pick(&seed, 32)));
+    }
+    uc_mem_write(unicorn, RAM_BASE, bus.ram, RAM_SIZE);
+    for (uint32_t count = 0; count < CODE_WORDS; count++) {
+        ck_assert_int_eq(uc_emu_start(unicorn, cpu.pc, 0, 0, 1), UC_ERR_OK);
+        step();
+        uint32_t theirs;
+        uc_reg_read(unicorn, (int)(UC_RISCV_REG_X0 + rd_of(words[count])), &theirs);
+        ck_assert_uint_eq(cpu.x[rd_of(words[count])], theirs);
+        uc_mem_read(unicorn, RAM_BASE + DATA, &theirs, sizeof theirs);
+        ck_assert_uint_eq(words[DATA / 4], theirs);
+    }
+    uc_close(unicorn);
+}
+END_TEST
+
 START_TEST(faults_trap_with_their_cause)
 {
     static const uint32_t cases[][3] = {
@@ -138,6 +163,8 @@ START_TEST(faults_trap_with_their_cause)
         {0x00402083, LOAD_FAULT, 4},
         {0x00002423, STORE_FAULT, 8},
         {0x002000ef, MISALIGNED_FETCH, RAM_BASE + 2},
+        {0x080020af, STORE_FAULT, 0}, /* amoswap.w */
+        {0x080030af, ILLEGAL_INSTRUCTION, 0x080030af},
     };
     memcpy(bus.ram, cases[_i], 4);
     cpu.mtvec = RAM_BASE + 0x100;
@@ -174,6 +201,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_checked_fixture(tests, reset, NULL);
     tcase_add_loop_test(tests, random_programs_run_as_in_unicorn, 0, 20);
-    tcase_add_loop_test(tests, faults_trap_with_their_cause, 0, 8);
+    tcase_add_loop_test(tests, faults_trap_with_their_cause, 0, 10);
+    tcase_add_test(tests, atomics_run_as_in_unicorn);
     tcase_add_test(tests, wfi_waits_and_the_interrupt_returns_behind_it);
 }
