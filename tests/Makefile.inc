@@ -108,6 +108,7 @@ HAZARDS = \
 	tests/hazards/signals_blocked \
 	tests/hazards/sleeping_thread \
 	tests/hazards/sockets \
+	tests/hazards/spinning_wait \
 	tests/hazards/statistics \
 	tests/hazards/stimulus_file \
 	tests/hazards/terminal \

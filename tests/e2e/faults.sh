@@ -125,6 +125,12 @@ test_a_change_of_guard_is_said_once() {
     [ "$(grep -c "instead of checkpoint, because the simulator has other threads" err)" = 1 ]
 }
 
+test_spinning_for_a_sleeper_does_not_wait_for_the_watchdog() {
+    SPECFORK_PRIVATE_PATIENCE=20 run checkpoint watch "$BUILD/tests/hazards/spinning_wait"
+    expect_speculation
+    expect_field fallback_cause != hang
+}
+
 test_a_sleeping_backup_adopts_checkpoints() {
     run naive watch "$TICKER" 100 1000
     expect_field checkpoints -ge 99

@@ -61,6 +61,7 @@ static const struct sf_rule rules[] = {
     RULE(clock_nanosleep, sf_sleep_call, 0),
     RULE(getrandom, sf_process_random, 0),
     RULE(futex, sf_process_futex, 0),
+    RULE(sched_yield, sf_process_yield, 0),
     RULE(clone, sf_process_start_thread, 0),
     RULE(clone3, sf_process_start_thread, 0),
     RULE(set_robust_list, sf_process_thread_call, 0),
@@ -83,7 +84,6 @@ static const struct sf_rule rules[] = {
     ALLOW(time),
     ALLOW(gettimeofday),
     ALLOW(clock_getres),
-    ALLOW(sched_yield),
     ALLOW(sched_getaffinity),
 
     POLLS(poll),

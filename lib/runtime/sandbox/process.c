@@ -10,8 +10,18 @@
 #include <sys/prctl.h>
 #include <time.h>
 
+/* In one quantum of a leader, or in all of a scout's. Fewer may be mere courtesy. */
+#define YIELDS_OF_A_WAIT 4
+
 /* Only a threaded copy sets this, and its memory is never adopted. */
 static atomic_bool started_threads;
+
+/* Nor is that of a copy which has tried to wake a sleeper. */
+static struct {
+    bool has_woken;
+    uint64_t call;
+    unsigned yields;
+} waiting;
 
 long sf_process_id(const struct sf_call *call)
 {
@@ -87,9 +97,26 @@ long sf_process_random(const struct sf_call *call)
 long sf_process_futex(const struct sf_call *call)
 {
     const bool wakes = (call->args[1] & FUTEX_CMD_MASK) == FUTEX_WAKE;
-    if (wakes && sf_sandbox->settings.has_sleepers)
+    if (wakes && sf_sandbox->settings.has_sleepers) {
         sf_sandbox_demand_repeat(); /* only the original can wake them */
+        waiting.has_woken = true;
+    }
     return wakes || started_threads ? sf_trap_pass(call) : SF_REFUSED;
+}
+
+/* Spinning for a sleeper's answer is a wait too, which only the watchdog would end. */
+long sf_process_yield(const struct sf_call *call)
+{
+    if (!waiting.has_woken)
+        return sf_trap_pass(call);
+    const struct sf_sandbox_settings *const settings = &sf_sandbox->settings;
+    const uint64_t current = settings->position ? settings->position().call : 0;
+    waiting.yields = current == waiting.call ? waiting.yields + 1 : 1;
+    waiting.call = current;
+    if (waiting.yields < YIELDS_OF_A_WAIT)
+        return sf_trap_pass(call);
+    sf_sandbox_note_call(SYS_futex);
+    return SF_REFUSED;
 }
 
 long sf_process_start_thread(const struct sf_call *call)

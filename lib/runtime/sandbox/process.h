@@ -13,6 +13,7 @@ long sf_process_leave_handler(const struct sf_call *call);
 long sf_process_read_clock(const struct sf_call *call);
 long sf_process_random(const struct sf_call *call);
 long sf_process_futex(const struct sf_call *call);
+long sf_process_yield(const struct sf_call *call);
 long sf_process_start_thread(const struct sf_call *call);
 long sf_process_thread_call(const struct sf_call *call);
 
