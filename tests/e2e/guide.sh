@@ -6,9 +6,8 @@
 EXAMPLES=$SOURCE/demo/examples/loops
 LIBRARY=(-L"$BUILD/lib/.libs" "-Wl,-rpath,$BUILD/lib/.libs" -lspecfork)
 
-# links_exactly COMPILER OBJECT...: against the same program with calls that do nothing.
-links_exactly() {
-    local mode
+# link_both COMPILER OBJECT...: the program `linked`, and `unwrapped`, whose calls do nothing.
+link_both() {
     cat >nothing.c <<'END'
 #include <stdint.h>
 int specfork_start(const void *options) { return 0; }
@@ -18,6 +17,12 @@ END
     $CC -c nothing.c
     "$@" nothing.o -o unwrapped
     "$@" "${LIBRARY[@]}" -o linked
+}
+
+# links_exactly COMPILER OBJECT...
+links_exactly() {
+    local mode
+    link_both "$@"
     ./unwrapped 1 >expected
     expect_different expected <(./unwrapped 1000)
     for mode in lockstep checkpoint; do
@@ -43,9 +48,38 @@ test_a_verilator_bench() {
     links_exactly "$CXX" obj_dir/bench.o obj_dir/verilated*.o obj_dir/Vtimer__ALL.a -pthread
 }
 
+# On a busy host, each cycle may cost the spinning threads a time slice, so there are few cycles.
+test_a_verilator_bench_with_threads() {
+    local mode cycles=120
+    need verilator
+    verilator --cc --exe --build --threads 2 "$EXAMPLES"/{engines.v,timer.v,threads.cpp} \
+        -CFLAGS "-I$SOURCE/include" -LDFLAGS "${LIBRARY[*]}" -MAKEFLAGS OPT_GLOBAL=-O0
+    grep -q addTask obj_dir/*.cpp || fail "the design gives its worker nothing to do"
+    local link=("$CXX" obj_dir/threads.o obj_dir/verilated*.o obj_dir/Vengines__ALL.a -pthread)
+    link_both "${link[@]}"
+    ./unwrapped 1 $cycles >expected
+    expect_different expected <(./unwrapped 4 $cycles)
+    export SPECFORK_REPORT=report.json
+    for mode in lockstep checkpoint auto; do
+        SPECFORK_MODE=$mode expect_status 0 ./linked 4 $cycles
+        expect_same expected out
+        expect_field missed -eq 0
+        expect_field fallback_cause != hang
+        [ $mode = auto ] || expect_speculation # on a busy host, auto may prefer to run coupled
+    done
+
+    echo 'int pthread_atfork(void *prepare, void *parent, void *child) { return 0; }' >no_handler.c
+    $CC -fno-builtin -c no_handler.c
+    "${link[@]}" no_handler.o "${LIBRARY[@]}" -o without_handler
+    SPECFORK_PRIVATE_PATIENCE=1 SPECFORK_MODE=checkpoint expect_status 0 ./without_handler 4 $cycles
+    expect_same expected out
+    expect_field rollbacks -eq 0
+    expect_text "in a pthread_atfork child handler" err
+}
+
 test_the_guide_shows_code_of_the_examples() {
     local shown all
-    all=$(cat "$EXAMPLES"/*)
+    all=$(cat "$EXAMPLES"/* "$SOURCE/tests/hazards/thread_pool.c")
     awk '/^```$/ { file = "" } file { print >file } /^```c/ { file = "shown" ++count }' "$SOURCE/docs/wrapping.md"
     [ -e shown4 ]
     for shown in shown*; do
