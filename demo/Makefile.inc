@@ -34,7 +34,6 @@ demo_libplatform_la_SOURCES = \
 	demo/platform/bus.c demo/platform/bus.h \
 	demo/platform/core.c demo/platform/core.h \
 	demo/platform/cpu.c demo/platform/cpu.h \
-	demo/platform/cpu_accesses.h \
 	demo/platform/cpu_atomic.c demo/platform/cpu_atomic.h \
 	demo/platform/cpu_state.h demo/platform/instruction.h \
 	demo/platform/cpu_system.c demo/platform/cpu_system.h \

@@ -14,7 +14,7 @@ extern "C" {
 /* What a core has reported in this quantum already. Only the inline functions may look at it. */
 struct specfork_core {
     struct specfork_known_line {
-        uint64_t number;  /* the address, divided by 64 */
+        uint64_t address; /* of 64 bytes */
         uint64_t touched; /* a bit for each byte */
         uint64_t written;
         uint64_t reserved;
@@ -32,10 +32,13 @@ void specfork_access(struct specfork_core *core, uint64_t address, uint64_t size
 static inline void specfork_filter_access(struct specfork_core *core, uint64_t address,
                                           uint64_t size, uint64_t when, int is_write)
 {
-    const struct specfork_known_line *const line = &core->known[address / 64 % 128];
+    const void *const place =
+        (const char *)core + (address / 2 & 0xfe0); /* known[address / 64 % 128] */
+    const struct specfork_known_line *const line = (const struct specfork_known_line *)place;
     const uint64_t known = is_write ? line->written : line->touched;
-    if (__builtin_expect(size - 1 >= 64 || line->number != (address + size - 1) / 64, 0) ||
-        __builtin_expect((~known >> address % 64 & UINT64_MAX >> (64 - size)) != 0, 0))
+    const uint64_t offset = address - line->address;
+    if (__builtin_expect(size - 1 >= 64 || offset > 64 - size, 0) ||
+        __builtin_expect((~(known >> offset) & UINT64_MAX >> (64 - size)) != 0, 0))
         specfork_access(core, address, size, when, is_write);
 }
 

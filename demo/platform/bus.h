@@ -29,11 +29,18 @@ struct bus {
     uint32_t ram_size;
     struct code {
         uint32_t base;
-        uint32_t size;
+        uint64_t end;
     } code; /* the firmware's largest section of it */
     size_t target_count;
     struct target targets[BUS_MAX_TARGETS];
 };
+
+/* Fetches from the code are not reported to specfork, which would cost as much as the instructions.
+ * A store to it is an event instead. */
+static inline bool code_overlaps(struct code code, uint32_t address, uint32_t size)
+{
+    return __builtin_expect(address < code.end, 0) && (uint64_t)address + size > code.base;
+}
 
 /* Returns false if the host has no memory. */
 bool bus_init(struct bus *bus, uint32_t ram_size);

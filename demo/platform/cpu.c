@@ -1,7 +1,6 @@
 /* The fast loop: everything that touches only registers and memory. */
 #include "platform/cpu.h"
 
-#include "platform/cpu_accesses.h"
 #include "platform/cpu_system.h"
 #include "platform/warming.h"
 
@@ -13,15 +12,22 @@ struct memory {
     uint8_t *ram;
     uint32_t size;
     const struct cpu *reporter; /* NULL if accesses are not reported */
-    uint64_t end;               /* of the instructions to be run */
-    uint64_t left;
+    uint64_t left;              /* instructions, with this one */
 };
 
 /* Few accesses need it. The empty statement keeps the compiler from counting it up in the loop. */
 INLINE uint64_t time_of(struct memory memory)
 {
     __asm__("" : "+r"(memory.left));
-    return memory.end - memory.left * CPU_INSTRUCTION_NS;
+    return memory.reporter->loop_end - memory.left * CPU_INSTRUCTION_NS;
+}
+
+INLINE void report_store(struct memory memory, uint32_t address, uint32_t size)
+{
+    if (code_overlaps(memory.reporter->bus->code, address, size))
+        specfork_event(time_of(memory));
+    else
+        specfork_write(memory.reporter->accesses, address, size, time_of(memory));
 }
 
 /* Each helper returns false for what the fast loop does not do. */
@@ -133,6 +139,13 @@ INLINE bool jump(uint32_t *pc, uint32_t target)
     return true;
 }
 
+INLINE void complete(uint32_t word, uint32_t result, uint32_t *x, uint32_t *pc, uint32_t next)
+{
+    x[rd_of(word)] = result;
+    x[0] = 0;
+    *pc = next;
+}
+
 /* Changes nothing if it returns false. */
 INLINE bool execute(uint32_t word, uint32_t opcode, uint32_t funct3, uint32_t *x, uint32_t *pc,
                     struct memory memory)
@@ -147,18 +160,22 @@ INLINE bool execute(uint32_t word, uint32_t opcode, uint32_t funct3, uint32_t *x
     case OP_REGISTER: done = compute_register(word, funct3, a, x[rs2_of(word)], &result); break;
     case OP_LOAD:
         offset = a + immediate_i(word) - RAM_BASE;
-        done = fits(offset, funct3, memory.size) && load(memory.ram + offset, funct3, &result);
-        if (done && memory.reporter)
+        if (!fits(offset, funct3, memory.size) || !load(memory.ram + offset, funct3, &result))
+            return false;
+        complete(word, result, x, pc, next);
+        if (memory.reporter)
             specfork_read(memory.reporter->accesses, offset + RAM_BASE, 1U << (funct3 & 3),
                           time_of(memory));
-        break;
+        return true;
     case OP_STORE:
         offset = a + immediate_s(word) - RAM_BASE;
-        done = fits(offset, funct3, memory.size) &&
-               store(memory.ram + offset, funct3, x[rs2_of(word)]);
-        if (done && memory.reporter)
-            cpu_report_store(memory.reporter, offset + RAM_BASE, 1U << funct3, time_of(memory));
-        return done && jump(pc, next);
+        if (!fits(offset, funct3, memory.size) ||
+            !store(memory.ram + offset, funct3, x[rs2_of(word)]))
+            return false;
+        *pc = next;
+        if (memory.reporter)
+            report_store(memory, offset + RAM_BASE, 1U << funct3);
+        return true;
     case OP_BRANCH:
         if (!compare(funct3, a, x[rs2_of(word)], &done))
             return false;
@@ -178,12 +195,9 @@ INLINE bool execute(uint32_t word, uint32_t opcode, uint32_t funct3, uint32_t *x
     case OP_JALR: done = funct3 == 0 && jump(&next, (a + immediate_i(word)) & ~1U); break;
     default: return false;
     }
-    if (!done)
-        return false;
-    x[rd_of(word)] = result;
-    x[0] = 0;
-    *pc = next;
-    return true;
+    if (done)
+        complete(word, result, x, pc, next);
+    return done;
 }
 
 #define KEY(opcode, funct3) ((funct3) << 5 | (opcode) >> 2) /* dense enough for a table */
@@ -219,33 +233,29 @@ INLINE bool dispatch(uint32_t word, uint32_t *x, uint32_t *pc, struct memory mem
     }
 }
 
-static uint32_t fetch(const uint8_t *ram, uint32_t pc)
+static uint32_t fetch(const uint8_t *text, uint32_t offset)
 {
     uint32_t word;
-    memcpy(&word, ram + (pc - RAM_BASE), sizeof word);
+    memcpy(&word, text + offset, sizeof word);
     return word;
 }
 
-/* For a PC outside the code that needs no report. */
-INLINE bool report_fetch(uint32_t pc, struct memory memory)
+static void retire(struct cpu *cpu, uint64_t instructions)
 {
-    if (!memory.reporter || pc - RAM_BASE >= memory.size)
-        return false;
-    specfork_read(memory.reporter->accesses, pc, sizeof pc, time_of(memory));
-    return true;
+    cpu->instructions += instructions;
+    cpu->time += instructions * CPU_INSTRUCTION_NS;
 }
 
-/* Returns how many of `budget` instructions were executed. */
-INLINE uint64_t run_loop(struct cpu *cpu, uint64_t budget, struct timing *timing, bool reports)
+/* Runs up to `budget` instructions of `code`, and returns how many. */
+INLINE uint64_t run_loop(struct cpu *cpu, uint64_t budget, struct code code, struct timing *timing,
+                         bool reports)
 {
-    struct memory memory = {cpu->bus->ram, cpu->bus->ram_size, reports ? cpu : NULL,
-                            cpu->time + budget * CPU_INSTRUCTION_NS, budget};
-    const struct code code = reports ? cpu->bus->code : (struct code){RAM_BASE, memory.size};
+    struct memory memory = {cpu->bus->ram, cpu->bus->ram_size, reports ? cpu : NULL, budget};
+    const uint8_t *const text = memory.ram + (code.base - RAM_BASE);
+    const uint32_t size = (uint32_t)(code.end - code.base);
     uint32_t pc = cpu->pc;
-    for (; memory.left > 0; memory.left--) {
-        if (__builtin_expect(pc - code.base >= code.size, 0) && !report_fetch(pc, memory))
-            break;
-        const uint32_t word = fetch(memory.ram, pc);
+    for (; memory.left > 0 && pc - code.base < size; memory.left--) {
+        const uint32_t word = fetch(text, pc - code.base);
         const struct executed before = {pc, word, cpu->x[rs1_of(word)], 0};
         if (!dispatch(word, cpu->x, &pc, memory))
             break;
@@ -257,34 +267,45 @@ INLINE uint64_t run_loop(struct cpu *cpu, uint64_t budget, struct timing *timing
 }
 
 /* Copies of the loop, so that none pays for what it does not do. */
-__attribute__((noinline)) static uint64_t run_reporting(struct cpu *cpu, uint64_t budget)
+__attribute__((noinline)) static uint64_t run_reporting(struct cpu *cpu, uint64_t budget,
+                                                        struct code code)
 {
-    return cpu->timing ? run_loop(cpu, budget, cpu->timing, true)
-                       : run_loop(cpu, budget, NULL, true);
+    cpu->loop_end = cpu->time + budget * CPU_INSTRUCTION_NS;
+    return cpu->timing ? run_loop(cpu, budget, code, cpu->timing, true)
+                       : run_loop(cpu, budget, code, NULL, true);
 }
 
-static uint64_t run_fast(struct cpu *cpu, uint64_t budget)
+/* Returns false if it has stopped at an instruction that it cannot execute. */
+static bool run_fast(struct cpu *cpu, uint64_t budget)
 {
-    if (cpu->accesses)
-        return run_reporting(cpu, budget);
-    return cpu->timing ? run_loop(cpu, budget, cpu->timing, false)
-                       : run_loop(cpu, budget, NULL, false);
+    const struct code all = {RAM_BASE, (uint64_t)RAM_BASE + cpu->bus->ram_size};
+    struct code code = cpu->bus->code;
+    uint64_t done;
+    if (!cpu->accesses) {
+        done = cpu->timing ? run_loop(cpu, budget, all, cpu->timing, false)
+                           : run_loop(cpu, budget, all, NULL, false);
+        retire(cpu, done);
+        return done == budget;
+    }
+    if ((cpu->pc < code.base || cpu->pc >= code.end) && code_overlaps(all, cpu->pc, 1)) {
+        specfork_read(cpu->accesses, cpu->pc, sizeof cpu->pc, cpu->time);
+        code = all;
+        budget = 1;
+    }
+    done = run_reporting(cpu, budget, code);
+    retire(cpu, done);
+    return done > 0;
 }
 
 static void step_slowly(struct cpu *cpu)
 {
     const uint32_t pc = cpu->pc;
-    const uint32_t word = pc - RAM_BASE < cpu->bus->ram_size ? fetch(cpu->bus->ram, pc) : 0;
+    const uint32_t word =
+        pc - RAM_BASE < cpu->bus->ram_size ? fetch(cpu->bus->ram, pc - RAM_BASE) : 0;
     const uint32_t base = cpu->x[rs1_of(word)];
     cpu_step_slowly(cpu);
     if (cpu->timing)
         observe(cpu->timing, (struct executed){pc, word, base, cpu->pc});
-}
-
-static void retire(struct cpu *cpu, uint64_t instructions)
-{
-    cpu->instructions += instructions;
-    cpu->time += instructions * CPU_INSTRUCTION_NS;
 }
 
 /* Only a slow step can change which interrupts are due, so they are checked after those alone. */
@@ -293,8 +314,8 @@ void cpu_run(struct cpu *cpu, uint64_t until)
     while (cpu->time < until && cpu->state == CPU_RUNNING) {
         if (cpu->mip & cpu->mie)
             cpu_take_interrupt(cpu);
-        retire(cpu, run_fast(cpu, (until - cpu->time - 1) / CPU_INSTRUCTION_NS + 1));
-        if (cpu->time < until && cpu->state == CPU_RUNNING) {
+        if (!run_fast(cpu, (until - cpu->time - 1) / CPU_INSTRUCTION_NS + 1) &&
+            cpu->state == CPU_RUNNING) {
             step_slowly(cpu);
             retire(cpu, 1);
         }

@@ -1,6 +1,5 @@
 #include "platform/cpu_atomic.h"
 
-#include "platform/cpu_accesses.h"
 #include "platform/instruction.h"
 
 #include <stdatomic.h>
@@ -68,8 +67,10 @@ uint32_t cpu_atomic_execute(struct cpu *cpu, uint32_t word, uint32_t address)
     /* So any number of cores can spin on a lock that is taken. */
     if (cpu->accesses && value == old)
         specfork_read(cpu->accesses, address, sizeof value, cpu->time);
+    else if (cpu->accesses && code_overlaps(cpu->bus->code, address, sizeof value))
+        specfork_event(cpu->time);
     else if (cpu->accesses)
-        cpu_report_store(cpu, address, sizeof value, cpu->time);
+        specfork_write(cpu->accesses, address, sizeof value, cpu->time);
     if (operation == LOAD_RESERVED || operation == STORE_CONDITIONAL) {
         cpu->reserved_address = operation == LOAD_RESERVED ? address : 0;
         cpu->reserved_value = old;

@@ -35,7 +35,8 @@ struct cpu {
     uint32_t reserved_value;
     enum cpu_state state;
     bool trapped_without_handler;
-    uint64_t time; /* at which the next instruction begins */
+    uint64_t time;     /* at which the next instruction begins */
+    uint64_t loop_end; /* the fast loop does not keep `time` up to date, but counts down to this */
     uint64_t instructions;
     uint64_t interrupted_pc_hash;
     const struct bus *bus;

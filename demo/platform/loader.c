@@ -65,13 +65,15 @@ static const char *load_segment(const Elf32_Phdr *segment, const char *image, si
 
 static struct code find_code(Elf *elf, uint32_t ram_size)
 {
-    struct code code = {RAM_BASE, 0};
+    struct code code = {RAM_BASE, RAM_BASE};
     for (Elf_Scn *section = NULL; (section = elf_nextscn(elf, section));) {
         const Elf32_Shdr *const header = elf32_getshdr(section);
-        if (header && (header->sh_flags & SHF_EXECINSTR) && header->sh_size > code.size &&
+        if (header && (header->sh_flags & SHF_EXECINSTR) &&
+            header->sh_size > code.end - code.base &&
             (uint64_t)(header->sh_addr - RAM_BASE) + header->sh_size <= ram_size &&
             header->sh_addr % 4 == 0)
-            code = (struct code){header->sh_addr, header->sh_size & ~3U};
+            code =
+                (struct code){header->sh_addr, (uint64_t)header->sh_addr + (header->sh_size & ~3U)};
     }
     return code;
 }

@@ -65,7 +65,8 @@ START_TEST(a_full_one_clashes_from_then_on)
         touch(&footprints[0], i / 4 << 20, (struct sf_touch){i, 0, (uint8_t)(i % 4), 1, true});
     ck_assert_ptr_null(sf_footprint_line(&footprints[0], 1));
     ck_assert(!sf_footprints_clash(&footprints[1], &footprints[0], &when));
-    touch(&footprints[0], 0, (struct sf_touch){777777, 0, 9, 1, false});
+    ck_assert(!sf_footprint_has_room(&footprints[0]));
+    sf_footprint_fill(&footprints[0], 777777);
     ck_assert(sf_footprints_clash(&footprints[1], &footprints[0], &when));
     ck_assert_uint_eq(when, 777777);
     sf_footprint_clear(&footprints[0]);

@@ -100,25 +100,31 @@ static struct specfork_known_line *known_of(struct core *core, uint64_t number)
     return &core->filter.known[number % SF_COUNT(core->filter.known)];
 }
 
-/* A line is in the filter only while the footprint has it, so the filter can point at it. */
-static inline void touch_known(struct core *core, struct specfork_known_line *known,
+/* A line is in the filter only while the footprint has it, so the filter can point at it. Returns
+ * false if there is no room. */
+static inline bool touch_known(struct core *core, struct specfork_known_line *known,
                                struct sf_touch touch)
 {
-    struct sf_line *const line = (struct sf_line *)(uintptr_t)known->reserved;
-    sf_footprint_touch(&core->footprint, line, touch);
-    known->touched = line->touched;
-    known->written = line->written;
+    const uint64_t bytes = sf_touch_bytes(touch);
+    if (SF_UNLIKELY((bytes & ~(touch.is_write ? known->written : known->touched)) == 0))
+        return true;
+    if (SF_UNLIKELY(!sf_footprint_has_room(&core->footprint)))
+        return false;
+    known->touched |= bytes;
+    known->written |= touch.is_write ? bytes : 0;
+    sf_footprint_touch(&core->footprint, (struct sf_line *)(uintptr_t)known->reserved, touch);
+    return true;
 }
 
 static void note_in_turn(struct core *core, uint64_t number, struct sf_touch touch)
 {
-    struct sf_line *const line = sf_footprint_line(&core->footprint, number);
-    if (SF_UNLIKELY(!line)) {
+    const struct sf_line *const line = sf_footprint_line(&core->footprint, number);
+    struct specfork_known_line *const known = known_of(core, number);
+    if (line)
+        *known = (struct specfork_known_line){number * SF_LINE_SIZE, line->touched, line->written,
+                                              (uintptr_t)line};
+    if (!line || !touch_known(core, known, touch))
         sf_footprint_fill(&core->footprint, touch.when);
-        return;
-    }
-    *known_of(core, number) = (struct specfork_known_line){number, .reserved = (uintptr_t)line};
-    touch_known(core, known_of(core, number), touch);
 }
 
 static void report_conflict(uint64_t when)
@@ -225,17 +231,25 @@ __attribute__((noinline)) static void note_access(struct core *core, uint64_t ad
     }
 }
 
+/* Most calls are for another word of a line that is known. */
+static inline void note_quickly(struct core *core, uint64_t address, uint64_t size, uint64_t when,
+                                bool is_write)
+{
+    struct specfork_known_line *const known = known_of(core, address / SF_LINE_SIZE);
+    const uint64_t offset = address - known->address;
+    if (size - 1 >= SF_LINE_SIZE || offset > SF_LINE_SIZE - size || !known->reserved ||
+        !touch_known(core, known,
+                     (struct sf_touch){when, 0, (uint8_t)offset, (uint8_t)size, is_write}))
+        note_access(core, address, size, when, is_write);
+}
+
 void specfork_access(struct specfork_core *core, uint64_t address, uint64_t size, uint64_t when,
                      int is_write)
 {
-    struct core *const whole = (struct core *)core;
-    const uint8_t offset = address % SF_LINE_SIZE;
-    struct specfork_known_line *const known = known_of(whole, address / SF_LINE_SIZE);
-    if (known->reserved && known->number == address / SF_LINE_SIZE &&
-        size - 1 < (uint64_t)(SF_LINE_SIZE - offset))
-        touch_known(whole, known, (struct sf_touch){when, 0, offset, (uint8_t)size, is_write != 0});
+    if (is_write)
+        note_quickly((struct core *)core, address, size, when, true);
     else
-        note_access(whole, address, size, when, is_write != 0);
+        note_quickly((struct core *)core, address, size, when, false);
 }
 
 /* Returns false if they do not clash. Outside the time that they have in common, a cut would not

@@ -56,21 +56,20 @@ struct sf_line *sf_footprint_find(struct sf_footprint *footprint, uint64_t numbe
 /* Adds it if there is none. NULL if there is no room. */
 struct sf_line *sf_footprint_line(struct sf_footprint *footprint, uint64_t number);
 
+static inline bool sf_footprint_has_room(const struct sf_footprint *footprint)
+{
+    return footprint->touch_count < SF_MAX_TOUCHES;
+}
+
+/* Only the first of each byte, and its first write, need be noted. There must be room. */
 static inline void sf_footprint_touch(struct sf_footprint *footprint, struct sf_line *line,
                                       struct sf_touch touch)
 {
-    const uint64_t bytes = sf_touch_bytes(touch);
-    if ((bytes & ~(touch.is_write ? line->written : line->touched)) == 0)
-        return;
-    if (footprint->touch_count == SF_MAX_TOUCHES) {
-        sf_footprint_fill(footprint, touch.when);
-        return;
-    }
-    line->touched |= bytes;
-    line->written |= bytes & -(uint64_t)touch.is_write;
+    line->touched |= sf_touch_bytes(touch);
+    line->written |= touch.is_write ? sf_touch_bytes(touch) : 0;
     touch.previous = line->latest_touch;
-    footprint->touches[footprint->touch_count] = touch;
     line->latest_touch = ++footprint->touch_count;
+    footprint->touches[line->latest_touch - 1] = touch;
 }
 
 /* Whether one has written what the other has touched. `when` becomes the last tick before which
