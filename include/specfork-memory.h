@@ -11,35 +11,37 @@
 extern "C" {
 #endif
 
+struct specfork_known_line {
+    uint64_t address; /* of 64 bytes */
+    uint64_t touched; /* a bit for each byte */
+    uint64_t written;
+    uint64_t reserved;
+};
+
 /* What a core has reported in this quantum already. Only the inline functions may look at it. */
 struct specfork_core {
-    struct specfork_known_line {
-        uint64_t address; /* of 64 bytes */
-        uint64_t touched; /* a bit for each byte */
-        uint64_t written;
-        uint64_t reserved;
-    } known[128];
+    struct specfork_known_line known[128];
 };
 
 /* One for each core or other initiator that runs ahead. It lasts as long as the process.
  * Returns NULL after a message. */
 struct specfork_core *specfork_core_create(void);
 
-/* What the two functions below call for bytes that are not known, and for other languages. */
+/* specfork_read() or specfork_write() without their shortcut. */
 void specfork_access(struct specfork_core *core, uint64_t address, uint64_t size, uint64_t when,
                      int is_write);
 
-static inline void specfork_filter_access(struct specfork_core *core, uint64_t address,
-                                          uint64_t size, uint64_t when, int is_write)
+/* Whether the core has reported such an access in this quantum, so that it need not again. */
+static inline int specfork_is_known(const struct specfork_core *core, uint64_t address,
+                                    uint64_t size, int is_write)
 {
-    const void *const place =
-        (const char *)core + (address / 2 & 0xfe0); /* known[address / 64 % 128] */
+    /* known[address / 64 % 128], in fewer instructions */
+    const void *const place = (const char *)core + (address / 2 & 0xfe0);
     const struct specfork_known_line *const line = (const struct specfork_known_line *)place;
     const uint64_t known = is_write ? line->written : line->touched;
     const uint64_t offset = address - line->address;
-    if (__builtin_expect(size - 1 >= 64 || offset > 64 - size, 0) ||
-        __builtin_expect((~(known >> offset) & UINT64_MAX >> (64 - size)) != 0, 0))
-        specfork_access(core, address, size, when, is_write);
+    return __builtin_expect(size - 1 < 64 && offset <= 64 - size, 1) &&
+           __builtin_expect((~(known >> offset) & UINT64_MAX >> (64 - size)) == 0, 1);
 }
 
 /* `when` is the tick at which the instruction began, or SPECFORK_WHEN_UNKNOWN. Neither call makes a
@@ -47,13 +49,15 @@ static inline void specfork_filter_access(struct specfork_core *core, uint64_t a
 static inline void specfork_read(struct specfork_core *core, uint64_t address, uint64_t size,
                                  uint64_t when)
 {
-    specfork_filter_access(core, address, size, when, 0);
+    if (!specfork_is_known(core, address, size, 0))
+        specfork_access(core, address, size, when, 0);
 }
 
 static inline void specfork_write(struct specfork_core *core, uint64_t address, uint64_t size,
                                   uint64_t when)
 {
-    specfork_filter_access(core, address, size, when, 1);
+    if (!specfork_is_known(core, address, size, 1))
+        specfork_access(core, address, size, when, 1);
 }
 
 #ifdef __cplusplus

@@ -11,6 +11,7 @@ EXTRA_DIST += tests/e2e/command.sh tests/e2e/demo.sh tests/e2e/faults.sh tests/e
 	tests/e2e/verify.sh tests/e2e/verify_causes.sh tests/e2e/verify_systemc.sh tests/e2e/idioms.sh \
 	tests/e2e/conditions.sh tests/e2e/cores.sh tests/e2e/guide.sh tests/e2e/loops.sh tests/e2e/recipes.sh \
 	tests/support/looping.sh tests/wrapped/loop_machine.h tests/wrapped/loops.c \
+	tests/e2e/wrapped_cores.sh tests/wrapped/smp_loop.c \
 	tests/support/threads.h tests/support/verifying.sh \
 	tests/support/lib.sh tests/support/unwrapped.h tests/support/wrapping.sh tests/programs/own_firmware.c \
 	tests/programs/smp_firmware.c \
@@ -144,7 +145,10 @@ endif
 if COMMAND
 if SYSTEMC
 TESTS += tests/e2e/idioms.sh tests/e2e/systemc.sh tests/e2e/verify_systemc.sh
-check_PROGRAMS += tests/wrapped/designs tests/wrapped/idioms tests/wrapped/initiators
+check_PROGRAMS += tests/wrapped/designs tests/wrapped/idioms tests/wrapped/initiators \
+	tests/wrapped/smp
+tests_wrapped_smp_SOURCES = tests/wrapped/smp.cpp
+tests_wrapped_smp_LDADD = $(SYSTEMC_LIBS)
 tests_wrapped_idioms_SOURCES = tests/wrapped/idioms.cpp tests/wrapped/idiom_cpu.h
 tests_wrapped_idioms_LDADD = $(SYSTEMC_LIBS)
 tests_wrapped_initiators_SOURCES = tests/wrapped/initiators.cpp
@@ -162,7 +166,7 @@ tests_unit_sum_LDADD = tests/libsuite.la -lZydis
 check_PROGRAMS += tests/wrapped/machines
 tests_wrapped_machines_LDADD =
 TESTS += tests/e2e/verify.sh tests/e2e/verify_causes.sh
-TESTS += tests/e2e/conditions.sh tests/e2e/loops.sh tests/e2e/recipes.sh
+TESTS += tests/e2e/conditions.sh tests/e2e/loops.sh tests/e2e/recipes.sh tests/e2e/wrapped_cores.sh
 TESTS += tests/e2e/command.sh tests/e2e/patching.sh tests/e2e/released.sh tests/e2e/sweep.sh
 endif
 TESTS += tests/e2e/guide.sh tests/e2e/layers.sh tests/e2e/project.sh $(UNIT_TESTS)

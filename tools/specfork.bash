@@ -16,6 +16,8 @@ _specfork() {
         words='auto none periodic scout run-on queue'
     elif [ "$previous" = --ties ]; then
         words='kernel fixed'
+    elif [ "$previous" = --dmi ]; then
+        words='allow deny'
     elif [[ $current == -* ]]; then
         words=$("${COMP_WORDS[0]}" --help | grep -oE -- '--[a-z][a-z-]*')
     fi

@@ -8,6 +8,7 @@ lib_libcontract_la_SOURCES = \
 	lib/contract/findings.h \
 	lib/contract/private.h \
 	lib/contract/probe.h \
+	lib/contract/access_format.c lib/contract/access_format.h \
 	lib/contract/reach.c lib/contract/reach.h \
 	lib/contract/roster.h \
 	lib/contract/specification.c lib/contract/specification.h \

@@ -51,6 +51,9 @@ bool specfork_private_takes_estimates(void);
  * latest. `until` is its end, or 0 for a step. */
 void specfork_private_resume_turn(uint64_t now, uint64_t until);
 
+/* Stays coupled for a little, as cores that have met mostly do so again at once. */
+void specfork_private_linger(void);
+
 /* The core that this thread has run is done. That saves the next grant a reach into its cache. */
 void specfork_private_leave_turn(void);
 

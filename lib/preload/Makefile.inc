@@ -8,6 +8,7 @@ lib_libspecfork_preload_la_LDFLAGS = -module -avoid-version -shared -no-undefine
 lib_libspecfork_preload_la_CPPFLAGS = $(LIBRARY_CPPFLAGS)
 lib_libspecfork_preload_la_SOURCES = \
 	lib/preload/entry.c \
+	lib/preload/functions/accessors.c lib/preload/functions/accessors.h \
 	lib/preload/functions/call.c lib/preload/functions/call.h \
 	lib/preload/functions/conditions.c lib/preload/functions/conditions.h \
 	lib/preload/functions/cutting.c lib/preload/functions/cutting.h \
@@ -62,6 +63,7 @@ lib_libspecfork_preload_la_SOURCES = \
 	lib/preload/systemc/agenda.c lib/preload/systemc/agenda.h \
 	lib/preload/systemc/answers.c lib/preload/systemc/answers.h \
 	lib/preload/systemc/causes.c lib/preload/systemc/causes.h \
+	lib/preload/systemc/classes.c lib/preload/systemc/classes.h \
 	lib/preload/systemc/denylist.c lib/preload/systemc/denylist.h \
 	lib/preload/systemc/design.c lib/preload/systemc/design.h \
 	lib/preload/systemc/dormancy.c lib/preload/systemc/dormancy.h \
@@ -81,10 +83,14 @@ lib_libspecfork_preload_la_SOURCES = \
 	lib/preload/systemc/profile.c lib/preload/systemc/profile.h \
 	lib/preload/systemc/quanta.c lib/preload/systemc/quanta.h \
 	lib/preload/systemc/queue_forecast.c lib/preload/systemc/queue_forecast.h \
+	lib/preload/systemc/recall.c lib/preload/systemc/recall.h lib/preload/systemc/payload.h \
 	lib/preload/systemc/roles.c lib/preload/systemc/roles.h \
 	lib/preload/systemc/runs.c lib/preload/systemc/runs.h \
+	lib/preload/systemc/sharing.c lib/preload/systemc/sharing.h \
+	lib/preload/systemc/sockets.c lib/preload/systemc/sockets.h \
 	lib/preload/systemc/steps.c lib/preload/systemc/steps.h \
 	lib/preload/systemc/table.c lib/preload/systemc/table.h \
+	lib/preload/systemc/targets.c lib/preload/systemc/targets.h \
 	lib/preload/systemc/ties.c lib/preload/systemc/ties.h \
 	lib/preload/systemc/time_reads.c lib/preload/systemc/time_reads.h \
 	lib/preload/systemc/time_thunk.S \

@@ -5,6 +5,7 @@
  * and tool on the way to the simulator. */
 #include "base/compiler.h"
 #include "contract/reach.h"
+#include "preload/functions/accessors.h"
 #include "preload/functions/doubts.h"
 #include "preload/functions/functions.h"
 #include "preload/patch/redirect.h"
@@ -106,8 +107,8 @@ static void search(bool is_named_program)
     functions_configure();
     systemc_configure();
     trace_configure();
-    const bool is_anything_named =
-        functions_drive_time() || functions_raise_events() || systemc_has_watches();
+    const bool is_anything_named = functions_drive_time() || functions_raise_events() ||
+                                   accessors_are_named() || systemc_has_watches();
     bool calls_specfork = false;
     if (!is_anything_named)
         objects_visit(mentions_specfork, &calls_specfork);

@@ -1,10 +1,11 @@
 #!/bin/bash
-# The loops to which docs/wrapping.md adds the three calls.
+# The loops to which docs/wrapping.md and docs/cores.md add specfork's calls.
 # shellcheck source=tests/support/lib.sh
 . "$SOURCE/tests/support/lib.sh"
 
 EXAMPLES=$SOURCE/demo/examples/loops
 LIBRARY=(-L"$BUILD/lib/.libs" "-Wl,-rpath,$BUILD/lib/.libs" -lspecfork)
+STAND_INS=()
 
 # link_both COMPILER OBJECT...: the program `linked`, and `unwrapped`, whose calls do nothing.
 link_both() {
@@ -15,7 +16,7 @@ uint64_t specfork_quantum(uint64_t now, uint64_t wanted) { return wanted; }
 void specfork_event(uint64_t when) {}
 END
     $CC -c nothing.c
-    "$@" nothing.o -o unwrapped
+    "$@" nothing.o "${STAND_INS[@]}" -o unwrapped
     "$@" "${LIBRARY[@]}" -o linked
 }
 
@@ -40,6 +41,25 @@ example_in_c() {
 for name in round polled sleeping; do
     run_test "$name.c" example_in_c "$name"
 done
+
+test_cores_on_threads() {
+    cat >in_turn.c <<'END'
+#include <specfork-pool.h>
+static struct specfork_pool_options pool;
+static struct specfork_core core;
+struct specfork_core *specfork_core_create(void) { return &core; }
+void specfork_access(struct specfork_core *core, uint64_t address, uint64_t size, uint64_t when, int is_write) {}
+int specfork_pool_start(const struct specfork_pool_options *options) { pool = *options; return 0; }
+void specfork_pool_run(uint64_t now, uint64_t length) { for (size_t i = 0; i < pool.cores; i++) pool.run(0, i, now, length); }
+void specfork_pool_in_order(void (*act)(void *), void *argument) { act(argument); }
+END
+    $CC -O2 -Wall -Wextra -Werror -I"$SOURCE/include" -c "$EXAMPLES/parallel.c" -o example.o
+    $CXX -Wall -Wextra -Werror -I"$SOURCE/include" -fsyntax-only -x c++ "$SOURCE/include/specfork-pool.h"
+    $CC -I"$SOURCE/include" -c in_turn.c
+    STAND_INS=(in_turn.o)
+    LIBRARY+=(-lspecfork-pool)
+    SPECFORK_PRIVATE_EAGER_POOL=1 links_exactly "$CC" example.o
+}
 
 test_a_verilator_bench() {
     need verilator
@@ -80,7 +100,7 @@ test_a_verilator_bench_with_threads() {
 test_the_guide_shows_code_of_the_examples() {
     local shown all
     all=$(cat "$EXAMPLES"/* "$SOURCE/tests/hazards/thread_pool.c")
-    awk '/^```$/ { file = "" } file { print >file } /^```c/ { file = "shown" ++count }' "$SOURCE/docs/wrapping.md"
+    awk '/^```$/ { file = "" } file { print >file } /^```c/ { file = "shown" ++count }' "$SOURCE"/docs/{wrapping,cores}.md
     [ -e shown4 ]
     for shown in shown*; do
         [[ $all == *"$(cat "$shown")"* ]] || fail "no example has: $(cat "$shown")"

@@ -5,6 +5,7 @@
 #include "base/compiler.h"
 #include "base/duration.h"
 #include "base/units.h"
+#include "contract/access_format.h"
 #include "contract/choices.h"
 #include "contract/specification.h"
 #include "io/memory.h"
@@ -34,12 +35,15 @@ enum kind {
     /* These can be repeated, and name something to hook. */
     GLOB,
     CONDITION,
+    ACCESS,
     FUNCTION
 };
 
 static const char *const modes[] = {SF_MODE_NAMES, NULL};
 static const char *const forecasts[] = {SF_FORECAST_NAMES, NULL};
 static const char *const tie_orders[] = {"kernel", "fixed", NULL};
+
+static const char *const dmi_answers[] = {"allow", "deny", NULL};
 
 static const struct option_flag {
     const char *name;
@@ -72,6 +76,9 @@ static const struct option_flag {
     {.name = "elapsed", .kind = PLACE},
     {.name = "cpu", .kind = PLACE},
     {.name = "unchecked", .kind = SWITCH},
+    {.name = "read", .kind = ACCESS},
+    {.name = "write", .kind = ACCESS},
+    {.name = "dmi", .kind = CHOICE, .choices = dmi_answers},
 };
 enum {
     OPTION_FLAGS = SF_COUNT(option_flags)
@@ -164,6 +171,15 @@ static const char *check_choice(const char *const *choices, const char *text)
     return remedy;
 }
 
+static const char *check_access(const struct option_flag *flag, const char *text)
+{
+    struct access_format format;
+    char *const copy = format_text("%s", text);
+    const char *const fault = access_format_parse(copy, strcmp(flag->name, "write") == 0, &format);
+    free(copy);
+    return fault;
+}
+
 /* Returns NULL, or what is wrong with the value. */
 static const char *check(const struct option_flag *flag, const char *text)
 {
@@ -175,6 +191,7 @@ static const char *check(const struct option_flag *flag, const char *text)
     case CHOICE: return check_choice(flag->choices, text);
     case DURATION: return sf_parse_duration(text, FINEST_TICKS_PER_SECOND, &ticks);
     case COUNT: return sf_parse_duration(text, 0, &ticks);
+    case ACCESS: return check_access(flag, text);
     case FUNCTION: return specification_parse(text, flag->rule, &specification);
     default: return NULL;
     }

@@ -13,10 +13,11 @@ static const struct explanation explanations[CAUSE_COUNT] = {
     [CAUSE_DENYLIST] = {"denylist", "the denylist hides an interaction",
                         "Without it, the runs agree. Take off the list what ran in that stretch, "
                         "and the events that lead to it."},
-    [CAUSE_SHARED_MEMORY] = {"shared-memory", "memory that is shared by two cores",
-                             "One core sees what another writes a part of a quantum too early or "
-                             "too late. specfork does not see such accesses; report those to the "
-                             "shared addresses as events."},
+    [CAUSE_SHARED_MEMORY] =
+        {"shared-memory", "memory that is shared by two cores",
+         "One core sees what another writes a part of a quantum too early or "
+         "too late. Name the functions that access it with --read and --write, or add "
+         "--dmi deny in SystemC, or call specfork_read() and specfork_write()."},
     [CAUSE_SLICE_END] = {"slice-end", "the result depends on where a slice ends",
                          "Two short slices do not equal one long one: the model drops a "
                          "reservation at the end of each, charges time for it, or cannot stop "

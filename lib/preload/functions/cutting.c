@@ -148,6 +148,7 @@ bool cutting_cut_call(const struct function *function, struct registers *registe
     else
         lead(function, registers, is_coupled);
     events_are_outside = loop.manner && loop.manner->is_split && loop.manner->is_played;
+    turns_current = TURN_OF_NOBODY;
     outer_frame = 0;
     if (SF_UNLIKELY(play))
         stepper_resume();

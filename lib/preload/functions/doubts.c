@@ -1,5 +1,6 @@
 #include "preload/functions/doubts.h"
 
+#include "preload/functions/accessors.h"
 #include "preload/patch/lookup.h"
 #include "preload/services/settings.h"
 #include "preload/services/status.h"
@@ -209,10 +210,10 @@ void doubts_judge(const struct function *function, const struct verdict *verdict
                    "too, unlike anything that was computed from it before the loop; check with "
                    "'specfork verify --reference'",
                    name);
-    if (verdict->manner.has_followers)
+    if (verdict->manner.has_followers && !accessors_are_named())
         add_caveat(
             "several CPUs take turns in '%s'; what they tell each other through plain memory "
-            "is not exact",
+            "is unseen, and not exact; name the functions that access it with --read and --write",
             name);
 }
 
@@ -300,6 +301,11 @@ void doubts_refuse_going_on(const struct function *function, int64_t code)
 
 void doubts_report(struct findings *findings)
 {
+    if (accessors_are_named() && !accessors_elsewhere && !accessors_have_told_apart() &&
+        !preload_is_plain)
+        add_caveat(
+            "--read and --write saw no more than one CPU, so they made nothing exact; if there "
+            "are several, add cpu=PLACE to each, with what tells them apart");
     if (findings && *refusal) {
         memcpy(findings->refusal, refusal, sizeof refusal);
         findings->refusal_kind = refusal_kind;

@@ -9,7 +9,8 @@ enum role {
     ROLE_OF_SLICE,
     ROLE_OF_UNTIL,
     ROLE_OF_QUANTUM,
-    /* Those above hand out time. */
+    ROLE_OF_READ,
+    ROLE_OF_WRITE,
     ROLE_OF_EVENT,
     ROLE_OF_CHANGE,
 };
@@ -24,7 +25,13 @@ struct function {
     struct place cpu;
     struct place quantum;
     struct condition *conditions;
+    struct accessor *accessor; /* for --read and --write */
     uint64_t calls;
 };
+
+static inline bool function_drives_time(const struct function *function)
+{
+    return function->role <= ROLE_OF_QUANTUM;
+}
 
 #endif

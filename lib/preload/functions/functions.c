@@ -3,6 +3,7 @@
 #include "base/compiler.h"
 #include "base/ticks.h"
 #include "contract/specification.h"
+#include "preload/functions/accessors.h"
 #include "preload/functions/conditions.h"
 #include "preload/functions/cutting.h"
 #include "preload/functions/events.h"
@@ -47,6 +48,13 @@ static bool on_event(struct hook *hook, struct registers *registers)
     return true;
 }
 
+static bool on_access(struct hook *hook, struct registers *registers)
+{
+    if (is_prepared)
+        accessors_note_call((const struct function *)hook, registers);
+    return true;
+}
+
 static bool on_change(struct hook *hook, struct registers *registers)
 {
     const struct function *const function = (const struct function *)hook;
@@ -66,15 +74,30 @@ static const struct flag {
     [ROLE_OF_SLICE] = {"SPECFORK_SLICE", "--slice", ARGUMENT_OPTIONAL, on_run},
     [ROLE_OF_UNTIL] = {"SPECFORK_UNTIL", "--until", ARGUMENT_REQUIRED, on_run},
     [ROLE_OF_QUANTUM] = {"SPECFORK_QUANTUM", "--quantum", ARGUMENT_NONE, on_run},
+    [ROLE_OF_READ] = {"SPECFORK_READ", "--read", ARGUMENT_NONE, on_access},
+    [ROLE_OF_WRITE] = {"SPECFORK_WRITE", "--write", ARGUMENT_NONE, on_access},
     [ROLE_OF_EVENT] = {"SPECFORK_EVENT", "--event", ARGUMENT_OPTIONAL, on_event},
     [ROLE_OF_CHANGE] = {"SPECFORK_CHANGE", "--change", ARGUMENT_NONE, on_change},
 };
+
+/* Leaves only the function's name in `text`. */
+static struct accessor *read_accessor(enum role role, char *text)
+{
+    struct access_format format;
+    const char *const whole = preload_copy(text);
+    const char *const fault = access_format_parse(text, role == ROLE_OF_WRITE, &format);
+    if (fault)
+        status_fail("'%s' is not a value of %s (%s): %s", whole, flags[role].name,
+                    flags[role].variable, fault);
+    return accessors_add(&format, role == ROLE_OF_WRITE);
+}
 
 static struct function *add_function(enum role role, char *text)
 {
     const struct flag *const flag = &flags[role];
     if (function_count == MAX_FUNCTIONS)
         status_fail("more than %d functions were named; name fewer", MAX_FUNCTIONS);
+    struct accessor *const accessor = flag->handle == on_access ? read_accessor(role, text) : NULL;
     struct specification specification;
     const char *const fault = specification_parse(text, flag->rule, &specification);
     if (fault)
@@ -84,6 +107,7 @@ static struct function *add_function(enum role role, char *text)
         .hook.handle = flag->handle,
         .role = role,
         .flag = flag->name,
+        .accessor = accessor,
         .subject = {text, .argument = specification.argument, .may_split = role != ROLE_OF_SLICE},
     };
     return &functions[function_count++];
@@ -95,8 +119,8 @@ static struct function *function_of(const char *change)
     const char *const colon = specification_colon(change);
     for (size_t i = 0; colon && i < function_count; i++) {
         const char *const name = functions[i].subject.name;
-        if (functions[i].role != ROLE_OF_EVENT && strlen(name) == (size_t)(colon - change) &&
-            strncmp(name, change, strlen(name)) == 0)
+        if (functions[i].role != ROLE_OF_EVENT && !functions[i].accessor &&
+            strlen(name) == (size_t)(colon - change) && strncmp(name, change, strlen(name)) == 0)
             return &functions[i];
     }
     return NULL;
@@ -205,7 +229,7 @@ enum hooked_as functions_hooked_at(uintptr_t address)
     const struct function *const function = function_at(address);
     if (!function)
         return HOOKED_NOT;
-    return function->role >= ROLE_OF_EVENT ? HOOKED_FOR_EVENTS : HOOKED_FOR_TIME;
+    return function_drives_time(function) ? HOOKED_FOR_TIME : HOOKED_FOR_EVENTS;
 }
 
 bool functions_are_nearly_here(void)
@@ -225,7 +249,7 @@ bool functions_are_nearly_here(void)
 
 bool functions_drive_time(void)
 {
-    return function_count > 0 && functions[0].role < ROLE_OF_EVENT;
+    return function_count > 0 && function_drives_time(functions);
 }
 
 bool functions_raise_events(void)
@@ -240,7 +264,7 @@ uint32_t functions_explain(char *text, size_t size)
     uint32_t merit = 1;
     for (size_t i = 0; i < function_count; i++)
         merit += functions[i].subject.address ? 100 : 0;
-    if (!missing && functions[0].calls > 0 && functions[0].role < ROLE_OF_EVENT) {
+    if (!missing && functions[0].calls > 0 && function_drives_time(functions)) {
         (void)snprintf(text, size,
                        "the program never asked for a quantum: '%s' was called, but never for a "
                        "length above 0; name another argument (clang drops those that a static "
@@ -315,11 +339,13 @@ static void resolve_places(struct function *function)
 static void prepare(struct function *function)
 {
     read_signature(function);
-    if (function->role < ROLE_OF_EVENT)
+    if (function_drives_time(function))
         resolve_places(function);
+    if (function->accessor)
+        accessors_resolve(function);
     for (size_t i = 0; i < changes.count; i++) {
         const char *const colon = specification_colon(changes.items[i]);
-        if (colon ? function_of(changes.items[i]) == function : function->role < ROLE_OF_EVENT)
+        if (colon ? function_of(changes.items[i]) == function : function_drives_time(function))
             conditions_add(function, colon ? colon + 1 : changes.items[i], false);
     }
 }
@@ -331,7 +357,8 @@ void functions_require_all(void)
         (void)functions_explain(complaint, sizeof complaint);
         status_fail("%s", complaint);
     }
-    if (functions_drive_time() && !functions_raise_events() && !functions_are_guesses)
+    if (functions_drive_time() && !functions_raise_events() && !accessors_are_named() &&
+        !functions_are_guesses)
         status_fail("nothing was named that raises events, so nothing would be made exact; "
                     "add --event NAME or --change PLACE");
     const int saved_errno = errno;

@@ -5,6 +5,8 @@
 #define MAX_CPUS 64
 #define LOWEST_OBJECT ((uint64_t)4 << 20)
 
+uint64_t turns_current = TURN_OF_NOBODY;
+
 static struct {
     const struct manner *manner; /* of the first; NULL if nobody can follow */
     uint64_t start;
@@ -27,6 +29,12 @@ static struct cpu cpu_of(const struct function *function, struct registers *regi
     return (struct cpu){function, has_argument ? (uint32_t)*hook_argument(registers, argument) : 0};
 }
 
+static void take_turn(struct cpu cpu)
+{
+    turns.cpus[turns.count++] = cpu;
+    turns_current = (uintptr_t)cpu.function << 20 ^ cpu.number;
+}
+
 bool turns_follow(const struct function *function, struct registers *registers)
 {
     if (!turns.manner || turns.count == MAX_CPUS)
@@ -36,7 +44,7 @@ bool turns_follow(const struct function *function, struct registers *registers)
         if (turns.cpus[i].function == function && turns.cpus[i].number == cpu.number)
             return false;
     }
-    turns.cpus[turns.count++] = cpu;
+    take_turn(cpu);
     return true;
 }
 
@@ -48,8 +56,7 @@ void turns_begin(const struct function *function, struct registers *registers,
     turns.asked = asked;
     turns.length = length;
     turns.count = 0;
-    turns.cpus[0] = cpu_of(function, registers);
-    turns.count = 1;
+    take_turn(cpu_of(function, registers));
 }
 
 void turns_end(void)
@@ -57,13 +64,18 @@ void turns_end(void)
     turns.manner = NULL;
 }
 
+static bool is_first_argument(const struct place *place)
+{
+    return place_is_argument(place) && place->argument == 1;
+}
+
 static bool has_object(const struct function *function, const struct registers *registers)
 {
     const enum type_kind kind = function->subject.signature.arguments[0].kind;
-    return kind == TYPE_POINTER || (kind == TYPE_UNKNOWN && function->subject.argument > 1 &&
-                                    registers->arguments[0] >= LOWEST_OBJECT &&
-                                    function->clock.argument + function->clock.depth != 1 &&
-                                    function->elapsed.argument + function->elapsed.depth != 1);
+    return kind == TYPE_POINTER ||
+           (kind == TYPE_UNKNOWN && function->subject.argument > 1 &&
+            registers->arguments[0] >= LOWEST_OBJECT && !is_first_argument(&function->clock) &&
+            !is_first_argument(&function->elapsed));
 }
 
 /* The objects of a --step may be whole machines, which have no time in common. */

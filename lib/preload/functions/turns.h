@@ -4,6 +4,10 @@
 
 #include "preload/functions/function.h"
 
+/* What tells the CPU that runs now from the others. */
+#define TURN_OF_NOBODY UINT64_MAX
+extern uint64_t turns_current;
+
 /* Whether this call belongs to the stretch that another CPU has just run. */
 bool turns_follow(const struct function *function, struct registers *registers);
 

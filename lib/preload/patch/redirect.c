@@ -12,6 +12,8 @@
 #define STUB_SIZE 32
 #define WRITABLE_CODE (PROT_READ | PROT_WRITE | PROT_EXEC)
 
+static const char forbidden[] = "this system does not let a process change its own code";
+
 static struct pool {
     uint8_t *memory;
     size_t used;
@@ -62,7 +64,6 @@ static bool protect(uintptr_t address, size_t size, int protection)
 const char *redirect_with_word(const struct symbol *function, uintptr_t replacement,
                                uintptr_t *original, const void *word)
 {
-    static const char forbidden[] = "this system does not let a process change its own code";
     if (!find_pool(function->address))
         return "there is no free address space near it";
     if (!protect((uintptr_t)pool.memory, POOL_SIZE, WRITABLE_CODE))
@@ -88,6 +89,15 @@ const char *redirect_with_word(const struct symbol *function, uintptr_t replacem
 const char *redirect(const struct symbol *function, uintptr_t replacement, uintptr_t *original)
 {
     return redirect_with_word(function, replacement, original, NULL);
+}
+
+/* The page stays as it is made here, since it may hold code or variables too. */
+const char *redirect_slot(uintptr_t *slot, uintptr_t replacement)
+{
+    if (!protect((uintptr_t)slot, sizeof *slot, WRITABLE_CODE))
+        return forbidden;
+    *slot = replacement;
+    return NULL;
 }
 
 /* The dynamic linker calls an empty function at each change, for debuggers to break on.

@@ -11,6 +11,9 @@ const char *redirect(const struct symbol *function, uintptr_t replacement, uintp
 const char *redirect_with_word(const struct symbol *function, uintptr_t replacement,
                                uintptr_t *original, const void *word);
 
+/* Changes a slot of a virtual table. Returns NULL, or why not. */
+const char *redirect_slot(uintptr_t *slot, uintptr_t replacement);
+
 /* Calls `notify` whenever a library has been mapped, before its constructors run. */
 void redirect_library_changes(void (*notify)(void));
 

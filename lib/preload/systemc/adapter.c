@@ -1,5 +1,6 @@
 #include "preload/systemc/adapter.h"
 
+#include "preload/functions/accessors.h"
 #include "preload/functions/events.h"
 #include "preload/functions/functions.h"
 #include "preload/services/settings.h"
@@ -15,6 +16,8 @@
 #include "preload/systemc/quanta.h"
 #include "preload/systemc/queue_forecast.h"
 #include "preload/systemc/runs.h"
+#include "preload/systemc/sharing.h"
+#include "preload/systemc/sockets.h"
 #include "preload/systemc/steps.h"
 #include "preload/systemc/ties.h"
 #include "preload/systemc/time_reads.h"
@@ -88,33 +91,15 @@ bool systemc_attach(void)
     waits_attach();
     actions_attach();
     firings_attach();
+    sockets_attach();
     if (!preload_is_plain)
         time_reads_attach();
     if (!preload_is_plain && design_is_all_watched)
         runs_attach();
     events_elsewhere = interactions_note_call;
+    accessors_elsewhere = sharing_note_call;
     SC_REPLACE(SC_START_SIMULATION, on_start_simulation, original_start_simulation);
     return true;
-}
-
-static void warn_of_shared_memory(void)
-{
-    size_t count = 0;
-    const struct initiator *named[2] = {NULL, NULL};
-    for (const struct initiator *initiator = initiators; initiator; initiator = initiator->next) {
-        if (initiator_is_cpu(initiator)) {
-            count++;
-            named[1] = named[0];
-            named[0] = initiator;
-        }
-    }
-    if (count > 1 && interactions_long_reach > 0)
-        (void)fprintf(stderr,
-                      "specfork: %zu initiators ran ahead (%s, %s%s); what they tell each other "
-                      "through plain memory is not exact, nor may their order in one instant be; "
-                      "check with 'specfork verify'\n",
-                      count, initiator_name(named[0]), initiator_name(named[1]),
-                      count > 2 ? ", ..." : "");
 }
 
 static void warn_of_no_quantum(void)
@@ -144,7 +129,7 @@ void systemc_close(struct findings *findings)
     obedience_warn();
     warn_of_no_quantum();
     if (design_is_all_watched)
-        warn_of_shared_memory();
+        sharing_warn(sockets_have_granted_dmi);
 }
 
 void systemc_check_watches(void)

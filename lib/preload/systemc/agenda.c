@@ -7,8 +7,6 @@
 
 /* What lies further is often cancelled, or overtaken by something earlier. */
 #define QUANTA_AHEAD 8
-/* CPUs of different speeds stir the heap until it has forgotten where their long quanta ended. */
-#define STEPS_TO_FORGET 64
 
 uint64_t agenda_next;
 static uint64_t end = SF_NEVER;
@@ -41,7 +39,7 @@ static uint64_t extra_lead(void)
     uint64_t step = 0;
     for (const struct initiator *cpu = initiators; cpu && ties_are_out_of_step; cpu = cpu->next)
         step = sf_max(step, initiator_is_cpu(cpu) ? cpu->pace.typical : 0);
-    return sf_min(sf_mul(step, STEPS_TO_FORGET), initiator_latest->quantum);
+    return sf_min(sf_mul(step, TIES_STEPS_TO_FORGET), initiator_latest->quantum);
 }
 
 void agenda_expect_next(void)

@@ -35,6 +35,12 @@ const char *causes_describe(void)
             "the process %s writes a signal, waits or otherwise uses the kernel so often; put the "
             "signals that do not matter on a denylist",
             top_name);
+    } else if (top.kind == CAUSE_DEVICE_WRITE) {
+        (void)snprintf(
+            text, sizeof text,
+            "%s is written so often, and another CPU might notice; if it is plain memory, "
+            "or only the CPU that writes it can tell, put it on a denylist",
+            top_name);
     } else if (top.kind == CAUSE_TIME_READ) {
         (void)lookup_name_at(top.code, top_name, sizeof top_name);
         (void)snprintf(text, sizeof text,

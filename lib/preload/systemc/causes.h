@@ -5,10 +5,11 @@
 #include <stdint.h>
 
 enum cause_kind {
-    CAUSE_EVENT,      /* fires */
-    CAUSE_ACTION,     /* a process acts through the kernel */
-    CAUSE_TIME_READ,  /* a function reads the time */
-    CAUSE_SHORT_STEPS /* a process does not use its grants */
+    CAUSE_EVENT,        /* fires */
+    CAUSE_ACTION,       /* a process acts through the kernel */
+    CAUSE_TIME_READ,    /* a function reads the time */
+    CAUSE_DEVICE_WRITE, /* a target that may be no memory is written */
+    CAUSE_SHORT_STEPS   /* a process does not use its grants */
 };
 
 struct cause {

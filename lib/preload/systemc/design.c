@@ -3,6 +3,7 @@
 #include "preload/services/memory.h"
 #include "preload/services/settings.h"
 #include "preload/services/status.h"
+#include "preload/systemc/classes.h"
 #include "preload/systemc/denylist.h"
 #include "preload/systemc/initiators.h"
 #include "preload/systemc/items.h"
@@ -13,7 +14,6 @@
 #include <stdlib.h>
 
 #define MAX_PORT_DEPTH 64
-#define OFFSET_TO_TOP_SLOT (-2)
 #define WORDS_TO_SIGNAL_EVENTS 32
 
 static void (*original_insert_object)(void *, sc_name, const void *);
@@ -128,12 +128,6 @@ static bool is_wanted(const struct item *item)
     return census || watches_match(item->name);
 }
 
-/* An interface is a virtual base, and its table tells how far the whole object lies before it. */
-static const void *whole_of(const void *interface)
-{
-    return (const char *)interface + (*(const ptrdiff_t *const *)interface)[OFFSET_TO_TOP_SLOT];
-}
-
 /* Returns the node of one of its events, or NULL. */
 static struct node *add_channel(struct item *channel, const void *interface, const char *name)
 {
@@ -156,7 +150,7 @@ static void resolve_object(struct item *item)
     const void *const interface = sc_kernel_cast(item->address, SC_INTERFACE_TYPE);
     if (interface) {
         item->is_denied = denylist_denies(item->name);
-        table_put(&channels, (uintptr_t)whole_of(interface), item);
+        table_put(&channels, (uintptr_t)classes_whole_of(interface), item);
     }
     if (interface && is_wanted(item))
         (void)add_channel(item, interface, item->name);
@@ -173,7 +167,8 @@ static void resolve_port(const struct item *port, const struct item *through, un
             resolve_port(port, parent, depth + 1);
         if (binding->is_port)
             continue;
-        struct item *const channel = table_get(&channels, (uintptr_t)whole_of(binding->target));
+        struct item *const channel =
+            table_get(&channels, (uintptr_t)classes_whole_of(binding->target));
         const struct node *const node = add_channel(channel, binding->target, port->name);
         if (!node)
             continue;

@@ -110,7 +110,7 @@ static void note_sync(struct initiator *initiator, const struct timed_entry *ent
             initiator->wake_up->entry->initiator = true;
     }
     initiator->wake_up->is_sync = true;
-    initiator->wake_up->due = entry->time;
+    initiator->wake_up->due = initiator->synced_until = entry->time;
     if (SF_UNLIKELY(profile_is_taken))
         profile_note_notify(initiator->wake_up);
 }

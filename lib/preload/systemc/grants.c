@@ -9,7 +9,10 @@
 #include "preload/systemc/dormancy.h"
 #include "preload/systemc/finest.h"
 #include "preload/systemc/interactions.h"
+#include "preload/systemc/sharing.h"
+#include "preload/systemc/sockets.h"
 #include "preload/systemc/steps.h"
+#include "preload/systemc/ties.h"
 #include "preload/systemc/updates.h"
 
 /* Less of a grant than this many steps is as good as none. */
@@ -107,16 +110,48 @@ static void fit_lead(struct initiator *initiator)
         specfork_private_widen_lead(two_steps);
 }
 
+/* CPUs that wake in one instant keep their order only if they go on to wake together. So they take
+ * a step if one of them does. */
+static bool keeps_company(const struct initiator *initiator, uint64_t now)
+{
+    for (const struct initiator *other = initiators; other; other = other->next) {
+        if (other == initiator || !initiator_is_cpu(other))
+            continue;
+        if (other->grant.from == now
+                ? !other->is_ahead
+                : other->synced_until == now && (other->rest > 0 || is_settling(other, now)))
+            return true;
+    }
+    return false;
+}
+
+static void prepare_sharing(struct initiator *initiator)
+{
+    if (!sharing_is_possible && sharing_consider())
+        sockets_follow_transactions();
+    /* Two accesses in one instant come in the right order only after such a run-up. */
+    if (initiator->accesses && initiator->pace.varies && !initiator->has_run_up &&
+        (initiator->transport_calls > 0 || initiator->shows_data)) {
+        initiator->has_run_up = true;
+        specfork_private_widen_lead(
+            sf_min(sf_mul(initiator->pace.typical, TIES_STEPS_TO_FORGET), initiator->quantum / 8));
+    }
+}
+
 static uint64_t take_quantum(struct initiator *initiator, uint64_t now)
 {
     const uint64_t quantum = sf_max(1, initiator->quantum);
+    const bool has_company = initiators->next && !preload_is_plain;
     if (SF_UNLIKELY(dormancy_length))
         wake_up(now, quantum);
     if (initiator->rest > 0) {
         initiator->rest--;
-    } else if (asks_each_time(initiator) && !is_settling(initiator, now)) {
+    } else if (asks_each_time(initiator) && !is_settling(initiator, now) &&
+               !(has_company && keeps_company(initiator, now))) {
         if (SF_UNLIKELY(initiator->lead == 0))
             fit_lead(initiator);
+        if (has_company)
+            prepare_sharing(initiator);
         if (now >= agenda_next)
             agenda_expect_next();
         return specfork_quantum(now, initiator->is_aligned ? quantum - now % quantum : quantum);
@@ -139,6 +174,7 @@ static uint64_t grant_anew(struct initiator *initiator, uint64_t now)
         sf_add(interactions_latest, MARGINS_APART * initiators_margin) >=
             sf_min(now, initiator->grant.from);
     const uint64_t length = take_quantum(initiator, now);
+    sharing_reporter = NULL;
     initiator->grant = (struct sf_span){now, sf_add(now, length)};
     initiator->is_running = initiator->is_ahead = length > 1;
     initiator->checks = keeper_checks = 0;
@@ -194,5 +230,6 @@ void grants_note_unasked_step(struct initiator *initiator)
     const uint64_t steps = dormancy_length - 1;
     dormancy_length = 1; /* so that the next question still finds that there was one */
     specfork_private_step(*sc_kernel_now, sf_max(1, initiator->quantum), steps);
+    sharing_reporter = NULL;
     cause_add(&initiator->short_steps, steps);
 }

@@ -38,9 +38,10 @@ struct initiator {
     bool is_ahead;   /* the grant is long */
     bool is_running; /* ahead, and it has not waited since the grant */
     uint64_t lead;
-    uint64_t busy_until; /* it may have run up to here without looking */
-    uint64_t checks;     /* since it last let time pass, but for those in `keeper_checks` */
-    const void *updates; /* the head of the kernel's list that is not its work */
+    uint64_t busy_until;   /* it may have run up to here without looking */
+    uint64_t synced_until; /* the end of its latest synchronisation */
+    uint64_t checks;       /* since it last let time pass, but for those in `keeper_checks` */
+    const void *updates;   /* the head of the kernel's list that is not its work */
 
     struct local_time local_time;
     uint64_t local_at_action; /* in a step, where it is less than one instruction */
@@ -63,6 +64,11 @@ struct initiator {
     unsigned steps;         /* of late */
     unsigned coarse_steps;
     bool has_used_grant;
+
+    struct specfork_core *accesses; /* NULL while it is the only one */
+    uint64_t transport_calls;
+    bool has_run_up;
+    bool shows_data; /* its accesses to memory are seen */
 
     struct node *wake_up;
     struct cause actions;

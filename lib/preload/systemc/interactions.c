@@ -49,13 +49,16 @@ static uint64_t estimate_time(const struct initiator *initiator)
     return sf_min(sf_add(*sc_kernel_now, ahead), initiator->grant.until - 1);
 }
 
+uint64_t interactions_time_of(const struct initiator *initiator)
+{
+    return initiator->is_ahead ? estimate_time(initiator) : *sc_kernel_now;
+}
+
 static uint64_t time_of_action(struct initiator *initiator)
 {
-    if (initiator->is_ahead)
-        return estimate_time(initiator);
-    if (initiator->local_time.variable)
+    if (!initiator->is_ahead && initiator->local_time.variable)
         initiator->local_at_action = *initiator->local_time.variable;
-    return *sc_kernel_now;
+    return interactions_time_of(initiator);
 }
 
 /* What runs in the instant in which a long grant began may follow from anything in that grant. */

@@ -15,6 +15,9 @@ extern uint64_t interactions_let_pass;
 /* Something else than an initiator runs now. `traits` are the runtime's; `cause` may be NULL. */
 void interactions_note_activity(unsigned traits, struct cause *cause);
 
+/* The time of what the running initiator does now, as far as it is known. */
+uint64_t interactions_time_of(const struct initiator *initiator);
+
 /* The running initiator does something that shows how far it has come. */
 void interactions_note_action(struct initiator *initiator, struct cause *cause);
 

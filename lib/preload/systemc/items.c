@@ -75,12 +75,15 @@ static void on_remove_object(void *manager, sc_name name)
 
 static void add_binding(const void *port, const void *target, bool is_port)
 {
+    static struct binding *latest;
     struct item *const item = items_find(port);
     if (!item)
         return;
     struct binding *const binding = preload_allocate(sizeof *binding);
-    *binding = (struct binding){target, is_port, item->bindings};
-    item->bindings = binding;
+    *binding = (struct binding){target, is_port, item->bindings, NULL};
+    if (latest)
+        latest->next_port = item;
+    latest = item->bindings = binding;
 }
 
 static void on_bind_interface(const void *port, const void *interface)

@@ -25,6 +25,7 @@ struct binding {
     const void *target;
     bool is_port;
     struct binding *next;
+    const struct item *next_port; /* the one that was bound after this, or NULL */
 };
 
 /* Both ABIs of std::string begin with the pointer to its characters. */

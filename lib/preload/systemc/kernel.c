@@ -42,6 +42,7 @@ static const char *const prefixes[SC_SYMBOL_COUNT] = {
     [SC_INSERT_EVENT] = "_ZN7sc_core17sc_object_manager12insert_eventERK",
     [SC_BIND_INTERFACE] = "_ZN7sc_core12sc_port_base4bindERNS_12sc_interfaceE",
     [SC_BIND_PORT] = "_ZN7sc_core12sc_port_base4bindERS0_",
+    [SC_ELABORATION_DONE] = "_ZN7sc_core16sc_port_registry16elaboration_doneEv",
     [SC_START_SIMULATION] = "_ZN7sc_core16sc_port_registry16start_simulationEv",
     [SC_QUEUE_INSERT] = "_ZN7sc_core11sc_ppq_base6insertEPv",
     [SC_TIME_STAMP] = "_ZN7sc_core13sc_time_stampEv",

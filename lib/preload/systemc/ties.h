@@ -9,6 +9,9 @@
 void ties_configure(bool cuts_at_all_timers);
 extern bool ties_are_fixed;
 
+/* CPUs of different speeds stir the heap until it has forgotten where their long quanta ended. */
+#define TIES_STEPS_TO_FORGET 64
+
 /* Call before an entry is inserted. `initiator` is the one whose synchronisation it is, or NULL. */
 void ties_prepare(const struct timed_entry *entry, const struct initiator *initiator);
 

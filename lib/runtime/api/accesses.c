@@ -14,8 +14,7 @@
 #include <sys/mman.h>
 
 #define MAX_CORES 1024
-/* Cores that have met mostly do so again at once. That is awaited coupled, for this part of what a
- * rollback costs. */
+/* Lingering takes this part of what a rollback costs. */
 #define WAITS_PER_ROLLBACK 16
 
 struct core {
@@ -152,12 +151,19 @@ static bool clashes(struct core *other, uint64_t number, struct sf_touch touch)
     return other->footprint.is_full || (line && sf_line_clash(line, touch));
 }
 
+void specfork_private_linger(void)
+{
+    const uint64_t now = sf_run->timeline.now;
+    const uint64_t wait = sf_min(sf_run->quantum, sf_rollback_price() / WAITS_PER_ROLLBACK);
+    if (!sf_run->is_plain)
+        sf_run_couple((struct sf_span){now, sf_add(now, wait)});
+}
+
 static void meet_in_step(void)
 {
-    const uint64_t wait = sf_min(sf_run->quantum, sf_rollback_price() / WAITS_PER_ROLLBACK);
     sf_run_count_conflict();
     specfork_private_report(grant.from, SF_EVENT_ON_TIME);
-    sf_run_couple((struct sf_span){grant.from, sf_add(grant.from, wait)});
+    specfork_private_linger();
 }
 
 static void note_in_step(struct core *core, uint64_t number, struct sf_touch touch)

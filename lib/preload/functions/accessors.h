@@ -1,0 +1,21 @@
+/* The functions that --read and --write name, through which CPUs access memory. */
+#ifndef SF_FUNCTIONS_ACCESSORS_H
+#define SF_FUNCTIONS_ACCESSORS_H
+
+#include "contract/access_format.h"
+#include "preload/functions/function.h"
+
+/* Where accesses go if something else hands out the time, and so knows the CPUs. */
+extern void (*accessors_elsewhere)(uint64_t address, uint64_t length, bool is_write);
+
+struct accessor *accessors_add(const struct access_format *format, bool is_write);
+/* Once the function's signature is known. */
+void accessors_resolve(const struct function *function);
+
+void accessors_note_call(const struct function *function, struct registers *registers);
+
+bool accessors_are_named(void);
+/* Whether accesses of more than one CPU have been seen. */
+bool accessors_have_told_apart(void);
+
+#endif

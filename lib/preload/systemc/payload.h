@@ -1,0 +1,30 @@
+/* A tlm_generic_payload, which is the same from SystemC 2.3.0 to 3.0. */
+#ifndef SF_SYSTEMC_PAYLOAD_H
+#define SF_SYSTEMC_PAYLOAD_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+enum payload_command {
+    PAYLOAD_READ,
+    PAYLOAD_WRITE,
+    PAYLOAD_IGNORE
+};
+
+struct payload {
+    const void *table;
+    uint64_t address;
+    enum payload_command command;
+    const unsigned char *data;
+    unsigned length;
+    int response; /* above 0 if all went well */
+    bool allows_dmi;
+    const unsigned char *byte_enables;
+    unsigned byte_enable_length;
+    unsigned streaming_width;
+    int option;
+    const void *extensions_begin;
+    const void *extensions_end;
+};
+
+#endif

@@ -1,0 +1,89 @@
+#include "preload/systemc/sharing.h"
+
+#include "contract/private.h"
+#include "preload/services/status.h"
+
+#include <stdio.h>
+
+bool sharing_is_possible;
+const struct initiator *sharing_reporter;
+uint64_t sharing_reported_at;
+static bool has_named_functions;
+
+static struct specfork_core *make_core(void)
+{
+    struct specfork_core *const core = specfork_core_create();
+    if (!core)
+        status_fail("the accesses of another initiator cannot be followed");
+    return core;
+}
+
+/* The runtime begins to compare when it has two cores, so both are made before either runs ahead.
+ */
+bool sharing_consider(void)
+{
+    size_t count = 0;
+    for (const struct initiator *initiator = initiators; initiator; initiator = initiator->next)
+        count += !initiator->is_device;
+    if (count < 2)
+        return false;
+    for (struct initiator *initiator = initiators; initiator; initiator = initiator->next)
+        initiator->accesses = initiator->is_device ? NULL : make_core();
+    return sharing_is_possible = true;
+}
+
+void sharing_resume(struct initiator *initiator)
+{
+    if (!initiator->accesses)
+        initiator->accesses = make_core();
+    const uint64_t now = *sc_kernel_now;
+    sharing_reporter = initiator;
+    sharing_reported_at = now;
+    specfork_private_resume_turn(now, initiator->is_ahead ? initiator->grant.until : 0);
+}
+
+void sharing_note_call(uint64_t address, uint64_t length, bool is_write)
+{
+    struct initiator *const initiator =
+        sharing_is_possible && sc_kernel_owns_thread ? initiator_running() : NULL;
+    if (!initiator)
+        return;
+    has_named_functions = initiator->shows_data = true;
+    sharing_report(initiator, address, length, is_write);
+}
+
+bool sharing_has_rival(const struct initiator *initiator)
+{
+    for (const struct initiator *other = initiators; other; other = other->next) {
+        if (other != initiator && initiator_is_cpu(other) &&
+            sf_add(other->grant.until, other->quantum) > *sc_kernel_now)
+            return true;
+    }
+    return false;
+}
+
+void sharing_warn(bool has_dmi)
+{
+    size_t count = 0;
+    const struct initiator *unseen = NULL;
+    for (const struct initiator *initiator = initiators; initiator; initiator = initiator->next) {
+        count += initiator_is_cpu(initiator);
+        unseen = initiator_is_cpu(initiator) && !initiator->shows_data ? initiator : unseen;
+    }
+    if (count < 2 || interactions_long_reach == 0)
+        return;
+    if (has_dmi && !has_named_functions)
+        (void)fprintf(stderr,
+                      "specfork: %zu initiators ran ahead, and direct pointers (DMI) were granted; "
+                      "what they tell each other through those is unseen, and not exact; add --dmi "
+                      "deny, or name the functions that access memory with --read and --write\n",
+                      count);
+    else if (unseen)
+        (void)fprintf(
+            stderr,
+            "specfork: %zu initiators ran ahead, and %s was not seen to use memory through "
+            "a TLM socket; what they tell each other through plain memory is unseen, and "
+            "not exact; name the functions that access it with --read and --write, or "
+            "check with 'specfork verify'\n",
+            count, initiator_name(unseen));
+}
