@@ -17,7 +17,7 @@ struct payload {
     enum payload_command command;
     const unsigned char *data;
     unsigned length;
-    int response; /* above 0 if all went well */
+    int response; /* below 0 for an error; many targets leave it 0 */
     bool allows_dmi;
     const unsigned char *byte_enables;
     unsigned byte_enable_length;

@@ -15,7 +15,9 @@
 /* Registers give back what was written too, but are seldom read back this often. */
 #define ECHOES_OF_MEMORY 48
 #define STEPS_BETWEEN_ECHOES 2000
-#define BYTES_OF_FILL 2048
+/* More than the registers of an interrupt controller. */
+#define LINES_OF_MEMORY 96
+#define LINE_BITS 6
 #define READS_OF_CODE 4096
 #define ACCESSES_OF_DATA 1000
 
@@ -32,8 +34,9 @@ struct region {
     bool has_surprised;
     unsigned echoes; /* in a row */
     uint64_t echoed_at;
-    struct sf_span fill; /* the latest run of writes that follow on each other */
-    uint64_t reads_on;   /* that have begun where the one before ended */
+    unsigned written_count;
+    uint64_t written[1 << (TARGET_REGION_BITS - LINE_BITS - 6)]; /* a bit for each line */
+    uint64_t reads_on; /* that have begun where the one before ended */
     uint64_t accesses;
 };
 
@@ -62,10 +65,23 @@ struct target *targets_add(const char *name, size_t length)
     return target;
 }
 
+static bool is_memory_at(const struct target *target, uint64_t key)
+{
+    const struct region *const region = key ? table_get(&target->regions, key) : NULL;
+    return region && region->is_memory;
+}
+
+/* So a large memory is not learned piece by piece. */
+static bool extends_memory(const struct target *target, uint64_t key)
+{
+    return (is_memory_at(target, key - 1) && is_memory_at(target, key - 2)) ||
+           (is_memory_at(target, key + 1) && is_memory_at(target, key + 2));
+}
+
 __attribute__((cold)) static struct region *add_region(struct target *target, uint64_t key)
 {
     struct region *const region = preload_allocate(sizeof *region);
-    region->is_memory = target->module->is_vouched_for;
+    region->is_memory = target->module->is_vouched_for || extends_memory(target, key);
     table_put(&target->regions, key, region);
     return region;
 }
@@ -79,6 +95,16 @@ static void count_echo(struct region *region, const struct initiator *initiator)
     region->has_echoed = true;
 }
 
+static void count_write(struct region *region, const struct transaction *transaction)
+{
+    const uint64_t offset = transaction->address % (1U << TARGET_REGION_BITS);
+    const uint64_t end = sf_min(offset + transaction->length, 1U << TARGET_REGION_BITS);
+    for (uint64_t line = offset >> LINE_BITS; line << LINE_BITS < end; line++) {
+        region->written_count += !(region->written[line / 64] >> line % 64 & 1);
+        region->written[line / 64] |= UINT64_C(1) << line % 64;
+    }
+}
+
 static void learn(struct region *region, const struct initiator *initiator,
                   const struct transaction *transaction, enum recall recall)
 {
@@ -88,12 +114,9 @@ static void learn(struct region *region, const struct initiator *initiator,
         region->has_surprised = true;
         region->echoes = 0;
     }
-    if (transaction->command == PAYLOAD_WRITE) {
-        if (transaction->address != region->fill.until)
-            region->fill.from = transaction->address;
-        region->fill.until = transaction->address + transaction->length;
-    }
-    const bool is_used_in_bulk = region->fill.until - region->fill.from >= BYTES_OF_FILL ||
+    if (transaction->command == PAYLOAD_WRITE)
+        count_write(region, transaction);
+    const bool is_used_in_bulk = region->written_count >= LINES_OF_MEMORY ||
                                  (region->reads_on >= READS_OF_CODE && region->has_echoed);
     region->is_memory = region->echoes >= ECHOES_OF_MEMORY ||
                         (is_used_in_bulk && !region->has_surprised) ||
@@ -122,7 +145,7 @@ void targets_note(struct target *target, struct initiator *initiator,
     const struct payload *const answer = transaction->answer;
     const uint64_t address = target->base + transaction->address;
     const bool is_write = transaction->command == PAYLOAD_WRITE;
-    const bool has_data = answer && answer->response > 0 && !answer->byte_enables;
+    const bool has_data = answer && answer->response >= 0 && !answer->byte_enables;
     const enum recall recall =
         recall_note(address, transaction->length, is_write, has_data ? answer->data : NULL);
     const bool reads_on = !is_write && transaction->address == target->read_until;
