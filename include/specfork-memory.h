@@ -21,6 +21,7 @@ struct specfork_known_line {
 /* What a core has reported in this quantum already. Only the inline functions may look at it. */
 struct specfork_core {
     struct specfork_known_line known[128];
+    uint64_t own_pages[64]; /* the last address of each; these it need not report at all */
 };
 
 /* One for each core or other initiator that runs ahead. It lasts as long as the process.
@@ -35,6 +36,10 @@ void specfork_access(struct specfork_core *core, uint64_t address, uint64_t size
 static inline int specfork_is_known(const struct specfork_core *core, uint64_t address,
                                     uint64_t size, int is_write)
 {
+    if (__builtin_expect(size - 1 < 4096 &&
+                             core->own_pages[address / 4096 % 64] == ((address + size - 1) | 4095),
+                         1))
+        return 1;
     /* known[address / 64 % 128], in fewer instructions */
     const void *const place = (const char *)core + (address / 2 & 0xfe0);
     const struct specfork_known_line *const line = (const struct specfork_known_line *)place;

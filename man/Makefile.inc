@@ -5,7 +5,8 @@ dist_man_MANS = man/specfork.1 man/specfork-demo.1 man/specfork.7 man/specfork_b
 # Each is a function, and the page that describes it, without specfork_.
 MAN_ALIASES = branch_return:branch branches_close:branch branches_open:branch \
 	sampler_branch:sample sampler_next:sample sampler_return:sample \
-	access:read core_create:read write:read pool_in_order:pool_start pool_run:pool_start
+	access:read core_create:read is_known:read write:read \
+	pool_in_order:pool_start pool_run:pool_start
 
 install-data-hook:
 	cd '$(DESTDIR)$(mandir)/man3' && for alias in $(MAN_ALIASES); do \

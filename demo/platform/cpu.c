@@ -267,34 +267,28 @@ INLINE uint64_t run_loop(struct cpu *cpu, uint64_t budget, struct code code, str
 }
 
 /* Copies of the loop, so that none pays for what it does not do. */
-__attribute__((noinline)) static uint64_t run_reporting(struct cpu *cpu, uint64_t budget,
-                                                        struct code code)
+INLINE uint64_t run_copy(struct cpu *cpu, uint64_t budget, struct code code, bool reports)
 {
-    cpu->loop_end = cpu->time + budget * CPU_INSTRUCTION_NS;
-    return cpu->timing ? run_loop(cpu, budget, code, cpu->timing, true)
-                       : run_loop(cpu, budget, code, NULL, true);
+    const uint64_t done = cpu->timing ? run_loop(cpu, budget, code, cpu->timing, reports)
+                                      : run_loop(cpu, budget, code, NULL, reports);
+    retire(cpu, done);
+    return done;
 }
 
 /* Returns false if it has stopped at an instruction that it cannot execute. */
-static bool run_fast(struct cpu *cpu, uint64_t budget)
+INLINE bool run_fast(struct cpu *cpu, uint64_t budget, bool reports)
 {
     const struct code all = {RAM_BASE, (uint64_t)RAM_BASE + cpu->bus->ram_size};
+    if (!reports)
+        return run_copy(cpu, budget, all, false) == budget;
     struct code code = cpu->bus->code;
-    uint64_t done;
-    if (!cpu->accesses) {
-        done = cpu->timing ? run_loop(cpu, budget, all, cpu->timing, false)
-                           : run_loop(cpu, budget, all, NULL, false);
-        retire(cpu, done);
-        return done == budget;
-    }
-    if ((cpu->pc < code.base || cpu->pc >= code.end) && code_overlaps(all, cpu->pc, 1)) {
+    if (!code_overlaps(code, cpu->pc, 1) && code_overlaps(all, cpu->pc, 1)) {
         specfork_read(cpu->accesses, cpu->pc, sizeof cpu->pc, cpu->time);
         code = all;
         budget = 1;
     }
-    done = run_reporting(cpu, budget, code);
-    retire(cpu, done);
-    return done > 0;
+    cpu->loop_end = cpu->time + budget * CPU_INSTRUCTION_NS;
+    return run_copy(cpu, budget, code, true) > 0;
 }
 
 static void step_slowly(struct cpu *cpu)
@@ -309,15 +303,30 @@ static void step_slowly(struct cpu *cpu)
 }
 
 /* Only a slow step can change which interrupts are due, so they are checked after those alone. */
-void cpu_run(struct cpu *cpu, uint64_t until)
+INLINE void run_until(struct cpu *cpu, uint64_t until, bool reports)
 {
     while (cpu->time < until && cpu->state == CPU_RUNNING) {
         if (cpu->mip & cpu->mie)
             cpu_take_interrupt(cpu);
-        if (!run_fast(cpu, (until - cpu->time - 1) / CPU_INSTRUCTION_NS + 1) &&
+        if (!run_fast(cpu, (until - cpu->time - 1) / CPU_INSTRUCTION_NS + 1, reports) &&
             cpu->state == CPU_RUNNING) {
             step_slowly(cpu);
             retire(cpu, 1);
         }
     }
+}
+
+/* Where a loop begins in its cache line makes a fifth of its speed, so that is not left to the
+ * linker. */
+__attribute__((noinline, aligned(64))) static void run_reporting(struct cpu *cpu, uint64_t until)
+{
+    run_until(cpu, until, true);
+}
+
+__attribute__((aligned(64))) void cpu_run(struct cpu *cpu, uint64_t until)
+{
+    if (cpu->accesses)
+        run_reporting(cpu, until);
+    else
+        run_until(cpu, until, false);
 }

@@ -14,6 +14,7 @@ lib_liblogic_la_SOURCES = \
 	lib/runtime/logic/footprint.c lib/runtime/logic/footprint.h \
 	lib/runtime/logic/governor.c lib/runtime/logic/governor.h \
 	lib/runtime/logic/interval.c lib/runtime/logic/interval.h \
+	lib/runtime/logic/leases.h \
 	lib/runtime/logic/periodic.c lib/runtime/logic/periodic.h \
 	lib/runtime/logic/pile.c lib/runtime/logic/pile.h \
 	lib/runtime/logic/probe.c lib/runtime/logic/probe.h \

@@ -318,6 +318,22 @@ demonstrations() {
     compare "a sampled run against warming alone" 1.2
 }
 
+cores() {
+    local sharing platform
+    section "Two cores that share memory, 100 us quantum"
+    for sharing in 10ms 1ms; do
+        platform=(--cores 2 --sharing "$sharing" --quantum 100us --time 1s)
+        workload C "${platform[@]}"
+        coupled=("${baseline[@]}" --quantum 0)
+        compare "sharing $sharing, one thread" -
+        candidate+=(--threads 2)
+        compare "sharing $sharing, two threads" "$([ "$sharing" = 10ms ] && echo 0.70 || echo -)"
+    done
+    candidate=("${baseline[@]}" --threads 2)
+    coupled=()
+    compare "plain on two threads, which is inexact" -
+}
+
 host
 guards C 5s
 guards SystemC 1200ms
@@ -325,6 +341,7 @@ files
 automatic C 5s 5s
 automatic SystemC 800ms 2s
 scheduler
+cores
 storms C 600ms
 storms SystemC 50ms
 alternatives

@@ -32,6 +32,7 @@ speculates() {
 
 run_test "cores spin on a flag" speculates flag 3
 run_test "cores use neighbouring bytes" speculates words 4
+run_test "a core touches the pages of another" speculates visit 3
 run_test "a core spins on a lock by writing it" speculates lock 2
 run_test "three cores spin on a lock" speculates lock 4
 run_test "accesses have no time" speculates untimed 2

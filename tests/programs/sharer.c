@@ -97,6 +97,24 @@ static bool is_due(struct core *core)
     return true;
 }
 
+/* To a page that another core has had to itself. */
+static void visit(struct core *core)
+{
+    const unsigned offset =
+        (1 + (core->number + 1) % core_count) * PAGE + (unsigned)(core->state >> 8) % 600;
+    if (core->state >> 33 & 1)
+        store(core, offset, 4, core->state);
+    else
+        core->state += load(core, offset, 8);
+}
+
+static void step_visit(struct core *core)
+{
+    if (core->number == 0 && core->time % (END / 3) == END / 3 - 777)
+        visit(core);
+    work(core);
+}
+
 /* Accesses of any size and alignment, a counter with reservations, and a device. */
 static void step_random(struct core *core)
 {
@@ -112,7 +130,9 @@ static void step_random(struct core *core)
         if (choice == 0 && core->number % 2 == 0)
             core->state += load(core, offset, size);
         work(core);
-    } else if (choice < 5) {
+    } else if (choice == 4) {
+        visit(core);
+    } else if (choice < 4) {
         store(core, choice == 0 ? LOCK : offset, size, core->state);
     } else if (choice < 7) {
         core->state += load(core, LOCK, 4);
@@ -226,17 +246,10 @@ static const struct scenario {
     const char *name;
     void (*step)(struct core *core);
 } scenarios[] = {
-    {"random", step_random},
-    {"flag", step_flag},
-    {"words", step_words},
-    {"lock", step_lock},
-    {"untimed", step_untimed},
-    {"huge", step_huge},
-    {"crash", step_crash},
-    {"hang", step_hang},
-    {"call", step_call},
-    {"library", step_library},
-    {NULL, NULL},
+    {"random", step_random}, {"visit", step_visit},     {"flag", step_flag},
+    {"words", step_words},   {"lock", step_lock},       {"untimed", step_untimed},
+    {"huge", step_huge},     {"crash", step_crash},     {"hang", step_hang},
+    {"call", step_call},     {"library", step_library}, {NULL, NULL},
 };
 
 static void run_core(void *scenario, size_t number, uint64_t now, uint64_t length)

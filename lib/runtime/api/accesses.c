@@ -6,6 +6,7 @@
 #include "runtime/forecast/hints.h"
 #include "runtime/guard/rewind.h"
 #include "runtime/logic/footprint.h"
+#include "runtime/logic/leases.h"
 #include "runtime/run/run.h"
 
 #include <errno.h>
@@ -16,6 +17,10 @@
 #define MAX_CORES 1024
 /* Lingering takes this part of what a rollback costs. */
 #define WAITS_PER_ROLLBACK 16
+/* The end of a lease costs a rollback. Where that happens more often, they are harder to get. */
+#define TURNS_TO_LEASE 16
+#define GRANTS_PER_ENDED_LEASE 4096
+#define MOST_DOUBLINGS 32
 
 struct core {
     struct specfork_core filter; /* first, so that a filter is its core */
@@ -24,6 +29,7 @@ struct core {
     bool is_in_turn;
     bool is_filtering;
     uint64_t cleared_at;
+    struct sf_leases leases;
     struct sf_footprint footprint; /* of its latest turn, and of the steps since */
 };
 
@@ -32,6 +38,7 @@ static struct core *cores;
 static size_t core_count;
 static struct sf_span grant;
 static bool is_long;
+static uint64_t ended_leases;
 static SF_THREAD struct core *latest_of_thread;
 
 /* Through the C library, so that a leader's mapping is adopted or undone. */
@@ -65,6 +72,7 @@ struct specfork_core *specfork_core_create(void)
     while (*end)
         end = &(*end)->next;
     *end = core;
+    core->leases.held = core->filter.own_pages;
     if (++core_count == 2) {
         sf_accesses_matter = true;
         grant = (struct sf_span){sf_run->timeline.now, sf_run->timeline.reach};
@@ -80,7 +88,7 @@ static void stop_filtering(struct core *core)
         return;
     core->is_filtering = false;
     if (footprint->line_count > SF_COUNT(core->filter.known)) {
-        memset(&core->filter, 0, sizeof core->filter);
+        memset(core->filter.known, 0, sizeof core->filter.known);
         return;
     }
     for (uint32_t i = 0; i < footprint->line_count; i++)
@@ -166,12 +174,21 @@ static void meet_in_step(void)
     specfork_private_linger();
 }
 
+/* Whether its holder is ahead is not known, but the timeline tells if anybody is. */
+static void end_lease_in_step(void)
+{
+    ended_leases++;
+    report_conflict(grant.from);
+}
+
 static void note_in_step(struct core *core, uint64_t number, struct sf_touch touch)
 {
     bool has_met = false;
     for (struct core *other = cores; other; other = other->next) {
         if (other == core)
             continue;
+        if (SF_UNLIKELY(sf_leases_intrude(&other->leases, number * SF_LINE_SIZE)))
+            end_lease_in_step();
         if (other->turn.until <= grant.from)
             has_met |= take_over(other, number, touch);
         else if (clashes(other, number, touch))
@@ -209,7 +226,9 @@ static void note_too_much(struct core *core, uint64_t when)
         sf_footprint_fill(&core->footprint, when);
         return;
     }
-    for (const struct core *other = cores; other; other = other->next) {
+    for (struct core *other = cores; other; other = other->next) {
+        if (other != core && sf_leases_end_all(&other->leases))
+            end_lease_in_step();
         if (other->turn.until > grant.from)
             report_conflict(grant.from);
     }
@@ -258,17 +277,55 @@ void specfork_access(struct specfork_core *core, uint64_t address, uint64_t size
         note_quickly((struct core *)core, address, size, when, false);
 }
 
-/* Returns false if they do not clash. Outside the time that they have in common, a cut would not
- * part them. */
-static bool find_conflict(const struct core *core, struct core *other, uint64_t *when)
+struct conflict {
+    bool is_found;
+    uint64_t when;
+};
+
+/* Outside `turn`, a cut would not part the accesses. */
+static void note_conflict(struct conflict *first, uint64_t when, struct sf_span turn)
 {
-    if (!sf_overlap(core->turn, other->turn) ||
-        !sf_footprints_clash(&core->footprint, &other->footprint, when))
-        return false;
-    if (*when != SF_NEVER)
-        *when = sf_min(sf_max(*when, sf_max(core->turn.from, other->turn.from)),
-                       sf_min(core->turn.until, other->turn.until) - 1);
-    return true;
+    first->is_found = true;
+    if (when != SF_NEVER)
+        first->when = sf_min(first->when, sf_min(sf_max(when, turn.from), turn.until - 1));
+}
+
+static void compare_turns(const struct core *core, struct core *other, struct conflict *first)
+{
+    const struct sf_span common = {sf_max(core->turn.from, other->turn.from),
+                                   sf_min(core->turn.until, other->turn.until)};
+    uint64_t when;
+    if (common.from < common.until &&
+        sf_footprints_clash(&core->footprint, &other->footprint, &when))
+        note_conflict(first, when, common);
+}
+
+static void compare_with_leases(const struct core *core, struct core *other, struct conflict *first)
+{
+    const struct sf_footprint *const footprint = &core->footprint;
+    for (const struct sf_line *line = footprint->lines;
+         line < footprint->lines + footprint->line_count; line++) {
+        if (sf_leases_intrude(&other->leases, line->number * SF_LINE_SIZE))
+            note_conflict(first, sf_footprint_first_touch(footprint, line), core->turn);
+    }
+    if (footprint->is_full && sf_leases_end_all(&other->leases))
+        note_conflict(first, footprint->full_at, core->turn);
+}
+
+/* Leases end at other ticks in a run from hints, which has no cuts there. */
+static void claim_leases(struct core *core)
+{
+    if (sf_process->role == SF_ROLE_UNGUARDED || *sf_run->options.hints)
+        return;
+    for (const struct core *other = cores; other; other = other->next) {
+        if (other->turn.until > core->turn.until)
+            return;
+    }
+    const uint64_t doublings = sf_sub(ended_leases, sf_run->long_grants / GRANTS_PER_ENDED_LEASE);
+    const uint64_t patience = (uint64_t)TURNS_TO_LEASE << sf_min(doublings, MOST_DOUBLINGS);
+    core->leases.turns++;
+    for (uint32_t i = 0; i < core->footprint.line_count; i++)
+        sf_leases_claim(&core->leases, core->footprint.lines[i].number * SF_LINE_SIZE, patience);
 }
 
 /* What follows the first conflict may be on a wrong path. */
@@ -276,23 +333,26 @@ void sf_accesses_end_turns(void)
 {
     if (!is_long)
         return;
-    bool has_conflict = false;
-    uint64_t first = SF_NEVER;
+    struct conflict first = {false, SF_NEVER};
+    for (struct core *core = cores; core; core = core->next) {
+        for (struct core *other = cores; other && core->is_in_turn; other = other->next) {
+            if (other != core)
+                compare_with_leases(core, other, &first);
+        }
+    }
     for (struct core *core = cores; core; core = core->next) {
         if (!core->is_in_turn)
             continue;
         stop_filtering(core);
         for (struct core *other = cores; other; other = other->next) {
-            uint64_t when;
-            if (!other->is_in_turn && find_conflict(core, other, &when)) {
-                has_conflict = true;
-                first = sf_min(first, when);
-            }
+            if (!other->is_in_turn)
+                compare_turns(core, other, &first);
         }
         core->is_in_turn = false;
+        claim_leases(core);
     }
-    if (has_conflict)
-        report_conflict(first);
+    if (first.is_found)
+        report_conflict(first.when);
 }
 
 /* A conflict shows only if no cut parts it, whatever that cut was made for. So a run from hints

@@ -85,6 +85,11 @@ static uint64_t first_clash_with(const struct sf_footprint *footprint, const str
     return first;
 }
 
+uint64_t sf_footprint_first_touch(const struct sf_footprint *footprint, const struct sf_line *line)
+{
+    return first_clash_with(footprint, line, (struct sf_touch){0, 0, 0, SF_LINE_SIZE, true});
+}
+
 bool sf_footprints_clash(const struct sf_footprint *one, struct sf_footprint *other, uint64_t *when)
 {
     bool clashes = one->is_full || other->is_full;

@@ -72,6 +72,8 @@ static inline void sf_footprint_touch(struct sf_footprint *footprint, struct sf_
     footprint->touches[line->latest_touch - 1] = touch;
 }
 
+uint64_t sf_footprint_first_touch(const struct sf_footprint *footprint, const struct sf_line *line);
+
 /* Whether one has written what the other has touched. `when` becomes the last tick before which
  * that was not so: the later access of the earliest pair. Hence a core may spin on a word, even by
  * writing it, and the tick is still the one at which the other comes by. */
