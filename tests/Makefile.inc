@@ -11,7 +11,7 @@ EXTRA_DIST += tests/e2e/command.sh tests/e2e/demo.sh tests/e2e/faults.sh tests/e
 	tests/e2e/verify.sh tests/e2e/verify_causes.sh tests/e2e/verify_systemc.sh tests/e2e/idioms.sh \
 	tests/e2e/conditions.sh tests/e2e/cores.sh tests/e2e/guide.sh tests/e2e/loops.sh tests/e2e/recipes.sh \
 	tests/support/looping.sh tests/wrapped/loop_machine.h tests/wrapped/loops.c \
-	tests/e2e/wrapped_cores.sh tests/wrapped/smp_loop.c \
+	tests/e2e/wrapped_cores.sh tests/wrapped/hooked.h tests/wrapped/smp_loop.c \
 	tests/support/threads.h tests/support/verifying.sh \
 	tests/support/lib.sh tests/support/unwrapped.h tests/support/wrapping.sh tests/programs/own_firmware.c \
 	tests/programs/smp_firmware.c \

@@ -84,6 +84,7 @@ lib_libspecfork_preload_la_SOURCES = \
 	lib/preload/systemc/quanta.c lib/preload/systemc/quanta.h \
 	lib/preload/systemc/queue_forecast.c lib/preload/systemc/queue_forecast.h \
 	lib/preload/systemc/recall.c lib/preload/systemc/recall.h lib/preload/systemc/payload.h \
+	lib/preload/systemc/regions.c lib/preload/systemc/regions.h \
 	lib/preload/systemc/roles.c lib/preload/systemc/roles.h \
 	lib/preload/systemc/runs.c lib/preload/systemc/runs.h \
 	lib/preload/systemc/sharing.c lib/preload/systemc/sharing.h \

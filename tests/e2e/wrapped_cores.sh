@@ -35,6 +35,13 @@ run_test "a semaphore register" platform semaphore
 run_test "a mailbox with a status register" platform mailbox
 run_test "a register that interrupts another CPU" platform interrupt
 run_test "the order of what CPUs print" platform console
+run_test "a register that counts its reads, beside much traffic" platform ticket
+run_test "an atomic operation in an extension" platform atomic
+run_test "caches that the memory invalidates" platform cache
+run_test "a second port that is a helper object" platform export
+run_test "byte enables" platform enables
+run_test "CPUs whose cycles are multiples of each other" platform periods
+run_test "a transaction to memory that named functions read" platform dma --write 'Cpu::access:2,bytes=4,if=3/1'
 run_test "direct pointers that are denied" platform dmi --dmi deny
 run_test "direct pointers behind a named function" platform dmi --write 'Cpu::access:2,bytes=4,if=3/1'
 
@@ -48,6 +55,16 @@ test_direct_pointers_that_stay_unseen_are_named() {
     expect_text "direct pointers (DMI) were granted" err
     expect_text "add --dmi deny" err
     refused "use one of: allow, deny" run --dmi never -- "$SMP" dmi 20000
+}
+
+test_an_order_within_one_instant_that_is_in_doubt_is_named() {
+    [ -x "$SMP" ] || skip "SystemC is not installed"
+    expect_status 0 "$SPECFORK" run --mode checkpoint -- "$SMP" pair 20000
+    expect_text "raced within one instant" err
+    "$SPECFORK" run --ties fixed --mode coupled -- "$SMP" pair 20000 >expected
+    expect_status 0 "$SPECFORK" run --quiet --ties fixed --mode checkpoint -- "$SMP" pair 20000
+    expect_same expected out
+    expect_same err /dev/null
 }
 
 test_verify_agrees() {
@@ -70,6 +87,8 @@ test_cpus_within_one_step_need_to_be_told_apart() {
         "${LOOP_FLAGS[2]}" "${LOOP_FLAGS[3]},cpu=cpu"
     expect_status 0 "$SPECFORK" run --step step:1 "${LOOP_FLAGS[@]}" -- ./loop step 1000
     expect_text "add cpu=PLACE" err
+    expect_status 0 "$SPECFORK" run --slice run:2 "${LOOP_FLAGS[@]:0:2}" -- ./loop turns 1000
+    expect_text "did not see both loads and stores" err
 }
 
 test_bad_flags_are_refused() {

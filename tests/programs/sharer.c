@@ -10,12 +10,13 @@
 #include <string.h>
 #include <unistd.h>
 
+#define GAP UINT64_C(9000) /* between a core's uses of what is shared */
+
 enum {
     END = 120000,
     MAX_CORES = 8,
     PAGES = 16,
     PAGE = 4096,
-    GAP = 9000, /* between a core's uses of what is shared */
     LOCK = 0,
     FLAG = 8,
     PAIR = 16,

@@ -2,15 +2,12 @@
 #ifndef TESTS_LOOP_MACHINE_H
 #define TESTS_LOOP_MACHINE_H
 
+#include "hooked.h"
+
 #include <inttypes.h>
 #include <stdbool.h>
 #include <stdio.h>
 
-#ifdef __clang__
-#define HOOKED __attribute__((noinline))
-#else
-#define HOOKED __attribute__((noipa))
-#endif
 #define INLINE static inline __attribute__((always_inline))
 
 #define END 400000

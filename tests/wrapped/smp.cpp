@@ -1,6 +1,10 @@
 // smp SCENARIO QUANTUM_NS: three CPUs that reach memory and a device through a bus.
 #define SC_INCLUDE_DYNAMIC_PROCESSES
+#include "hooked.h"
+
 #include <array>
+#include <deque>
+#include <map>
 #include <memory>
 #include <systemc.h>
 #include <tlm_utils/multi_passthrough_target_socket.h>
@@ -13,6 +17,7 @@ namespace
 constexpr unsigned CPUS = 3;
 constexpr uint64_t WINDOW = 0x100000; // each CPU sees the shared memory in another one
 constexpr uint64_t PRIVATE = 0x800000;
+constexpr uint64_t ATOMIC = 12; // a read at just this address increments its word
 constexpr uint64_t DEVICE = 0x900000;
 enum Register : uint64_t {
     SEMAPHORE = 0,
@@ -20,11 +25,14 @@ enum Register : uint64_t {
     PENDING = 8,
     RECEIVE = 12,
     INTERRUPT = 16,
-    CONSOLE = 20
+    CONSOLE = 20,
+    TICKET = 24,
+    FILL = 28
 };
 
 std::string scenario;
 std::array<uint32_t, CPUS> interrupts;
+std::array<std::map<uint64_t, uint32_t>, CPUS> caches;
 
 sc_time nanoseconds(double count)
 {
@@ -36,7 +44,28 @@ uint32_t &word_of(const tlm::tlm_generic_payload &payload)
     return *reinterpret_cast<uint32_t *>(payload.get_data_ptr());
 }
 
+struct Increment : tlm::tlm_extension<Increment> {
+    [[nodiscard]] tlm_extension_base *clone() const override
+    {
+        return new Increment;
+    }
+    void copy_from(const tlm_extension_base & /*other*/) override
+    {
+    }
+};
+
+using Blocking = tlm::tlm_blocking_transport_if<>;
+
 struct Memory : sc_module {
+    struct SecondPort : Blocking {
+        Memory *memory = nullptr;
+        void b_transport(tlm::tlm_generic_payload &payload, sc_time &delay) override
+        {
+            memory->transport(0, payload, delay);
+        }
+    };
+    std::unique_ptr<SecondPort> second_port = std::make_unique<SecondPort>();
+    sc_export<Blocking> second{"second"};
     tlm_utils::multi_passthrough_target_socket<Memory> socket{"socket"};
     std::array<uint32_t, 1024> words{};
 
@@ -44,6 +73,8 @@ struct Memory : sc_module {
     {
         socket.register_b_transport(this, &Memory::transport);
         socket.register_get_direct_mem_ptr(this, &Memory::grant);
+        second_port->memory = this;
+        second.bind(*second_port);
     }
 
     void transport(int /*port*/, tlm::tlm_generic_payload &payload, sc_time &delay)
@@ -53,6 +84,11 @@ struct Memory : sc_module {
             delay = SC_ZERO_TIME;
         }
         uint32_t &word = words.at(payload.get_address() / 4);
+        word += payload.get_extension<Increment>() != nullptr;
+        for (auto &cache : caches) {
+            if (payload.is_write())
+                cache.erase(payload.get_address());
+        }
         (payload.is_write() ? word : word_of(payload)) =
             payload.is_write() ? word_of(payload) : word;
         payload.set_response_status(tlm::TLM_OK_RESPONSE);
@@ -67,7 +103,9 @@ struct Memory : sc_module {
 
 struct Device : sc_module {
     tlm_utils::simple_target_socket<Device> socket{"socket"};
+    sc_port<Blocking> ram{"ram"};
     uint32_t is_taken = 0;
+    uint32_t tickets = 0;
     std::deque<uint32_t> mail;
 
     explicit Device(const sc_module_name &name) : sc_module(name)
@@ -75,7 +113,7 @@ struct Device : sc_module {
         socket.register_b_transport(this, &Device::transport);
     }
 
-    void transport(tlm::tlm_generic_payload &payload, sc_time & /*delay*/)
+    void transport(tlm::tlm_generic_payload &payload, sc_time &delay)
     {
         uint32_t &word = word_of(payload);
         switch (payload.get_address()) {
@@ -85,6 +123,11 @@ struct Device : sc_module {
         case RECEIVE:
             word = mail.empty() ? 0 : mail.front();
             mail.resize(mail.size() - !mail.empty());
+            break;
+        case TICKET: word = tickets++; break;
+        case FILL:
+            payload.set_address(4);
+            ram->b_transport(payload, delay);
             break;
         case INTERRUPT: interrupts.at(word)++; break;
         default: std::cout << "console " << word << '\n';
@@ -98,6 +141,7 @@ struct Bus : sc_module {
     sc_vector<tlm_utils::simple_initiator_socket<Bus>> shared{"shared", CPUS};
     sc_vector<tlm_utils::simple_initiator_socket<Bus>> own{"own", CPUS};
     tlm_utils::simple_initiator_socket<Bus> device{"device"};
+    sc_port<Blocking> second{"second"};
 
     explicit Bus(const sc_module_name &name) : sc_module(name)
     {
@@ -110,10 +154,18 @@ struct Bus : sc_module {
         const uint64_t address = payload.get_address();
         const auto cpu = static_cast<size_t>(port);
         payload.set_address(address % WINDOW);
-        (address >= DEVICE    ? device
-         : address >= PRIVATE ? own[cpu]
-                              : shared[cpu])
-            ->b_transport(payload, delay);
+        if (address >= PRIVATE) {
+            (address >= DEVICE ? device : own[cpu])->b_transport(payload, delay);
+        } else if (scenario == "export" && cpu == 1) {
+            second->b_transport(payload, delay);
+        } else if (scenario == "cache" && payload.is_read() &&
+                   caches.at(cpu).count(address % WINDOW)) {
+            word_of(payload) = caches.at(cpu)[address % WINDOW];
+        } else {
+            shared[cpu]->b_transport(payload, delay);
+            if (scenario == "cache")
+                caches.at(cpu)[address % WINDOW] = word_of(payload);
+        }
     }
 
     bool grant(int /*port*/, tlm::tlm_generic_payload &payload, tlm::tlm_dmi &dmi)
@@ -134,7 +186,7 @@ struct Cpu : sc_module {
         SC_THREAD(run);
     }
 
-    [[gnu::noipa]] uint32_t access(uint64_t address, bool is_write, uint32_t value = 0);
+    HOOKED uint32_t access(uint64_t address, bool is_write, uint32_t value = 0);
 
 private:
     const unsigned number;
@@ -148,7 +200,7 @@ private:
     {
         tlm::tlm_generic_payload payload;
         tlm::tlm_dmi dmi;
-        if (scenario == "dmi" && socket->get_direct_mem_ptr(payload, dmi))
+        if ((scenario == "dmi" || scenario == "dma") && socket->get_direct_mem_ptr(payload, dmi))
             direct = reinterpret_cast<uint32_t *>(dmi.get_dmi_ptr());
     }
 
@@ -163,7 +215,7 @@ private:
     // A stack, or the next word to that of another CPU.
     void work(uint64_t base)
     {
-        const uint64_t address = base + 64 + 4 * (base == PRIVATE ? 0 : number);
+        const uint64_t address = base + 64 + UINT64_C(4) * (base == PRIVATE ? 0 : number);
         state = state * 1664525 + 1013904223 + (access(address, false) >> 9);
         access(address, true, state);
     }
@@ -192,7 +244,7 @@ private:
             use_lock(DEVICE + SEMAPHORE);
         } else if (scenario == "mailbox") {
             if (number == 0 && is_due())
-                access(DEVICE + SEND, true, state);
+                access(DEVICE + SEND, true, 1);
             if (number > 0 && access(DEVICE + PENDING, false) && steps % 700 == 0)
                 state += access(DEVICE + RECEIVE, false);
         } else if (scenario == "interrupt") {
@@ -202,19 +254,36 @@ private:
         } else if (scenario == "console") {
             if (steps % 20000 == 900 - 300 * number)
                 access(DEVICE + CONSOLE, true, number);
+        } else if (scenario == "ticket") {
+            access(PRIVATE + 8 * uint64_t{state >> 23}, false);
+            if (is_due())
+                state += access(DEVICE + TICKET, false);
         } else if (is_due()) {
+            if (scenario == "atomic" || scenario == "dma") {
+                access(scenario == "dma" ? DEVICE + FILL : ATOMIC, scenario == "dma", state);
+                return;
+            }
             access(scenario == "waiting" ? 8 : 4, true, state);
             access(4, true, state);
         } else {
-            state += access(4, false);
+            state += access(scenario == "atomic" ? ATOMIC + 1 : 4, false);
         }
+    }
+
+    [[nodiscard]] unsigned cycle() const
+    {
+        if (scenario == "periods")
+            return 10 + 10 * number;
+        if (scenario == "pair")
+            return number == 2 ? 13 : 10;
+        return scenario == "in_step" ? 10 : 10 + 10 * (state >> 30);
     }
 
     void run()
     {
         for (keeper.reset();; steps++) {
             execute();
-            keeper.inc(nanoseconds(scenario == "in_step" ? 10 : 10 + 10 * (state >> 30)));
+            keeper.inc(nanoseconds(cycle()));
             if (keeper.need_sync())
                 keeper.sync();
         }
@@ -223,13 +292,18 @@ private:
 
 uint32_t Cpu::access(uint64_t address, bool is_write, uint32_t value)
 {
-    if (direct)
+    if (direct && address < WINDOW)
         return is_write ? direct[address / 4] = value : direct[address / 4];
     tlm::tlm_generic_payload payload;
     payload.set_command(is_write ? tlm::TLM_WRITE_COMMAND : tlm::TLM_READ_COMMAND);
     payload.set_address(address < WINDOW ? address + number * WINDOW : address);
     payload.set_data_ptr(reinterpret_cast<unsigned char *>(&value));
     payload.set_data_length(sizeof value);
+    if (address == ATOMIC)
+        payload.set_extension(new Increment);
+    unsigned char all = TLM_BYTE_ENABLED;
+    payload.set_byte_enable_ptr(scenario == "enables" && address == 4 ? &all : nullptr);
+    payload.set_byte_enable_length(1);
     sc_time delay = keeper.get_local_time();
     socket->b_transport(payload, delay);
     keeper.set(delay);
@@ -255,6 +329,8 @@ int sc_main(int argc, char **argv)
         bus.own[i].bind(own[i].socket);
     }
     bus.device.bind(device.socket);
+    bus.second.bind(ram.second);
+    device.ram.bind(ram.second);
     sc_start(3, SC_MS);
     for (const Cpu &cpu : cpus)
         std::cout << cpu.name() << ' ' << cpu.state << '\n';

@@ -1,12 +1,13 @@
 /* smp_loop SHAPE QUANTUM: two CPUs that share memory, and call nothing of specfork. They run in
  * turns, or both in one step. */
+#include "hooked.h"
+
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#define KEPT __attribute__((noipa))
 #define END 600000
 
 struct cpu {
@@ -29,14 +30,14 @@ void step(uint64_t length);
 static struct cpu cpus[2];
 static unsigned char ram[64];
 
-KEPT uint32_t load(const struct cpu *cpu, uint32_t address)
+HOOKED uint32_t load(const struct cpu *cpu, uint32_t address)
 {
     uint32_t value;
     memcpy(&value, ram + address, sizeof value);
     return value + (cpu == cpus);
 }
 
-KEPT void transact(const struct cpu *cpu, struct request *request)
+HOOKED void transact(const struct cpu *cpu, struct request *request)
 {
     (void)cpu;
     if (request->is_read)
@@ -46,7 +47,7 @@ KEPT void transact(const struct cpu *cpu, struct request *request)
 }
 
 /* Each spins on a word, and keeps writing the byte beside the other's. */
-KEPT uint64_t run(struct cpu *cpu, uint64_t length)
+HOOKED uint64_t run(struct cpu *cpu, uint64_t length)
 {
     const uint32_t number = (uint32_t)(cpu - cpus);
     for (const uint64_t end = cpu->time + length; cpu->time < end && cpu->time < END; cpu->time++) {
@@ -60,7 +61,7 @@ KEPT uint64_t run(struct cpu *cpu, uint64_t length)
     return length;
 }
 
-KEPT void step(uint64_t length)
+HOOKED void step(uint64_t length)
 {
     for (size_t i = 0; i < 2; i++)
         run(&cpus[i], length);

@@ -16,8 +16,9 @@ static const struct explanation explanations[CAUSE_COUNT] = {
     [CAUSE_SHARED_MEMORY] =
         {"shared-memory", "memory that is shared by two cores",
          "One core sees what another writes a part of a quantum too early or "
-         "too late. Name the functions that access it with --read and --write, or add "
-         "--dmi deny in SystemC, or call specfork_read() and specfork_write()."},
+         "too late. Name the functions that access it with --read and --write, or call "
+         "specfork_read() and specfork_write(). For SystemC, docs/cores.md lists what passes "
+         "unseen."},
     [CAUSE_SLICE_END] = {"slice-end", "the result depends on where a slice ends",
                          "Two short slices do not equal one long one: the model drops a "
                          "reservation at the end of each, charges time for it, or cannot stop "

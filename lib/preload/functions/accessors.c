@@ -25,6 +25,7 @@ struct accessor {
 
 void (*accessors_elsewhere)(uint64_t address, uint64_t length, bool is_write);
 static bool are_named;
+static bool has_seen[2]; /* a read, and a write */
 static size_t cpu_count;
 static struct cpu {
     uint64_t key;
@@ -111,6 +112,7 @@ void accessors_note_call(const struct function *function, struct registers *regi
     const uint64_t size = value_at(&accessor->size, registers, accessor->format.bytes);
     const bool is_write = accessor->is_write && (value_at(&accessor->condition, registers, 1) !=
                                                  0) != accessor->format.is_negated;
+    has_seen[is_write] = true;
     if (accessors_elsewhere) {
         accessors_elsewhere(address, size, is_write);
         return;
@@ -130,7 +132,17 @@ bool accessors_are_named(void)
     return are_named;
 }
 
-bool accessors_have_told_apart(void)
+const char *accessors_find_gap(void)
 {
-    return cpu_count > 1;
+    if (!are_named || preload_is_plain)
+        return NULL;
+    if (!has_seen[0] || !has_seen[1])
+        return "--read and --write did not see both loads and stores, so shared memory is not "
+               "exact; "
+               "name the functions of each";
+    if (!accessors_elsewhere && cpu_count < 2)
+        return "--read and --write saw no more than one CPU, so they made nothing exact; if there "
+               "are "
+               "several, add cpu=PLACE to each, with what tells them apart";
+    return NULL;
 }

@@ -15,7 +15,7 @@ void accessors_resolve(const struct function *function);
 void accessors_note_call(const struct function *function, struct registers *registers);
 
 bool accessors_are_named(void);
-/* Whether accesses of more than one CPU have been seen. */
-bool accessors_have_told_apart(void);
+/* At the end of a run: why what was named cannot have been enough, or NULL. */
+const char *accessors_find_gap(void);
 
 #endif

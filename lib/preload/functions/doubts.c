@@ -301,11 +301,8 @@ void doubts_refuse_going_on(const struct function *function, int64_t code)
 
 void doubts_report(struct findings *findings)
 {
-    if (accessors_are_named() && !accessors_elsewhere && !accessors_have_told_apart() &&
-        !preload_is_plain)
-        add_caveat(
-            "--read and --write saw no more than one CPU, so they made nothing exact; if there "
-            "are several, add cpu=PLACE to each, with what tells them apart");
+    if (accessors_find_gap())
+        add_caveat("%s", accessors_find_gap());
     if (findings && *refusal) {
         memcpy(findings->refusal, refusal, sizeof refusal);
         findings->refusal_kind = refusal_kind;

@@ -130,8 +130,8 @@ static void prepare_sharing(struct initiator *initiator)
     if (!sharing_is_possible && sharing_consider())
         sockets_follow_transactions();
     /* Two accesses in one instant come in the right order only after such a run-up. */
-    if (initiator->accesses && initiator->pace.varies && !initiator->has_run_up &&
-        (initiator->transport_calls > 0 || initiator->shows_data)) {
+    if (initiator->accesses && (initiator->pace.varies || ties_are_out_of_step) &&
+        !initiator->has_run_up && (initiator->transport_calls > 0 || initiator->shows_data)) {
         initiator->has_run_up = true;
         specfork_private_widen_lead(
             sf_min(sf_mul(initiator->pace.typical, TIES_STEPS_TO_FORGET), initiator->quantum / 8));

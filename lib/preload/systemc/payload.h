@@ -23,8 +23,18 @@ struct payload {
     unsigned byte_enable_length;
     unsigned streaming_width;
     int option;
-    const void *extensions_begin;
-    const void *extensions_end;
+    const void *const *extensions_begin;
+    const void *const *extensions_end;
 };
+
+/* A bit for each kind that it has. */
+static inline uint64_t payload_extensions(const struct payload *payload)
+{
+    uint64_t kinds = 0;
+    for (const void *const *slot = payload->extensions_begin; slot < payload->extensions_end;
+         slot++)
+        kinds |= (uint64_t) !!*slot << (slot - payload->extensions_begin) % 64;
+    return kinds;
+}
 
 #endif

@@ -7,23 +7,10 @@
 
 #define WORD sizeof(uint64_t)
 
-/* The masks have all bits of a byte. */
-static struct word {
-    uint64_t number;
-    uint64_t value;
-    uint64_t known;
-    uint64_t unread; /* since a write has changed it */
-} words[256];
-static const struct word *just_read;
-
-static struct word *place_of(uint64_t number)
+__attribute__((cold)) static void forget(struct recall *recall, uint64_t address, uint64_t length)
 {
-    return &words[(number ^ number >> 8 ^ number >> 45) % SF_COUNT(words)];
-}
-
-__attribute__((cold)) static void forget(uint64_t address, uint64_t length)
-{
-    for (struct word *word = words; word < words + SF_COUNT(words); word++) {
+    for (struct recalled_word *word = recall->words; word < recall->words + SF_COUNT(recall->words);
+         word++) {
         if (word->number - address / WORD <= length / WORD + 1)
             word->known = word->unread = 0;
     }
@@ -40,18 +27,33 @@ static uint64_t load(const unsigned char *data, uint64_t length)
     return value;
 }
 
-enum recall recall_note(uint64_t address, uint64_t length, bool is_write, const unsigned char *data)
+/* Returns whether these bytes have been read since the latest change. */
+static bool note_read(const struct recall *recall, struct recalled_word *word, uint64_t mask)
 {
-    const struct word *const previous = just_read;
-    just_read = NULL;
+    const uint64_t fresh = word->read_at == recall->changes ? word->fresh : 0;
+    word->fresh = fresh | mask;
+    word->read_at = recall->changes;
+    return (mask & ~fresh) == 0;
+}
+
+enum recalled recall_note(struct recall *recall, uint64_t address, uint64_t length, bool is_write,
+                          const unsigned char *data)
+{
+    const struct recalled_word *const previous = recall->just_read;
+    recall->just_read = NULL;
+    recall->changes += is_write;
+    const uint64_t number = address / WORD;
+    struct recalled_word *const word =
+        &recall->words[(number ^ number >> 8 ^ number >> 16) % SF_COUNT(recall->words)];
+    if (word->number != number)
+        *word = (struct recalled_word){.number = number};
     if (SF_UNLIKELY(!data || length - 1 >= WORD - address % WORD)) {
         if (is_write)
-            forget(address, length);
-        return RECALL_NOTHING;
+            forget(recall, address, length);
+        return !is_write && note_read(recall, word, UINT64_C(0xff) << 8 * (address % WORD))
+                   ? RECALL_REPEAT
+                   : RECALL_NOTHING;
     }
-    struct word *const word = place_of(address / WORD);
-    if (word->number != address / WORD)
-        *word = (struct word){.number = address / WORD};
     const uint64_t mask = UINT64_MAX >> 8 * (WORD - length) << 8 * (address % WORD);
     const uint64_t value = load(data, length) << 8 * (address % WORD);
     const bool differs = (word->value ^ value) & mask & word->known;
@@ -63,7 +65,11 @@ enum recall recall_note(uint64_t address, uint64_t length, bool is_write, const 
         word->unread |= is_same ? 0 : mask;
         return is_same && previous == word ? RECALL_IDLE_WRITE : RECALL_NOTHING;
     }
+    recall->changes += differs;
     word->unread &= ~mask;
-    just_read = word;
-    return differs ? RECALL_SURPRISE : is_same && was_unread ? RECALL_ECHO : RECALL_NOTHING;
+    const bool is_repeat = note_read(recall, word, mask) && is_same;
+    recall->just_read = word;
+    if (differs)
+        return RECALL_SURPRISE;
+    return is_repeat ? RECALL_REPEAT : is_same && was_unread ? RECALL_ECHO : RECALL_NOTHING;
 }

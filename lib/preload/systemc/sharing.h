@@ -9,6 +9,7 @@
 
 /* Whether a long grant has been given while there were several initiators. */
 extern bool sharing_is_possible;
+extern bool sharing_has_named_functions;
 
 /* For whom the runtime notes accesses now. Any question for a quantum has to clear it. */
 extern const struct initiator *sharing_reporter;
@@ -18,6 +19,8 @@ extern uint64_t sharing_reported_at;
 bool sharing_consider(void);
 
 void sharing_resume(struct initiator *initiator);
+void sharing_report_news(struct initiator *initiator, uint64_t address, uint64_t length,
+                         bool is_write);
 
 /* Most accesses are known already, so their time is not estimated. */
 static inline void sharing_report(struct initiator *initiator, uint64_t address, uint64_t length,
@@ -29,8 +32,7 @@ static inline void sharing_report(struct initiator *initiator, uint64_t address,
         sharing_resume(initiator);
     }
     if (!specfork_is_known(initiator->accesses, address, length, is_write))
-        specfork_access(initiator->accesses, address, length, interactions_time_of(initiator),
-                        is_write);
+        sharing_report_news(initiator, address, length, is_write);
 }
 
 /* For a function that --read or --write names. */

@@ -19,6 +19,9 @@
 #define DEBUG "N3tlm20tlm_transport_dbg_ifINS_19tlm_generic_payloadEEE"
 #define DIRECT "N3tlm20tlm_fw_direct_mem_ifINS_19tlm_generic_payloadEEE"
 #define BACKWARD "N3tlm20tlm_bw_direct_mem_ifE"
+#define EXPORT "N7sc_core14sc_export_baseE"
+#define WORDS_OF_EXPORT 20
+#define BYTES_OF_INTERFACES 64
 
 /* None of the four has more arguments, or a wider result. */
 typedef uint64_t socket_call(const void *self, struct payload *payload, void *a, void *b);
@@ -50,18 +53,29 @@ static socket_call *original_of(const void *interface)
 static uint64_t on_transport(const void *self, struct payload *payload, void *a, void *b)
 {
     static uint64_t calls_of_others;
+    static uint64_t answered_at;
     const struct socket *const socket = table_get(&sockets, (uintptr_t)self);
     if (SF_UNLIKELY(!socket || !sc_kernel_owns_thread))
         return original_of(self)(self, payload, a, b);
     struct initiator *const initiator = initiator_running();
     uint64_t *const calls = initiator ? &initiator->transport_calls : &calls_of_others;
     const uint64_t call = ++*calls;
-    const struct transaction transaction = {payload->address, payload->length, payload->command,
+    const struct transaction transaction = {payload->address, payload->length,
+                                            payload->command != PAYLOAD_READ,
                                             socket->is_blocking ? payload : NULL};
     const uint64_t result = socket->original(self, payload, a, b);
-    if (*calls == call && transaction.command != PAYLOAD_IGNORE &&
-        !targets_note_fetch(socket->target, initiator, &transaction))
-        targets_note(socket->target, initiator, &transaction);
+    struct target *const target = socket->target;
+    if (*calls != call) {
+        target->passed_on = transaction.address;
+        target->passed_to = answered_at;
+    } else {
+        answered_at = target->base + transaction.address;
+        if (!targets_note_fetch(target, initiator, &transaction))
+            targets_note(target, initiator, &transaction);
+    }
+    /* Named functions have the addresses of one of the buses on the way. */
+    if (SF_UNLIKELY(sharing_has_named_functions) && initiator)
+        sharing_report(initiator, transaction.address, transaction.length, transaction.is_write);
     if (SF_UNLIKELY(denies_dmi) && socket->is_blocking)
         payload->allows_dmi = false;
     return result;
@@ -86,6 +100,21 @@ static void replace_slot(const void *interface, socket_call *replacement)
         status_fail("cannot follow TLM transactions: %s", fault);
 }
 
+/* For an object that is no module. An export ends in the pointer to its interface. */
+static const char *name_of_export_to(const void *whole)
+{
+    for (const struct item *item = items_newest; item; item = item->next) {
+        if (item->is_gone || item->is_event || !strchr(item->name, '.') ||
+            !classes_find_base(item->address, EXPORT))
+            continue;
+        for (size_t i = 0; i < WORDS_OF_EXPORT; i++) {
+            if (((const uintptr_t *)item->address)[i] - (uintptr_t)whole < BYTES_OF_INTERFACES)
+                return item->name;
+        }
+    }
+    return "a target.";
+}
+
 /* Binding two sockets binds the target's backward port next, whose name tells the module. */
 static struct target *find_target(const struct binding *binding)
 {
@@ -93,9 +122,12 @@ static struct target *find_target(const struct binding *binding)
     if (port && !port->is_gone && !port->bindings->is_port && strrchr(port->name, '.') &&
         classes_find_base(port->bindings->target, BACKWARD))
         return targets_add(port->name, (size_t)(strrchr(port->name, '.') - port->name));
-    const struct item *const module = items_find(classes_whole_of(binding->target));
-    const char *const name = module ? module->name : "a target";
-    return targets_add(name, strlen(name));
+    const void *const whole = classes_whole_of(binding->target);
+    const struct item *const module = items_find(whole);
+    if (module)
+        return targets_add(module->name, strlen(module->name));
+    const char *const name = name_of_export_to(whole);
+    return targets_add(name, (size_t)(strrchr(name, '.') - name));
 }
 
 static void follow(const struct binding *binding)

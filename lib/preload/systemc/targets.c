@@ -4,40 +4,21 @@
 #include "preload/services/memory.h"
 #include "preload/systemc/denylist.h"
 #include "preload/systemc/design.h"
-#include "preload/systemc/interactions.h"
-#include "preload/systemc/recall.h"
 
 #include <string.h>
 
 /* Each module has this much of one address space. Where that is too little, conflicts are made up.
  */
 #define MODULE_BITS 48
-/* Registers give back what was written too, but are seldom read back this often. */
-#define ECHOES_OF_MEMORY 48
-#define STEPS_BETWEEN_ECHOES 2000
-/* More than the registers of an interrupt controller. */
-#define LINES_OF_MEMORY 96
-#define LINE_BITS 6
-#define READS_OF_CODE 4096
-#define ACCESSES_OF_DATA 1000
+/* A cache fetches less than this at once. */
+#define PAGE UINT64_C(4096)
 
 struct module {
     uint64_t base;
     bool is_vouched_for;
     struct cause writes; /* holds its name */
     struct module *next;
-};
-
-struct region {
-    bool is_memory;
-    bool has_echoed;
-    bool has_surprised;
-    unsigned echoes; /* in a row */
-    uint64_t echoed_at;
-    unsigned written_count;
-    uint64_t written[1 << (TARGET_REGION_BITS - LINE_BITS - 6)]; /* a bit for each line */
-    uint64_t reads_on; /* that have begun where the one before ended */
-    uint64_t accesses;
+    struct recall recall; /* its own, so that the traffic of a memory pushes out no register */
 };
 
 static struct module *modules;
@@ -50,10 +31,10 @@ static struct module *find_module(const char *name, size_t length)
     }
     const char *const copy = memcpy(preload_allocate(length + 1), name, length);
     struct module *const module = preload_allocate(sizeof *module);
-    *module = (struct module){(modules ? modules->base : 0) + (UINT64_C(1) << MODULE_BITS),
-                              denylist_denies(copy),
-                              {CAUSE_DEVICE_WRITE, .name = copy},
-                              modules};
+    module->base = (modules ? modules->base : 0) + (UINT64_C(1) << MODULE_BITS);
+    module->is_vouched_for = denylist_denies(copy);
+    module->writes = (struct cause){CAUSE_DEVICE_WRITE, .name = copy};
+    module->next = modules;
     return modules = module;
 }
 
@@ -62,6 +43,7 @@ struct target *targets_add(const char *name, size_t length)
     struct target *const target = preload_allocate(sizeof *target);
     target->module = find_module(name, length);
     target->base = target->module->base;
+    target->usual_extensions = UINT64_MAX;
     return target;
 }
 
@@ -86,83 +68,74 @@ __attribute__((cold)) static struct region *add_region(struct target *target, ui
     return region;
 }
 
-static void count_echo(struct region *region, const struct initiator *initiator)
-{
-    const uint64_t step = initiator ? sf_max(1, initiator->pace.typical) : initiators_margin;
-    const bool follows = (*sc_kernel_now - region->echoed_at) / STEPS_BETWEEN_ECHOES <= step;
-    region->echoes = follows ? region->echoes + 1 : 1;
-    region->echoed_at = *sc_kernel_now;
-    region->has_echoed = true;
-}
-
-static void count_write(struct region *region, const struct transaction *transaction)
-{
-    const uint64_t offset = transaction->address % (1U << TARGET_REGION_BITS);
-    const uint64_t end = sf_min(offset + transaction->length, 1U << TARGET_REGION_BITS);
-    for (uint64_t line = offset >> LINE_BITS; line << LINE_BITS < end; line++) {
-        region->written_count += !(region->written[line / 64] >> line % 64 & 1);
-        region->written[line / 64] |= UINT64_C(1) << line % 64;
-    }
-}
-
-static void learn(struct region *region, const struct initiator *initiator,
-                  const struct transaction *transaction, enum recall recall)
-{
-    if (recall == RECALL_ECHO)
-        count_echo(region, initiator);
-    if (recall == RECALL_SURPRISE) {
-        region->has_surprised = true;
-        region->echoes = 0;
-    }
-    if (transaction->command == PAYLOAD_WRITE)
-        count_write(region, transaction);
-    const bool is_used_in_bulk = region->written_count >= LINES_OF_MEMORY ||
-                                 (region->reads_on >= READS_OF_CODE && region->has_echoed);
-    region->is_memory = region->echoes >= ECHOES_OF_MEMORY ||
-                        (is_used_in_bulk && !region->has_surprised) ||
-                        (transaction->answer && transaction->answer->allows_dmi);
-}
-
-/* A read that brings something new may have changed any register, as one of a FIFO does. */
+/* Any read may change a register, as one of a FIFO does. Only a poll that finds nothing new is
+ * taken to be harmless. */
 static void use_device(struct module *module, struct initiator *initiator, bool is_write,
-                       bool is_surprise)
+                       enum recalled recalled)
 {
-    if (!is_write || !design_is_all_watched || !sharing_has_rival(initiator)) {
-        sharing_report(initiator, module->base - 1, 1, is_write || is_surprise);
-    } else if (dormancy_left == 0) {
+    if (is_write && design_is_all_watched && sharing_has_rival(initiator) && dormancy_left == 0) {
         interactions_note_action(initiator, &module->writes);
         specfork_private_linger();
     }
+    sharing_report(initiator, module->base - 1, 1, recalled != RECALL_REPEAT);
+}
+
+/* An extension may make a read an atomic operation, or belong to a monitor of reservations. */
+static bool changes_memory(struct target *target, const struct transaction *transaction,
+                           enum recalled recalled)
+{
+    const uint64_t extensions = transaction->answer ? payload_extensions(transaction->answer) : 0;
+    if (transaction->is_write)
+        return recalled != RECALL_IDLE_WRITE || extensions != 0;
+    target->usual_extensions &= transaction->answer ? extensions : UINT64_MAX;
+    return recalled == RECALL_SURPRISE || (extensions & ~target->usual_extensions) != 0;
+}
+
+/* A target that answers what it has passed on at other times is a cache. */
+static void look_behind(const struct target *target, struct region *region, uint64_t address)
+{
+    if (SF_UNLIKELY(target->passed_to) && (target->passed_on ^ address) >> REGION_BITS == 0)
+        region->cached = (target->passed_to - target->passed_on + PAGE / 2) & ~(PAGE - 1);
 }
 
 void targets_note(struct target *target, struct initiator *initiator,
                   const struct transaction *transaction)
 {
-    const uint64_t key = (transaction->address >> TARGET_REGION_BITS) + 1;
+    static struct recall recall_of_memory;
+    const uint64_t key = (transaction->address >> REGION_BITS) + 1;
     struct region *region = table_get(&target->regions, key);
     if (SF_UNLIKELY(!region))
         region = add_region(target, key);
     const struct payload *const answer = transaction->answer;
     const uint64_t address = target->base + transaction->address;
-    const bool is_write = transaction->command == PAYLOAD_WRITE;
-    const bool has_data = answer && answer->response >= 0 && !answer->byte_enables;
-    const enum recall recall =
-        recall_note(address, transaction->length, is_write, has_data ? answer->data : NULL);
+    const bool is_write = transaction->is_write;
+    const bool has_data = answer && answer->command != PAYLOAD_IGNORE && answer->response >= 0 &&
+                          !answer->byte_enables;
+    const bool learns = !region->is_memory || (is_write && region->is_read_only);
+    const enum recalled recalled =
+        recall_note(learns ? &target->module->recall : &recall_of_memory, address,
+                    transaction->length, is_write, has_data ? answer->data : NULL);
     const bool reads_on = !is_write && transaction->address == target->read_until;
     target->read_until = is_write ? target->read_until : transaction->address + transaction->length;
-    target->code_region = reads_on && region->is_memory ? key : target->code_region;
-    region->reads_on += reads_on;
-    if (SF_UNLIKELY(!region->is_memory))
-        learn(region, initiator, transaction, recall);
+    look_behind(target, region, transaction->address);
+    if (SF_UNLIKELY(learns)) {
+        const uint64_t step = initiator ? initiator->pace.typical : initiators_margin;
+        region_learn(region,
+                     &(struct region_access){transaction->address, transaction->length, is_write,
+                                             reads_on, answer && answer->allows_dmi, recalled,
+                                             *sc_kernel_now / sf_max(1, step)});
+    }
+    const bool is_plain = region->is_memory && !region->cached;
+    if (reads_on || key == target->code_region)
+        target->code_region = is_plain ? key : 0;
+    const bool changes = changes_memory(target, transaction, recalled);
     if (!initiator)
         return;
-    initiator->shows_data |= region->is_memory || (region->has_echoed && !region->has_surprised &&
-                                                   ++region->accesses >= ACCESSES_OF_DATA);
-    if (SF_UNLIKELY(!region->is_memory))
-        use_device(target->module, initiator, is_write, recall == RECALL_SURPRISE);
-    /* An extension may belong to a monitor of reservations, which any store concerns. */
-    const bool is_idle =
-        recall == RECALL_IDLE_WRITE && answer->extensions_begin == answer->extensions_end;
-    sharing_report(initiator, address, transaction->length,
-                   is_write ? !is_idle : recall == RECALL_SURPRISE);
+    initiator->shows_data |= region_holds_data(region);
+    if (SF_UNLIKELY(region->cached))
+        sharing_report(initiator, region->cached + transaction->address, transaction->length,
+                       changes);
+    if (SF_UNLIKELY(!region->is_memory) && !(region->cached && region->is_read_only))
+        use_device(target->module, initiator, is_write, recalled);
+    sharing_report(initiator, address, transaction->length, changes);
 }

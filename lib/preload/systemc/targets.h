@@ -1,35 +1,36 @@
-/* What a transaction means for other initiators. Memory matters byte by byte. A device may do
- * anything when it is written, so every target counts as one until it has behaved like memory. */
+/* What a transaction means for other initiators. Memory matters byte by byte, and a device as a
+ * whole. */
 #ifndef SF_SYSTEMC_TARGETS_H
 #define SF_SYSTEMC_TARGETS_H
 
 #include "preload/systemc/payload.h"
+#include "preload/systemc/regions.h"
 #include "preload/systemc/sharing.h"
 #include "preload/systemc/table.h"
 
-/* One module may hold both memory and registers, but hardly so close together. */
-#define TARGET_REGION_BITS 16
-
-/* One socket of a module. */
+/* One socket of a module. Regions count from 1. */
 struct target {
     struct module *module;
     uint64_t base;
     struct table regions;
-    uint64_t code_region; /* memory from which an initiator has fetched of late, counted from 1 */
-    uint64_t read_until;  /* the end of the latest read */
+    uint64_t code_region;      /* memory from which an initiator has fetched of late */
+    uint64_t read_until;       /* the end of the latest read */
+    uint64_t usual_extensions; /* that every read has had */
+    uint64_t passed_on;        /* the latest address that it has */
+    uint64_t passed_to;        /* and where that was answered */
 };
 
 struct transaction {
     uint64_t address; /* as the target got it */
     uint64_t length;
-    enum payload_command command;
+    bool is_write;
     const struct payload *answer; /* NULL if the data are not known */
 };
 
 /* For one socket of the module whose name has this length. */
 struct target *targets_add(const char *name, size_t length);
 
-/* `initiator` is NULL for any other process. */
+/* The target has answered. `initiator` is NULL for any other process. */
 void targets_note(struct target *target, struct initiator *initiator,
                   const struct transaction *transaction);
 
@@ -37,8 +38,10 @@ void targets_note(struct target *target, struct initiator *initiator,
 static inline bool targets_note_fetch(struct target *target, struct initiator *initiator,
                                       const struct transaction *transaction)
 {
-    if (transaction->command != PAYLOAD_READ || transaction->address != target->read_until ||
-        (transaction->address >> TARGET_REGION_BITS) + 1 != target->code_region || !initiator)
+    if (transaction->is_write || transaction->address != target->read_until ||
+        (transaction->address >> REGION_BITS) + 1 != target->code_region || !initiator ||
+        (transaction->answer &&
+         payload_extensions(transaction->answer) != target->usual_extensions))
         return false;
     target->read_until += transaction->length;
     sharing_report(initiator, target->base + transaction->address, transaction->length, false);

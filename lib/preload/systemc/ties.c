@@ -15,11 +15,14 @@ static struct table ranks; /* by entry; the kernel reuses those, so this stays s
 static uintptr_t insertions;
 /* Nobody can tell how many synchronisations the coupled run has, or in which order. */
 static bool is_uncountable;
+/* Some long quantum has not been replayed. */
+static bool is_order_lost;
 
 /* The initiators that have synchronised in this instant, while they keep in step. */
 static struct {
     uint64_t time;
     uint64_t steps;
+    bool was_lost; /* before this instant */
     size_t count;
     struct timed_entry *entries[REPLAY_MOST_ENTRIES];
 } group;
@@ -79,8 +82,7 @@ static void note_sync(const struct timed_entry *entry, const struct initiator *i
     static const struct initiator *latest;
     ties_are_out_of_step |=
         initiator != latest && latest_wake_up > *sc_kernel_now && latest_wake_up != entry->time;
-    is_uncountable |=
-        ties_are_out_of_step || (initiator->pace.varies && !initiator->pace.has_checks);
+    is_uncountable |= initiator->pace.varies && !initiator->pace.has_checks;
     latest_wake_up = entry->time;
     latest = initiator;
 }
@@ -99,8 +101,20 @@ void ties_prepare(const struct timed_entry *entry, const struct initiator *initi
         cancel_rotation(queue);
 }
 
+static bool has_outsider(uint64_t wake_up)
+{
+    for (const struct initiator *cpu = initiators; cpu; cpu = cpu->next) {
+        if (cpu->synced_until > *sc_kernel_now && cpu->synced_until != wake_up)
+            return true;
+    }
+    return false;
+}
+
 void ties_replay(struct timed_entry *entry, uint64_t steps)
 {
+    const bool was_lost = group.time == *sc_kernel_now ? group.was_lost : is_order_lost;
+    group.was_lost = was_lost;
+    is_order_lost = true;
     if (ties_are_fixed || is_uncountable || preload_is_plain)
         return;
     if (group.time != *sc_kernel_now || group.steps != steps ||
@@ -110,6 +124,21 @@ void ties_replay(struct timed_entry *entry, uint64_t steps)
     group.time = *sc_kernel_now;
     group.steps = steps;
     group.entries[group.count++] = entry;
-    if (group.count == ties_woken && steps > 1)
+    if (group.count != ties_woken || has_outsider(entry->time))
+        return;
+    is_order_lost = was_lost;
+    if (steps > 1)
         heap_replay(sc_kernel_queue, group.entries, group.count, steps - 1);
+}
+
+/* Two CPUs alone wake in the order in which they went to sleep. Among more, the order is forgotten
+ * in the run-up to a conflict, unless the two are tied in every step. */
+bool ties_are_in_doubt(const struct initiator *one, const struct initiator *other)
+{
+    size_t cpus = 0;
+    for (const struct initiator *cpu = initiators; cpu; cpu = cpu->next)
+        cpus += initiator_is_cpu(cpu);
+    return is_order_lost && !ties_are_fixed && cpus > 2 &&
+           one->pace.typical == other->pace.typical && one->pace.latest == one->pace.typical &&
+           other->pace.latest == other->pace.typical;
 }

@@ -25,4 +25,7 @@ extern size_t ties_woken;
  * have made `steps` of them. */
 void ties_replay(struct timed_entry *entry, uint64_t steps);
 
+/* Whether two CPUs that run in this instant may have changed places. */
+bool ties_are_in_doubt(const struct initiator *one, const struct initiator *other);
+
 #endif
