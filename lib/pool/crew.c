@@ -6,6 +6,7 @@
 
 #include <limits.h>
 #include <linux/futex.h>
+#include <sched.h>
 #include <sys/syscall.h>
 
 /* A pause takes 5 to 50 ns. A thread stays awake through a checkpoint or a rewind, as waking it
@@ -27,9 +28,17 @@ static SF_THREAD struct place {
     bool is_first;
 } place;
 
+static unsigned find_processor(void)
+{
+    unsigned processor = 0;
+    (void)specfork_private_syscall(SYS_getcpu, (long)&processor, 0, 0);
+    return processor;
+}
+
 void crew_init(struct crew *crew, const struct specfork_pool_options *options)
 {
     crew->options = *options;
+    crew->first_processor = find_processor();
     for (size_t i = 0; i < options->threads; i++)
         crew->members[i] = (struct member){crew, i};
 }
@@ -69,6 +78,21 @@ static void run_own_seats(struct crew *crew, size_t number)
         run_if_free(crew, core, number == 0);
 }
 
+/* Linux often starts or wakes a thread beside its waker, and takes milliseconds to part them. */
+static void move_away(const struct crew *crew)
+{
+    const unsigned taken = crew->first_processor;
+    cpu_set_t allowed;
+    CPU_ZERO(&allowed);
+    if (find_processor() != taken || taken >= CPU_SETSIZE ||
+        specfork_private_syscall(SYS_sched_getaffinity, 0, sizeof allowed, (long)&allowed) < 0)
+        return;
+    cpu_set_t others = allowed;
+    CPU_CLR(taken, &others);
+    if (specfork_private_syscall(SYS_sched_setaffinity, 0, sizeof others, (long)&others) == 0)
+        (void)specfork_private_syscall(SYS_sched_setaffinity, 0, sizeof allowed, (long)&allowed);
+}
+
 static uint32_t await_round(struct crew *crew, uint32_t last)
 {
     for (unsigned pauses = 0; crew->round == last; pause_once(&pauses)) {
@@ -77,6 +101,7 @@ static uint32_t await_round(struct crew *crew, uint32_t last)
         crew->sleepers++;
         (void)specfork_private_syscall(SYS_futex, (long)&crew->round, FUTEX_WAIT_PRIVATE, last);
         crew->sleepers--;
+        move_away(crew);
     }
     return crew->round;
 }
@@ -85,6 +110,7 @@ void crew_work(void *member)
 {
     struct crew *const crew = ((const struct member *)member)->crew;
     const size_t number = ((const struct member *)member)->number;
+    move_away(crew);
     for (uint32_t round = 0;;) {
         round = await_round(crew, round);
         run_own_seats(crew, number);
@@ -145,8 +171,10 @@ void crew_run(struct crew *crew, uint64_t now, uint64_t length)
     for (size_t core = crew->options.cores; core-- > 0;)
         atomic_store_explicit(&crew->seats[core].state, FREE, memory_order_release);
     crew->round++;
-    if (crew->sleepers > 0)
+    if (crew->sleepers > 0) {
+        crew->first_processor = find_processor();
         (void)specfork_private_syscall(SYS_futex, (long)&crew->round, FUTEX_WAKE_PRIVATE, INT_MAX);
+    }
     run_own_seats(crew, 0);
     finish_below(crew, crew->options.cores);
 }

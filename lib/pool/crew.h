@@ -25,6 +25,7 @@ struct crew {
 
     alignas(CREW_APART) _Atomic uint32_t round; /* a futex */
     _Atomic uint32_t sleepers;
+    _Atomic unsigned first_processor; /* of the first thread, when it last woke the others */
     uint64_t now;
     uint64_t length;
     uint32_t sse_control;

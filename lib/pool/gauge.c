@@ -4,7 +4,9 @@
 
 #define BRIEF (2 * SF_US)
 #define EPOCH (2 * SF_MS)
-#define LEAST_ROUNDS 4
+/* Threads take this long to wake. */
+#define WARM_UP (500 * SF_US)
+#define LEAST_ROUNDS 3
 #define MOST_DOUBLINGS 7
 /* Threads keep more host cores busy, so they have to save a tenth. */
 #define PERCENT_TO_BEAT 90
@@ -38,14 +40,18 @@ static void end_trial(struct gauge *gauge)
 void gauge_note(struct gauge *gauge, uint64_t length, uint64_t nanoseconds)
 {
     struct gauge_epoch *const epoch = &gauge->epoch;
-    if (epoch->rounds++ == 0)
-        return; /* threads may have had to wake, or caches to fill */
+    if (gauge->warming < WARM_UP) {
+        gauge->warming += gauge->is_alone ? WARM_UP : nanoseconds;
+        return;
+    }
+    epoch->rounds++;
     epoch->ticks = sf_add(epoch->ticks, length);
     epoch->nanoseconds += nanoseconds;
     if (epoch->rounds < LEAST_ROUNDS || epoch->nanoseconds < (gauge->is_trial ? EPOCH / 4 : EPOCH))
         return;
     if (gauge->is_alone)
         gauge->last_alone = *epoch;
+    const bool was_alone = gauge->is_alone;
     if (gauge->is_trial) {
         end_trial(gauge);
     } else {
@@ -53,5 +59,6 @@ void gauge_note(struct gauge *gauge, uint64_t length, uint64_t nanoseconds)
         gauge->is_trial = ++gauge->epochs > 1U << gauge->doublings;
         gauge->is_alone ^= gauge->is_trial;
     }
+    gauge->warming = gauge->is_alone == was_alone ? WARM_UP : 0;
     *epoch = (struct gauge_epoch){0};
 }

@@ -11,7 +11,8 @@ struct gauge {
     bool is_alone;
     bool is_trial;
     unsigned doublings;
-    unsigned epochs; /* since the last trial */
+    unsigned epochs;  /* since the last trial */
+    uint64_t warming; /* nanoseconds that were not measured since the last change */
     struct gauge_epoch {
         uint64_t rounds;
         uint64_t ticks;

@@ -83,6 +83,7 @@ struct Memory : sc_module {
             wait(delay);
             delay = SC_ZERO_TIME;
         }
+        payload.set_dmi_allowed(scenario == "cache");
         uint32_t &word = words.at(payload.get_address() / 4);
         word += payload.get_extension<Increment>() != nullptr;
         for (auto &cache : caches) {

@@ -174,7 +174,7 @@ static uint64_t grant_anew(struct initiator *initiator, uint64_t now)
         sf_add(interactions_latest, MARGINS_APART * initiators_margin) >=
             sf_min(now, initiator->grant.from);
     const uint64_t length = take_quantum(initiator, now);
-    sharing_reporter = NULL;
+    initiator_reporting = NULL;
     initiator->grant = (struct sf_span){now, sf_add(now, length)};
     initiator->is_running = initiator->is_ahead = length > 1;
     initiator->checks = keeper_checks = 0;
@@ -230,6 +230,6 @@ void grants_note_unasked_step(struct initiator *initiator)
     const uint64_t steps = dormancy_length - 1;
     dormancy_length = 1; /* so that the next question still finds that there was one */
     specfork_private_step(*sc_kernel_now, sf_max(1, initiator->quantum), steps);
-    sharing_reporter = NULL;
+    initiator_reporting = NULL;
     cause_add(&initiator->short_steps, steps);
 }

@@ -12,6 +12,7 @@ static size_t count;
 
 struct initiator *initiators;
 struct initiator *initiator_latest = &nobody;
+struct initiator *initiator_reporting;
 uint64_t initiators_margin;
 uint64_t initiators_busy_until;
 uint64_t keeper_checks;
@@ -50,6 +51,7 @@ void initiator_forget(const void *process)
         link = &(*link)->next;
     *link = initiator->next;
     initiator_latest = &nobody;
+    initiator_reporting = NULL;
     free((void *)initiator_name(initiator));
     free(initiator);
 }

@@ -77,6 +77,8 @@ struct initiator {
 
 extern struct initiator *initiators;
 extern struct initiator *initiator_latest;
+/* Whose accesses the runtime notes now, or NULL. Any question for a quantum has to clear it. */
+extern struct initiator *initiator_reporting;
 extern uint64_t initiators_margin;
 /* How often the running process has asked its keeper whether to synchronise. */
 extern uint64_t keeper_checks;

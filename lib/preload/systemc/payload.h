@@ -27,6 +27,15 @@ struct payload {
     const void *const *extensions_end;
 };
 
+static inline bool payload_has_extension(const struct payload *payload)
+{
+    uintptr_t any = 0;
+    for (const void *const *slot = payload->extensions_begin; slot < payload->extensions_end;
+         slot++)
+        any |= (uintptr_t)*slot;
+    return any != 0;
+}
+
 /* A bit for each kind that it has. */
 static inline uint64_t payload_extensions(const struct payload *payload)
 {

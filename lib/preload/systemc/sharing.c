@@ -10,7 +10,6 @@
 #define ACCESSES_IN_INSTANT 32
 
 bool sharing_is_possible;
-const struct initiator *sharing_reporter;
 uint64_t sharing_reported_at;
 bool sharing_has_named_functions;
 static uint64_t doubtful_ties;
@@ -42,7 +41,7 @@ void sharing_resume(struct initiator *initiator)
     if (!initiator->accesses)
         initiator->accesses = make_core();
     const uint64_t now = *sc_kernel_now;
-    sharing_reporter = initiator;
+    initiator_reporting = initiator;
     sharing_reported_at = now;
     specfork_private_resume_turn(now, initiator->is_ahead ? initiator->grant.until : 0);
 }

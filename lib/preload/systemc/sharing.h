@@ -11,8 +11,7 @@
 extern bool sharing_is_possible;
 extern bool sharing_has_named_functions;
 
-/* For whom the runtime notes accesses now. Any question for a quantum has to clear it. */
-extern const struct initiator *sharing_reporter;
+/* When `initiator_reporting` was set. */
 extern uint64_t sharing_reported_at;
 
 /* Before a long grant. Returns true once: when it has become possible. */
@@ -26,7 +25,7 @@ void sharing_report_news(struct initiator *initiator, uint64_t address, uint64_t
 static inline void sharing_report(struct initiator *initiator, uint64_t address, uint64_t length,
                                   bool is_write)
 {
-    if (SF_UNLIKELY(initiator != sharing_reporter || *sc_kernel_now != sharing_reported_at)) {
+    if (SF_UNLIKELY(initiator != initiator_reporting || *sc_kernel_now != sharing_reported_at)) {
         if (dormancy_left > 0)
             return;
         sharing_resume(initiator);

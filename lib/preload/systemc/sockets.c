@@ -1,5 +1,6 @@
 #include "preload/systemc/sockets.h"
 
+#include "preload/functions/accessors.h"
 #include "preload/patch/redirect.h"
 #include "preload/services/memory.h"
 #include "preload/services/settings.h"
@@ -30,6 +31,7 @@ struct socket {
     socket_call *original;
     struct target *target;
     bool is_blocking; /* so the payload has the answer when the call returns */
+    bool is_plain;    /* and no flag asks for more */
 };
 
 bool sockets_have_granted_dmi;
@@ -37,6 +39,17 @@ static bool denies_dmi;
 static struct table sockets;   /* by the interface's address */
 static struct table originals; /* by the slot's address */
 static void (*original_elaboration_done)(void *);
+
+static uint64_t answered_at;
+static struct recent {
+    const void *interface;
+    const struct socket *socket;
+} recent[128];
+
+static size_t place_of(const void *interface)
+{
+    return (uintptr_t)interface * UINT64_C(0x9e3779b97f4a7c15) >> 57;
+}
 
 static socket_call **slot_of(const void *interface)
 {
@@ -48,15 +61,31 @@ static socket_call *original_of(const void *interface)
     return (socket_call *)(uintptr_t)table_get(&originals, (uintptr_t)slot_of(interface));
 }
 
+static void note_return(const struct socket *socket, struct initiator *initiator,
+                        struct transaction transaction, bool has_answered)
+{
+    struct target *const target = socket->target;
+    if (has_answered) {
+        answered_at = target->base + transaction.address;
+        targets_note(target, initiator, &transaction);
+    } else {
+        targets_note_passed_on(target, transaction.address, answered_at);
+    }
+    /* Named functions have the addresses of one of the buses on the way. */
+    if (sharing_has_named_functions && initiator)
+        sharing_report(initiator, transaction.address, transaction.length, transaction.is_write);
+}
+
 /* A target has answered if it has passed nothing on. It may wait meanwhile, so each initiator
  * counts for itself. */
-static uint64_t on_transport(const void *self, struct payload *payload, void *a, void *b)
+__attribute__((noinline)) static uint64_t transport(const void *self, struct payload *payload,
+                                                    void *a, void *b)
 {
     static uint64_t calls_of_others;
-    static uint64_t answered_at;
     const struct socket *const socket = table_get(&sockets, (uintptr_t)self);
     if (SF_UNLIKELY(!socket || !sc_kernel_owns_thread))
         return original_of(self)(self, payload, a, b);
+    recent[place_of(self)] = (struct recent){self, socket};
     struct initiator *const initiator = initiator_running();
     uint64_t *const calls = initiator ? &initiator->transport_calls : &calls_of_others;
     const uint64_t call = ++*calls;
@@ -64,21 +93,33 @@ static uint64_t on_transport(const void *self, struct payload *payload, void *a,
                                             payload->command != PAYLOAD_READ,
                                             socket->is_blocking ? payload : NULL};
     const uint64_t result = socket->original(self, payload, a, b);
-    struct target *const target = socket->target;
-    if (*calls != call) {
-        target->passed_on = transaction.address;
-        target->passed_to = answered_at;
-    } else {
-        answered_at = target->base + transaction.address;
-        if (!targets_note_fetch(target, initiator, &transaction))
-            targets_note(target, initiator, &transaction);
-    }
-    /* Named functions have the addresses of one of the buses on the way. */
-    if (SF_UNLIKELY(sharing_has_named_functions) && initiator)
-        sharing_report(initiator, transaction.address, transaction.length, transaction.is_write);
-    if (SF_UNLIKELY(denies_dmi) && socket->is_blocking)
+    note_return(socket, initiator, transaction, *calls == call);
+    if (denies_dmi && socket->is_blocking)
         payload->allows_dmi = false;
     return result;
+}
+
+/* The same for a CPU's blocking read, which is nearly all of them. */
+static uint64_t on_transport(const void *self, struct payload *payload, void *a, void *b)
+{
+    const struct recent *const known = &recent[place_of(self)];
+    struct initiator *const initiator = initiator_reporting;
+    if (SF_UNLIKELY(known->interface != self || !known->socket->is_plain || !initiator ||
+                    payload->command != PAYLOAD_READ || !sc_kernel_owns_thread ||
+                    initiator->process != sc_kernel_current_process()))
+        return transport(self, payload, a, b);
+    const struct socket *const socket = known->socket;
+    const uint64_t call = ++initiator->transport_calls;
+    const uint64_t address = payload->address;
+    const uint64_t length = payload->length;
+    socket->original(self, payload, a, b);
+    if (initiator->transport_calls != call)
+        targets_note_passed_on(socket->target, address, answered_at);
+    else if (targets_note_fetch(socket->target, initiator, address, payload))
+        answered_at = socket->target->base + address;
+    else
+        note_return(socket, initiator, (struct transaction){address, length, false, payload}, true);
+    return 0;
 }
 
 /* A descriptor that is left as it was made denies all addresses. */
@@ -141,7 +182,8 @@ static void follow(const struct binding *binding)
         target = target ? target : find_target(binding);
         replace_slot(interface, on_transport);
         struct socket *const socket = preload_allocate(sizeof *socket);
-        *socket = (struct socket){original_of(interface), target, i == 0};
+        *socket = (struct socket){original_of(interface), target, i == 0,
+                                  i == 0 && !denies_dmi && !accessors_are_named()};
         table_put(&sockets, (uintptr_t)interface, socket);
     }
 }

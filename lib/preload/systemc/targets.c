@@ -125,9 +125,11 @@ void targets_note(struct target *target, struct initiator *initiator,
                                              reads_on, answer && answer->allows_dmi, recalled,
                                              *sc_kernel_now / sf_max(1, step)});
     }
-    const bool is_plain = region->is_memory && !region->cached;
-    if (reads_on || key == target->code_region)
-        target->code_region = is_plain ? key : 0;
+    const uint64_t block = (transaction->address >> TARGET_CODE_BITS) + 1;
+    if (reads_on && region->is_memory && !region->cached)
+        target->code_block = block;
+    else if (is_write && block == target->code_block)
+        target->code_block = 0;
     const bool changes = changes_memory(target, transaction, recalled);
     if (!initiator)
         return;

@@ -8,12 +8,14 @@
 #include "preload/systemc/sharing.h"
 #include "preload/systemc/table.h"
 
-/* One socket of a module. Regions count from 1. */
+#define TARGET_CODE_BITS 9
+
+/* One socket of a module. Regions and blocks count from 1. */
 struct target {
     struct module *module;
     uint64_t base;
     struct table regions;
-    uint64_t code_region;      /* memory from which an initiator has fetched of late */
+    uint64_t code_block;       /* memory from which an initiator has fetched of late */
     uint64_t read_until;       /* the end of the latest read */
     uint64_t usual_extensions; /* that every read has had */
     uint64_t passed_on;        /* the latest address that it has */
@@ -34,17 +36,21 @@ struct target *targets_add(const char *name, size_t length);
 void targets_note(struct target *target, struct initiator *initiator,
                   const struct transaction *transaction);
 
-/* Most transactions fetch the next instruction, and there is nothing to learn from those. */
-static inline bool targets_note_fetch(struct target *target, struct initiator *initiator,
-                                      const struct transaction *transaction)
+static inline void targets_note_passed_on(struct target *target, uint64_t address,
+                                          uint64_t answered_at)
 {
-    if (transaction->is_write || transaction->address != target->read_until ||
-        (transaction->address >> REGION_BITS) + 1 != target->code_region || !initiator ||
-        (transaction->answer &&
-         payload_extensions(transaction->answer) != target->usual_extensions))
+    target->passed_on = address;
+    target->passed_to = answered_at;
+}
+
+/* Most reads fetch an instruction, and there is nothing to learn from those. */
+static inline bool targets_note_fetch(struct target *target, struct initiator *initiator,
+                                      uint64_t address, const struct payload *answer)
+{
+    if ((address >> TARGET_CODE_BITS) + 1 != target->code_block || payload_has_extension(answer))
         return false;
-    target->read_until += transaction->length;
-    sharing_report(initiator, target->base + transaction->address, transaction->length, false);
+    target->read_until = address + answer->length;
+    sharing_report(initiator, target->base + address, answer->length, false);
     return true;
 }
 
