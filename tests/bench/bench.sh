@@ -322,13 +322,14 @@ cores() {
     local sharing platform
     section "Two cores that share memory, 100 us quantum"
     for sharing in 10ms 1ms; do
-        platform=(--cores 2 --sharing "$sharing" --quantum 100us --time 1s)
+        platform=(--cores 2 --sharing "$sharing" --quantum 100us)
         workload C "${platform[@]}"
         coupled=("${baseline[@]}" --quantum 0)
         compare "sharing $sharing, one thread" -
         candidate+=(--threads 2)
         compare "sharing $sharing, two threads" "$([ "$sharing" = 10ms ] && echo 0.70 || echo -)"
     done
+    workload C --cores 2 --sharing 10ms --quantum 100us
     candidate=("${baseline[@]}" --threads 2)
     coupled=()
     compare "plain on two threads, which is inexact" -

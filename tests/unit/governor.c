@@ -102,6 +102,18 @@ START_TEST(it_follows_a_changing_workload)
 }
 END_TEST
 
+START_TEST(with_one_plan_the_end_of_a_storm_is_soon_noticed)
+{
+    const unsigned allowed = 1 << SF_PLAN_CHECKPOINT;
+    static const double brief_storm[] = {40, 300, 30, 10};
+    run(calm, 1000, allowed);
+    run(brief_storm, 200, allowed);
+    ck_assert_int_eq(governor.plan, SF_PLAN_COUPLED);
+    ck_assert_double_lt(run(calm, 1000, allowed), 1.4);
+    ck_assert_double_lt(run(brief_storm, 5000, allowed), 1.15 * brief_storm[SF_PLAN_COUPLED]);
+}
+END_TEST
+
 START_TEST(a_plan_that_was_only_learning_is_tried_again_soon)
 {
     static const double learning[] = {1.5, 4, 5, 10};
@@ -212,6 +224,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_run_that_must_be_coupled_tries_no_second_core);
     tcase_add_test(tests, a_storm_costs_little_more_than_coupling);
     tcase_add_test(tests, it_follows_a_changing_workload);
+    tcase_add_test(tests, with_one_plan_the_end_of_a_storm_is_soon_noticed);
     tcase_add_test(tests, a_plan_that_was_only_learning_is_tried_again_soon);
     tcase_add_test(tests, a_few_dear_rollbacks_at_the_start_change_nothing);
     tcase_add_test(tests, only_allowed_plans_are_used);

@@ -8,6 +8,7 @@
 #include "runtime/run/run.h"
 
 #define PLAN(plan) (1U << (plan))
+#define EVENTS_PER_CONFLICT 16
 
 static SF_LOCAL struct sf_governor governor;
 static SF_LOCAL struct sf_strategy strategy;
@@ -90,15 +91,23 @@ static enum sf_mode requested_guard(const char *obstacle)
     return SF_LOCKSTEP;
 }
 
+/* A scout leaves the real path at the first conflict in memory, and would take the host core that a
+ * pool's thread has. Lock-step forks at each conflict, and leaves the pool one thread. */
+static bool has_use_for_second_process(void)
+{
+    return sf_costs->cores > 1 && sf_run->parallel_quanta == 0 &&
+           sf_run->conflicts <= sf_run->counters.events / EVENTS_PER_CONFLICT;
+}
+
 static unsigned find_allowed_plans(bool can_sleep)
 {
     const enum sf_forecast_kind forecast = sf_run->options.forecast;
     if (forecast == SF_FORECAST_SCOUT)
         return PLAN(SF_PLAN_SCOUT);
     unsigned plans = can_sleep ? PLAN(SF_PLAN_CHECKPOINT) : 0;
-    if (sf_costs->cores > 1 || !can_sleep)
+    if (has_use_for_second_process() || !can_sleep)
         plans |= PLAN(SF_PLAN_LOCKSTEP);
-    if (forecast == SF_FORECAST_AUTO && (sf_costs->cores > 1 || !can_sleep))
+    if (forecast == SF_FORECAST_AUTO && (has_use_for_second_process() || !can_sleep))
         plans |= PLAN(SF_PLAN_SCOUT);
     return plans;
 }

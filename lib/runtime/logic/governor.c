@@ -11,6 +11,7 @@
 #define FORKS_PER_EPOCH 40
 #define HYSTERESIS_PERCENT 110
 #define TRUST_FACTOR 40
+#define STORM_PERCENT 1000
 /* Shares of an epoch, as divisors: from here on, another plan, or even coupling, may be faster. */
 #define NOTABLE_LOSS 16
 #define NOTABLE_COUPLING 32
@@ -149,6 +150,10 @@ static uint64_t trust_in(const struct sf_governor *governor, struct sf_progress 
         !suits_a_scout(governor,
                        epoch)) /* the first plan paid for learning, which does not recur */
         return price * TRUST_FACTOR / 4;
+    /* It has been far faster, and no other plan would show that the storm is over. */
+    if (allowed == 1U << plan &&
+        is_faster(governor->fastest, 100, governor->plans[plan].pace, STORM_PERCENT))
+        return price * TRUST_FACTOR / 8;
     return price * TRUST_FACTOR * (did_badly && plan != SF_PLAN_SCOUT ? 4 : 1);
 }
 
@@ -223,6 +228,9 @@ enum sf_plan sf_governor_review(struct sf_governor *governor, struct sf_progress
         epoch.wall_ns -= sf_min(epoch.wall_ns, epoch.restart_ns) / 2;
     }
     governor->plans[plan].pace = (struct sf_pace){epoch.wall_ns, sf_max(1, epoch.ticks)};
+    if (plan != SF_PLAN_COUPLED &&
+        !is_faster(governor->fastest, 100, governor->plans[plan].pace, 100))
+        governor->fastest = governor->plans[plan].pace;
     governor->plans[plan].trusted_until = now.wall_ns + trust_in(governor, epoch, allowed);
     /* Lock-step would need a fork for each of the rewinds. */
     if (epoch.rewinds * epoch.restart_ns > epoch.wall_ns) {

@@ -44,6 +44,7 @@ struct sf_governor {
         uint64_t trusted_until;
         uint64_t wall_ns;
     } plans[SF_PLANS];
+    struct sf_pace fastest; /* of any guarded epoch */
     uint64_t changes;
     bool has_cores; /* more than one */
     bool is_on_trial;
