@@ -1,5 +1,6 @@
 /* Firmware for several cores, with its data in the page of its code. They count under a lock and
  * with reservations, sleep, print, and call a function that the first one keeps rewriting. */
+#include "../wrapped/hooked.h"
 #include "firmware/hardware.h"
 
 #define ROUNDS 12
@@ -13,7 +14,7 @@ static volatile uint32_t trail;
 static volatile uint32_t neighbours[MAX_CORES];
 static volatile uint32_t generated[] = {ADD_TO_A0, 0x00008067 /* ret */};
 
-__attribute__((noipa)) static uint32_t patched(uint32_t value)
+HOOKED static uint32_t patched(uint32_t value)
 {
     return value + 1;
 }
