@@ -40,14 +40,6 @@ struct accessor *accessors_add(const struct access_format *format, bool is_write
     return accessor;
 }
 
-static struct specfork_core *make_core(void)
-{
-    struct specfork_core *const core = specfork_core_create();
-    if (!core)
-        status_fail("the accesses of another CPU cannot be followed");
-    return core;
-}
-
 /* The runtime compares accesses once it has two cores. By a CPU's first access that is too late. */
 void accessors_resolve(const struct function *function)
 {
@@ -59,7 +51,7 @@ void accessors_resolve(const struct function *function)
         place_resolve_number(function->flag, format->condition, &function->subject);
     accessor->cpu = place_resolve_number(function->flag, format->cpu, &function->subject);
     for (size_t i = 0; i < 2 && !accessors_elsewhere && !preload_is_plain; i++)
-        cpus[i].accesses = cpus[i].accesses ? cpus[i].accesses : make_core();
+        cpus[i].accesses = cpus[i].accesses ? cpus[i].accesses : preload_create_core();
 }
 
 static uint64_t value_at(const struct place *place, struct registers *registers, uint64_t otherwise)
@@ -79,7 +71,7 @@ static struct specfork_core *core_of(const struct function *function, uint64_t k
                     "for each CPU",
                     function->subject.name, MAX_CPUS);
     struct cpu *const cpu = &cpus[cpu_count++];
-    *cpu = (struct cpu){key, cpu->accesses ? cpu->accesses : make_core()};
+    *cpu = (struct cpu){key, cpu->accesses ? cpu->accesses : preload_create_core()};
     return cpu->accesses;
 }
 
@@ -138,11 +130,9 @@ const char *accessors_find_gap(void)
         return NULL;
     if (!has_seen[0] || !has_seen[1])
         return "--read and --write did not see both loads and stores, so shared memory is not "
-               "exact; "
-               "name the functions of each";
+               "exact; name the functions of each";
     if (!accessors_elsewhere && cpu_count < 2)
         return "--read and --write saw no more than one CPU, so they made nothing exact; if there "
-               "are "
-               "several, add cpu=PLACE to each, with what tells them apart";
+               "are several, add cpu=PLACE to each, with what tells them apart";
     return NULL;
 }

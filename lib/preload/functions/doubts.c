@@ -301,8 +301,9 @@ void doubts_refuse_going_on(const struct function *function, int64_t code)
 
 void doubts_report(struct findings *findings)
 {
-    if (accessors_find_gap())
-        add_caveat("%s", accessors_find_gap());
+    const char *const gap = accessors_find_gap();
+    if (gap)
+        add_caveat("%s", gap);
     if (findings && *refusal) {
         memcpy(findings->refusal, refusal, sizeof refusal);
         findings->refusal_kind = refusal_kind;

@@ -3,6 +3,7 @@
 #include "preload/services/status.h"
 
 #include <errno.h>
+#include <specfork-memory.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -29,6 +30,14 @@ void preload_start(const struct specfork_options *options)
     status_close(findings);
     preload_is_started = true;
     errno = saved_errno;
+}
+
+struct specfork_core *preload_create_core(void)
+{
+    struct specfork_core *const core = specfork_core_create();
+    if (!core)
+        status_fail("the accesses of another CPU or initiator cannot be followed");
+    return core;
 }
 
 bool preload_is_simulators_child(void)

@@ -1,7 +1,7 @@
 #include "preload/systemc/sharing.h"
 
 #include "contract/private.h"
-#include "preload/services/status.h"
+#include "preload/services/start.h"
 #include "preload/systemc/ties.h"
 
 #include <inttypes.h>
@@ -14,14 +14,6 @@ uint64_t sharing_reported_at;
 bool sharing_has_named_functions;
 static uint64_t doubtful_ties;
 
-static struct specfork_core *make_core(void)
-{
-    struct specfork_core *const core = specfork_core_create();
-    if (!core)
-        status_fail("the accesses of another initiator cannot be followed");
-    return core;
-}
-
 /* The runtime begins to compare when it has two cores, so both are made before either runs ahead.
  */
 bool sharing_consider(void)
@@ -32,14 +24,14 @@ bool sharing_consider(void)
     if (count < 2)
         return false;
     for (struct initiator *initiator = initiators; initiator; initiator = initiator->next)
-        initiator->accesses = initiator->is_device ? NULL : make_core();
+        initiator->accesses = initiator->is_device ? NULL : preload_create_core();
     return sharing_is_possible = true;
 }
 
 void sharing_resume(struct initiator *initiator)
 {
     if (!initiator->accesses)
-        initiator->accesses = make_core();
+        initiator->accesses = preload_create_core();
     const uint64_t now = *sc_kernel_now;
     initiator_reporting = initiator;
     sharing_reported_at = now;

@@ -6,7 +6,6 @@
 #include "preload/services/settings.h"
 #include "preload/services/status.h"
 #include "preload/systemc/classes.h"
-#include "preload/systemc/dormancy.h"
 #include "preload/systemc/items.h"
 #include "preload/systemc/targets.h"
 

@@ -18,8 +18,8 @@ struct target {
     uint64_t code_block;       /* memory from which an initiator has fetched of late */
     uint64_t read_until;       /* the end of the latest read */
     uint64_t usual_extensions; /* that every read has had */
-    uint64_t passed_on;        /* the latest address that it has */
-    uint64_t passed_to;        /* and where that was answered */
+    uint64_t passed_on;        /* the latest address that it sent on to another target */
+    uint64_t passed_to;        /* the address under which that one answered */
 };
 
 struct transaction {
