@@ -38,6 +38,7 @@ struct cpu {
     uint64_t time;     /* at which the next instruction begins */
     uint64_t loop_end; /* the fast loop does not keep `time` up to date, but counts down to this */
     uint64_t instructions;
+    uint64_t cycle_offset, instret_offset; /* of these counters, as the firmware can write them */
     uint64_t interrupted_pc_hash;
     const struct bus *bus;
     struct specfork_core *accesses; /* NULL if they are not reported */

@@ -26,6 +26,8 @@ static void trap(struct cpu *cpu, uint32_t cause, uint32_t value)
     cpu->mepc = cpu->pc;
     cpu->mcause = cause;
     cpu->mtval = value;
+    if (!(cause & INTERRUPT_BIT))
+        cpu->instret_offset--; /* the instruction does not retire */
     cpu->mstatus = (cpu->mstatus & MSTATUS_MIE ? MSTATUS_MPIE : 0) | MSTATUS_MPP;
     cpu->pc = (cpu->mtvec & ~3U) + (vectored ? 4 * (cause & ~INTERRUPT_BIT) : 0);
     if (cpu->pc - RAM_BASE >= cpu->bus->ram_size) {
@@ -49,17 +51,37 @@ struct csr {
     uint32_t value;
     uint32_t *storage; /* NULL if writes are ignored */
     uint32_t writable;
+    uint64_t count;   /* of a counter: both halves */
+    uint64_t *offset; /* through which it is written */
 };
 
 static struct csr stored(uint32_t *storage, uint32_t writable)
 {
-    return (struct csr){*storage, storage, writable};
+    return (struct csr){.value = *storage, .storage = storage, .writable = writable};
+}
+
+static unsigned half_of(uint32_t number)
+{
+    return number & 0x80 ? 32 : 0;
+}
+
+static struct csr counter(uint32_t number, uint64_t elapsed, uint64_t *offset)
+{
+    const uint64_t count = elapsed + *offset;
+    return (struct csr){(uint32_t)(count >> half_of(number)), .count = count, .offset = offset};
+}
+
+/* The next instruction reads what was written, so this one is not counted. */
+static void write_counter(const struct csr *csr, uint32_t number, uint32_t value)
+{
+    const uint64_t other_half = csr->count & ~((uint64_t)UINT32_MAX << half_of(number));
+    *csr->offset += (other_half | (uint64_t)value << half_of(number)) - csr->count - 1;
 }
 
 static bool find_csr(struct cpu *cpu, uint32_t number, struct csr *csr)
 {
-    const unsigned half = number & 0x80 ? 32 : 0;
-    *csr = (struct csr){0, NULL, 0};
+    const uint64_t cycles = cpu->time / CPU_INSTRUCTION_NS;
+    *csr = (struct csr){0};
     switch (number) {
     case 0x300: *csr = stored(&cpu->mstatus, MSTATUS_MIE | MSTATUS_MPIE); break;
     case 0x301: csr->value = MISA_RV32IMA; break;
@@ -73,13 +95,15 @@ static bool find_csr(struct cpu *cpu, uint32_t number, struct csr *csr)
     case 0xb00:
     case 0xb80:
     case 0xc00:
-    case 0xc80: /* cycle */
+    case 0xc80: /* cycle */ *csr = counter(number, cycles, &cpu->cycle_offset); break;
     case 0xc01:
-    case 0xc81: /* time */ csr->value = (uint32_t)((cpu->time / CPU_INSTRUCTION_NS) >> half); break;
+    case 0xc81: /* time */ csr->value = (uint32_t)(cycles >> half_of(number)); break;
     case 0xb02:
     case 0xb82:
     case 0xc02:
-    case 0xc82: /* instret */ csr->value = (uint32_t)(cpu->instructions >> half); break;
+    case 0xc82: /* instret */
+        *csr = counter(number, cpu->instructions, &cpu->instret_offset);
+        break;
     case 0xf11:
     case 0xf12:
     case 0xf13: break; /* vendor, architecture, implementation */
@@ -105,10 +129,11 @@ static bool access_csr(struct cpu *cpu, uint32_t word)
     struct csr csr;
     if (operation == 0 || !find_csr(cpu, number, &csr) || (writes && number >> 10 == 3))
         return false;
-    if (writes && csr.storage) {
-        const uint32_t values[] = {0, operand, csr.value | operand, csr.value & ~operand};
+    const uint32_t values[] = {0, operand, csr.value | operand, csr.value & ~operand};
+    if (writes && csr.storage)
         *csr.storage = (csr.value & ~csr.writable) | (values[operation] & csr.writable);
-    }
+    if (writes && csr.offset)
+        write_counter(&csr, number, values[operation]);
     finish(cpu, rd_of(word), csr.value);
     return true;
 }

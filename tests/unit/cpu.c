@@ -197,11 +197,46 @@ START_TEST(wfi_waits_and_the_interrupt_returns_behind_it)
 }
 END_TEST
 
+START_TEST(a_written_counter_counts_on_from_the_next_instruction)
+{
+    const uint32_t low = _i ? 0xb02 /* minstret */ : 0xb00 /* mcycle */;
+    const uint32_t high = low | 0x80;
+    const uint32_t code[] = {
+        encode(OP_SYSTEM, 0, 1, 1, low),  encode(OP_SYSTEM, 2, 2, 0, low),
+        encode(OP_SYSTEM, 0, 1, 9, low),  encode(OP_SYSTEM, 0, 1, 1, high),
+        encode(OP_IMMEDIATE, 0, 0, 0, 0), encode(OP_SYSTEM, 3, 2, 0, low),
+        encode(OP_SYSTEM, 4, 2, 0, high), encode(OP_SYSTEM, 5, 2, 0, 0xc01 /* time */),
+    };
+    memcpy(bus.ram, code, sizeof code);
+    cpu.x[1] = 77;
+    cpu.x[9] = UINT32_MAX;
+    cpu_run(&cpu, sizeof code / sizeof *code * CPU_INSTRUCTION_NS);
+    ck_assert_uint_eq(cpu.x[2], 77);
+    ck_assert_uint_eq(cpu.x[3], 0);
+    ck_assert_uint_eq(cpu.x[4], 78);
+    ck_assert_uint_eq(cpu.x[5], 7);
+}
+END_TEST
+
+START_TEST(an_instruction_that_traps_does_not_retire)
+{
+    const uint32_t code[] = {0x00000073 /* ecall */, encode(OP_SYSTEM, 1, 2, 0, 0xb02),
+                             encode(OP_SYSTEM, 2, 2, 0, 0xb00)};
+    memcpy(bus.ram, code, sizeof code);
+    cpu.mtvec = RAM_BASE + 4;
+    cpu_run(&cpu, sizeof code / sizeof *code * CPU_INSTRUCTION_NS);
+    ck_assert_uint_eq(cpu.x[1], 0);
+    ck_assert_uint_eq(cpu.x[2], 2);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_checked_fixture(tests, reset, NULL);
     tcase_add_loop_test(tests, random_programs_run_as_in_unicorn, 0, 20);
     tcase_add_loop_test(tests, faults_trap_with_their_cause, 0, 10);
+    tcase_add_loop_test(tests, a_written_counter_counts_on_from_the_next_instruction, 0, 2);
+    tcase_add_test(tests, an_instruction_that_traps_does_not_retire);
     tcase_add_test(tests, atomics_run_as_in_unicorn);
     tcase_add_test(tests, wfi_waits_and_the_interrupt_returns_behind_it);
 }
