@@ -8,7 +8,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define HOW_TO_BUILD "link it with riscv64-unknown-elf-gcc -march=rv32ima_zicsr -mabi=ilp32"
+#define HOW_TO_BUILD                                                                               \
+    "link it with riscv64-unknown-elf-gcc -march=rv32ima -misa-spec=2.2 -mabi=ilp32"
 #define TRUNCATED "is truncated; copy or build it again"
 
 static unsigned char bundled[] = {

@@ -43,6 +43,17 @@ test_own_firmware_with_wfi() {
     exact 7 --interval 0.2ms own.elf
 }
 
+test_the_manual_builds_firmware_with_picolibc() {
+    need riscv64-unknown-elf-gcc
+    riscv64-unknown-elf-gcc --specs=picolibc.specs -E - </dev/null >/dev/null || skip "picolibc is not installed"
+    cp "$SOURCE/demo/examples/hello_firmware.c" .
+    sed -n '/^riscv64/,/^\.fi/{/^\.fi/d; s/\\-/-/g; s/\\e$/\\/; p}' "$SOURCE/man/specfork-demo.1" >build.sh
+    sh -e build.sh
+    expect_status 0 "$DEMO" hello.elf
+    expect_text "hello from hart 0" out
+    refused "$(grep -oE -e '-march=.*ilp32' build.sh)" build.sh
+}
+
 test_the_firmware_with_a_scheduler() {
     exact 0 --rtos --time 12ms --quantum 100us
     "$DEMO" --rtos --time 300ms --mode plain --quantum 0 >unwrapped
