@@ -13,6 +13,7 @@ specfork_SOURCES = \
 	tools/io/memory.c tools/io/memory.h \
 	tools/io/memory_file.c tools/io/memory_file.h \
 	tools/io/output.c tools/io/output.h \
+	tools/io/simulated_time.c tools/io/simulated_time.h \
 	tools/io/status.h \
 	tools/io/words.c tools/io/words.h \
 	tools/launch/background.c tools/launch/background.h \
@@ -20,6 +21,7 @@ specfork_SOURCES = \
 	tools/launch/foreground.c tools/launch/foreground.h \
 	tools/launch/preloading.c tools/launch/preloading.h \
 	tools/launch/program.c tools/launch/program.h \
+	tools/launch/status_line.c tools/launch/status_line.h \
 	tools/main.c \
 	tools/sweep/batch.c tools/sweep/batch.h \
 	tools/sweep/grid.c tools/sweep/grid.h \
@@ -52,7 +54,6 @@ specfork_SOURCES = \
 	tools/verify/remedies.c tools/verify/remedies.h \
 	tools/verify/search.c tools/verify/search.h \
 	tools/verify/signs.c tools/verify/signs.h \
-	tools/verify/simulated_time.c tools/verify/simulated_time.h \
 	tools/verify/stray_lines.c tools/verify/stray_lines.h \
 	tools/verify/suspects.c tools/verify/suspects.h \
 	tools/verify/trial.c tools/verify/trial.h \
@@ -62,14 +63,17 @@ specfork_SOURCES = \
 	tools/verify/verify.c \
 	tools/wrap/census.c tools/wrap/census.h \
 	tools/wrap/graph.c tools/wrap/graph.h \
+	tools/wrap/journal_file.c tools/wrap/journal_file.h \
 	tools/wrap/list.c \
 	tools/wrap/profile.c \
+	tools/wrap/progress.c tools/wrap/progress.h \
 	tools/wrap/proposal.c tools/wrap/proposal.h \
 	tools/wrap/raisers.c tools/wrap/raisers.h \
 	tools/wrap/report_file.c tools/wrap/report_file.h \
 	tools/wrap/run.c \
 	tools/wrap/steppers.c tools/wrap/steppers.h \
-	tools/wrap/surveys.c tools/wrap/surveys.h
+	tools/wrap/surveys.c tools/wrap/surveys.h \
+	tools/wrap/timeline.c tools/wrap/timeline.h
 
 completiondir = $(datadir)/bash-completion/completions
 completion_DATA = tools/specfork.bash

@@ -6,6 +6,7 @@ lib_libcontract_la_SOURCES = \
 	lib/contract/choices.h lib/contract/company.h \
 	lib/contract/denylist_format.h \
 	lib/contract/findings.h \
+	lib/contract/journal.h \
 	lib/contract/private.h \
 	lib/contract/probe.h \
 	lib/contract/access_format.c lib/contract/access_format.h \

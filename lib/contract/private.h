@@ -21,6 +21,9 @@ void specfork_private_step(uint64_t now, uint64_t wanted, uint64_t steps);
 /* `describe` ends the sentence "N% of the run was coupled, because", or returns NULL. */
 void specfork_private_blame(const char *(*describe)(void));
 
+/* For the timeline: what the events that are reported next are called, or NULL. */
+void specfork_private_name_events(const char *name);
+
 /* An event will probably come in these ticks. Unlike an announced event, this is never late. */
 void specfork_private_expect(uint64_t first, uint64_t last);
 
@@ -36,6 +39,10 @@ void specfork_private_look_back(uint64_t calls);
 /* Ends a leader or a scout, so that only the original gets past. Returns whether that is free to
  * make system calls, which it is not while it repeats a leader's. */
 bool specfork_private_leave_speculation(void);
+
+/* For a branch, which runs coupled: it gives up the memory that it shares with its trunk's helpers.
+ */
+void specfork_private_leave_trunk(void);
 
 /* An event was seen late, as the simulator ran far on when it was granted one tick. */
 void specfork_private_overshot(uint64_t when);

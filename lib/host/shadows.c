@@ -98,7 +98,7 @@ static void add_if_written(const char *line, void *context)
     struct sf_mapping mapping;
     (void)context;
     if (shadows.is_suitable && sf_proc_parse_mapping(line, &mapping) && mapping.shared &&
-        (mapping.protection & PROT_WRITE) && !sf_overlap(mapping.range, sf_own_shared_memory))
+        (mapping.protection & PROT_WRITE) && !sf_survey_is_own_memory(mapping.range))
         shadows.is_suitable = add(&mapping);
 }
 

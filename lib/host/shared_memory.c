@@ -31,7 +31,7 @@ static void note_mapping(const char *line, void *context)
     struct scan *const scan = context;
     struct sf_mapping mapping;
     if (!sf_proc_parse_mapping(line, &mapping) || (!mapping.inode && !mapping.shared) ||
-        sf_overlap(mapping.range, sf_own_shared_memory))
+        sf_survey_is_own_memory(mapping.range))
         return;
     const size_t file = sf_mapped_files_add(&mapping);
     scan->fits &= file != SF_NO_FILE && !(mapping.shared && shared_count == MAX_SHARED);
@@ -123,5 +123,5 @@ bool sf_shared_memory_overlaps(struct sf_span range)
         if (sf_overlap(range, shared_mappings[i].mapping.range))
             return true;
     }
-    return sf_overlap(range, sf_own_shared_memory);
+    return sf_survey_is_own_memory(range);
 }

@@ -9,7 +9,21 @@
 
 #define LARGE_MAPPING (32 * SF_MIB)
 
-struct sf_span sf_own_shared_memory;
+static struct sf_span own_memory[SF_OWN_MEMORIES];
+
+void sf_survey_disregard(enum sf_own_memory which, struct sf_span range)
+{
+    own_memory[which] = range;
+}
+
+bool sf_survey_is_own_memory(struct sf_span range)
+{
+    for (size_t i = 0; i < SF_OWN_MEMORIES; i++) {
+        if (sf_overlap(range, own_memory[i]))
+            return true;
+    }
+    return false;
+}
 
 struct layout_reader {
     struct sf_survey *survey;
@@ -83,7 +97,7 @@ static void read_layout_line(const char *line, void *context)
             note_advice(reader, MADV_KEEPONFORK, MADV_WIPEONFORK);
     } else if (sf_proc_parse_mapping(line, &mapping)) {
         reader->mapping = mapping;
-        if (!(mapping.protection & PROT_WRITE) || sf_overlap(mapping.range, sf_own_shared_memory))
+        if (!(mapping.protection & PROT_WRITE) || sf_survey_is_own_memory(mapping.range))
             return;
         if (mapping.shared)
             reader->survey->shares_memory = true;

@@ -36,7 +36,13 @@ struct sf_survey {
 };
 
 /* The runtime's shared memory, which is not the simulator's. */
-extern struct sf_span sf_own_shared_memory;
+enum sf_own_memory {
+    SF_OWN_EXCHANGE,
+    SF_OWN_JOURNAL,
+    SF_OWN_MEMORIES
+};
+void sf_survey_disregard(enum sf_own_memory which, struct sf_span range);
+bool sf_survey_is_own_memory(struct sf_span range);
 
 /* Returns 0 or -errno. Reading the layout walks the page tables, so it is read again only after
  * `layout_known` was cleared, or when it may change unseen. */

@@ -37,6 +37,7 @@ lib_libspecfork_la_SOURCES = \
 	lib/runtime/api/events.c lib/runtime/api/events.h \
 	lib/runtime/api/images.c lib/runtime/api/images.h \
 	lib/runtime/api/inbox.c lib/runtime/api/inbox.h \
+	lib/runtime/api/journaling.c lib/runtime/api/journaling.h \
 	lib/runtime/api/lifecycle.c \
 	lib/runtime/api/probing.c lib/runtime/api/probing.h \
 	lib/runtime/api/report.c lib/runtime/api/report.h \
@@ -63,6 +64,7 @@ lib_libspecfork_la_SOURCES = \
 	lib/runtime/guard/strategy.c lib/runtime/guard/strategy.h \
 	lib/runtime/guard/supervisor.c lib/runtime/guard/supervisor.h \
 	lib/runtime/run/costs.c lib/runtime/run/costs.h \
+	lib/runtime/run/journal.c lib/runtime/run/journal.h \
 	lib/runtime/run/options.c lib/runtime/run/options.h \
 	lib/runtime/run/run.c lib/runtime/run/run.h \
 	lib/runtime/sandbox/descriptors.c lib/runtime/sandbox/descriptors.h \

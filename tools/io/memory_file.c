@@ -20,6 +20,18 @@ int new_memory_file(void)
     return fd;
 }
 
+void *map_new_memory_file(size_t size, int *fd)
+{
+    *fd = new_memory_file();
+    void *const memory = ftruncate(*fd, (off_t)size) != 0
+                             ? MAP_FAILED
+                             : mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, *fd, 0);
+    if (memory == MAP_FAILED)
+        err(STATUS_FAILED, "cannot make a temporary file of %zu MiB (see ulimit -f and -v)",
+            size >> 20);
+    return memory;
+}
+
 FILE *open_contents(int fd)
 {
     char *const path = format_text("/proc/self/fd/%d", fd);

@@ -7,6 +7,7 @@
 
 /* These end the program with status 125 instead of failing. */
 int new_memory_file(void);
+void *map_new_memory_file(size_t size, int *fd); /* shared, and full of zeros */
 FILE *open_contents(int fd); /* from its beginning, and with an offset of its own */
 
 /* A path by which other processes can open this one's descriptor. To be freed. */

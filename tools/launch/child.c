@@ -36,15 +36,7 @@ static void open_findings(struct child *child)
 {
     child->report_fd = new_memory_file();
     child->roster_fd = new_memory_file();
-    child->findings_fd = new_memory_file();
-    const size_t size = sizeof *child->findings;
-    child->findings =
-        ftruncate(child->findings_fd, (off_t)size) != 0
-            ? MAP_FAILED
-            : mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, child->findings_fd, 0);
-    if (child->findings == MAP_FAILED)
-        err(STATUS_FAILED, "cannot make a temporary file of %zu MiB (see ulimit -f and -v)",
-            size >> 20);
+    child->findings = map_new_memory_file(sizeof *child->findings, &child->findings_fd);
     child->findings->purpose = child->purpose;
     child->findings->traced = child->traced;
     child->findings->focus = child->focus;

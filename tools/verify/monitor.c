@@ -1,8 +1,8 @@
 #include "verify/monitor.h"
 
 #include "io/clock.h"
+#include "io/simulated_time.h"
 #include "verify/compare.h"
-#include "verify/simulated_time.h"
 
 #include <err.h>
 #include <stdlib.h>

@@ -3,8 +3,8 @@
 #include "arguments/flags.h"
 #include "base/compiler.h"
 #include "io/memory.h"
+#include "io/simulated_time.h"
 #include "verify/attempt.h"
-#include "verify/simulated_time.h"
 
 #include <stdlib.h>
 #include <string.h>

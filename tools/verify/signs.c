@@ -1,7 +1,7 @@
 #include "verify/signs.h"
 
 #include "io/memory.h"
-#include "verify/simulated_time.h"
+#include "io/simulated_time.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 #include "verify/verdict_text.h"
 
 #include "base/compiler.h"
+#include "io/simulated_time.h"
 #include "verify/explanations.h"
-#include "verify/simulated_time.h"
 #include "wrap/census.h"
 
 #include <inttypes.h>

@@ -3,7 +3,10 @@
 #include "arguments/flags.h"
 #include "launch/foreground.h"
 #include "launch/preloading.h"
+#include "launch/status_line.h"
+#include "wrap/progress.h"
 #include "wrap/report_file.h"
+#include "wrap/timeline.h"
 
 #include <err.h>
 #include <inttypes.h>
@@ -39,17 +42,28 @@ static void summarise(const struct child *child)
 int command_run(int argc, char **argv)
 {
     bool quiet = false;
-    const struct flag flags[] = {{"quiet", .is_set = &quiet}, {0}};
+    const char *timeline = NULL;
+    const struct flag flags[] = {
+        {"quiet", .is_set = &quiet}, {"timeline", .value = &timeline}, {0}};
     struct child child = {flags_parse_with_command(argc, argv, flags),
                           .streams = {INHERITED, INHERITED, INHERITED}};
     char *const report_path = take_report_path();
     preloading_prepare_as_needed(child.command[0]);
 
+    if (timeline)
+        timeline_begin(timeline, &child);
+    if (!quiet)
+        status_line_begin(&child, progress_describe);
     (void)foreground_run(&child);
+    status_line_end();
     save_report(&child, report_path);
     child_require_wrapped(&child);
     if (!quiet)
         summarise(&child);
+    if (timeline)
+        timeline_save();
+    if (timeline && !quiet)
+        timeline_summarise();
     if (WIFSIGNALED(child.wait_status))
         foreground_die(WTERMSIG(child.wait_status));
     return child_status(&child);

@@ -14,7 +14,7 @@
 #define CALLS_PER_EVENT 8
 #define TOO_OFTEN "'%s' is called nearly all the time; "
 
-void (*events_elsewhere)(uint64_t when);
+void (*events_elsewhere)(uint64_t when, const char *name);
 SF_THREAD bool events_are_outside;
 
 static struct {
@@ -78,6 +78,7 @@ static void check_for_rounds(void)
 static void report(uint64_t when, const char *name)
 {
     loop_start(1);
+    specfork_private_name_events(name);
     /* The simulator's clock may have begun elsewhere or skipped idle time. Then the event only
      * seems to lie in the future. */
     const bool is_known = when != SPECFORK_WHEN_UNKNOWN;
@@ -91,6 +92,7 @@ static void report(uint64_t when, const char *name)
     specfork_event(is_doubtful && !loop.manner ? SPECFORK_WHEN_UNKNOWN : when);
     if (is_doubtful && loop.manner)
         specfork_private_report(SPECFORK_WHEN_UNKNOWN, SF_EVENT_SILENT);
+    specfork_private_name_events(NULL);
     if (seen.all++ == 0)
         specfork_private_blame(describe_cause);
     seen.usual_name = seen.votes == 0 ? name : seen.usual_name;
@@ -104,7 +106,7 @@ static void note(uint64_t when, const char *name)
     if (SF_UNLIKELY(play))
         play_counts->events++;
     else if (events_elsewhere)
-        events_elsewhere(when);
+        events_elsewhere(when, name);
     else if (when != SPECFORK_WHEN_UNKNOWN || preload_is_started)
         report(when, name);
 }

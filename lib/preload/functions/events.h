@@ -6,7 +6,7 @@
 #include "preload/functions/function.h"
 
 /* Where they go if something else hands out the time. `when` may be SPECFORK_WHEN_UNKNOWN. */
-extern void (*events_elsewhere)(uint64_t when);
+extern void (*events_elsewhere)(uint64_t when, const char *name);
 
 /* This thread is in the caller of a function that is called in pieces. */
 extern SF_THREAD bool events_are_outside;

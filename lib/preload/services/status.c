@@ -10,18 +10,23 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-struct findings *status_open(void)
+void *status_map(const char *variable, size_t size)
 {
-    const char *const path = secure_getenv(FINDINGS_VARIABLE);
+    const char *const path = secure_getenv(variable);
     const int fd = path ? open(path, O_RDWR | O_CLOEXEC) : -1;
     if (fd < 0)
         return NULL;
     struct stat status;
     void *memory = MAP_FAILED;
-    if (fstat(fd, &status) == 0 && status.st_size == sizeof(struct findings))
-        memory = mmap(NULL, sizeof(struct findings), PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+    if (fstat(fd, &status) == 0 && (size_t)status.st_size == size)
+        memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
     (void)close(fd);
     return memory == MAP_FAILED ? NULL : memory;
+}
+
+struct findings *status_open(void)
+{
+    return status_map(FINDINGS_VARIABLE, sizeof(struct findings));
 }
 
 void status_close(struct findings *findings)

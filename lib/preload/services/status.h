@@ -4,6 +4,11 @@
 
 #include "contract/findings.h"
 
+#include <stddef.h>
+
+/* The command's file that the variable names, or NULL if there is none of that size. */
+void *status_map(const char *variable, size_t size);
+
 /* NULL without a command. A run that speculates must not keep it mapped: it is shared memory. */
 struct findings *status_open(void);
 void status_close(struct findings *findings);

@@ -122,8 +122,10 @@ void systemc_close(struct findings *findings)
         findings->unwatched += interactions_let_pass;
         steps_report(findings);
     }
-    if (preload_is_started)
+    if (preload_is_started) {
         denylist_check_use();
+        causes_name_in_journal();
+    }
     if (preload_is_plain || preload_is_probed)
         return;
     obedience_warn();

@@ -2,13 +2,41 @@
 
 #include "contract/denylist_format.h"
 #include "contract/findings.h"
+#include "contract/journal.h"
 #include "preload/patch/lookup.h"
+#include "preload/services/memory.h"
+#include "preload/services/status.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 static struct cause top;
 static char top_name[FINDINGS_NAME_SIZE]; /* what it names may be gone by the end */
+
+struct cause cause_of_time_read(uintptr_t code)
+{
+    char name[sizeof DENYLIST_TIME_READ "0x" + 2 * sizeof code];
+    (void)snprintf(name, sizeof name, DENYLIST_TIME_READ "0x%lx", code);
+    return (struct cause){CAUSE_TIME_READ, preload_copy(name), code, 0};
+}
+
+void causes_name_in_journal(void)
+{
+    const size_t prefix = strlen(DENYLIST_TIME_READ);
+    struct sf_journal *const journal = status_map(SF_JOURNAL_VARIABLE, sizeof *journal);
+    if (!journal)
+        return;
+    /* Any other simulation than the one that wrote them has other addresses. */
+    for (size_t i = 0; i < SF_JOURNAL_ACCOUNTS && journal->simulations == 1; i++) {
+        char *const reason = journal->accounts[i].reason;
+        if (strncmp(reason, DENYLIST_TIME_READ "0x", prefix + 2) == 0)
+            (void)lookup_name_at(strtoull(reason + prefix, NULL, 16), reason + prefix,
+                                 SF_JOURNAL_REASON_SIZE - prefix);
+    }
+    (void)munmap(journal, sizeof *journal);
+}
 
 void cause_rank(const struct cause *cause)
 {

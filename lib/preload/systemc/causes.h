@@ -1,4 +1,4 @@
-/* What makes a run coupled, for the closing message of a slow one. */
+/* What makes a run coupled, for its timeline and the closing message of a slow one. */
 #ifndef SF_SYSTEMC_CAUSES_H
 #define SF_SYSTEMC_CAUSES_H
 
@@ -15,9 +15,11 @@ enum cause_kind {
 struct cause {
     enum cause_kind kind;
     const char *name;
-    uintptr_t code; /* of a time read, which has no name until one is needed */
+    uintptr_t code; /* of a time read, whose name holds only this address */
     uint64_t count;
 };
+
+struct cause cause_of_time_read(uintptr_t code);
 
 #define CAUSE_NOTES_PER_RANKING 64
 void cause_rank(const struct cause *cause);
@@ -36,5 +38,8 @@ static inline void cause_add(struct cause *cause, uint64_t count)
 
 /* The most frequent one, or NULL. */
 const char *causes_describe(void);
+
+/* Puts functions in the place of addresses. That reads files, so it is for the end of the run. */
+void causes_name_in_journal(void);
 
 #endif

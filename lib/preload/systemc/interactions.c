@@ -27,13 +27,20 @@ static bool is_news(uint64_t when)
     return !design_is_all_watched || when != on_time_at || !(is_on_time(when) || preload_is_plain);
 }
 
-static void report(uint64_t when, unsigned traits, struct cause *cause)
+static void report_as(const char *name, uint64_t when, unsigned traits)
 {
     interactions_latest = *sc_kernel_now;
     on_time_at = when == *sc_kernel_now ? when : NO_INSTANT;
+    specfork_private_name_events(name);
+    specfork_private_report(when, traits | (is_on_time(when) ? SF_EVENT_ON_TIME : 0));
+    specfork_private_name_events(NULL);
+}
+
+static void report(uint64_t when, unsigned traits, struct cause *cause)
+{
     if (cause)
         cause_note(cause);
-    specfork_private_report(when, traits | (is_on_time(when) ? SF_EVENT_ON_TIME : 0));
+    report_as(cause ? cause->name : NULL, when, traits);
 }
 
 /* A wrong estimate costs another rollback, as the action is then late again. */
@@ -95,7 +102,7 @@ void interactions_note_past_action(struct initiator *initiator, struct cause *ca
     report_action(initiator->is_ahead ? SPECFORK_WHEN_UNKNOWN : *sc_kernel_now, cause);
 }
 
-void interactions_note_call(uint64_t when)
+void interactions_note_call(uint64_t when, const char *name)
 {
     if (!preload_is_started)
         return;
@@ -104,6 +111,6 @@ void interactions_note_call(uint64_t when)
         return;
     }
     const bool is_expected = !design_is_all_watched && queue_note_watched();
-    report(when == SPECFORK_WHEN_UNKNOWN ? time_of_activity() : when,
-           is_expected ? SF_EVENT_FORESEEN : 0, NULL);
+    report_as(name, when == SPECFORK_WHEN_UNKNOWN ? time_of_activity() : when,
+              is_expected ? SF_EVENT_FORESEEN : 0);
 }

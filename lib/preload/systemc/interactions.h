@@ -25,6 +25,6 @@ void interactions_note_action(struct initiator *initiator, struct cause *cause);
 void interactions_note_past_action(struct initiator *initiator, struct cause *cause);
 
 /* A function that --event names was called. `when` may be SPECFORK_WHEN_UNKNOWN. */
-void interactions_note_call(uint64_t when);
+void interactions_note_call(uint64_t when, const char *name);
 
 #endif

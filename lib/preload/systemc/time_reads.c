@@ -69,7 +69,7 @@ static void make_check(struct site *site)
 __attribute__((cold)) static struct site *add_site(uintptr_t address)
 {
     struct site *const site = preload_allocate(sizeof *site);
-    site->cause = (struct cause){CAUSE_TIME_READ, .code = address};
+    site->cause = cause_of_time_read(address);
     site->is_denied = symbol_list_holds(&denied_functions, address);
     site->sum = sum_after_call(address);
     site->kind = site->sum.is_sum ? SITE_SUM : SITE_OTHER;

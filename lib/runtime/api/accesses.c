@@ -7,6 +7,7 @@
 #include "runtime/guard/rewind.h"
 #include "runtime/logic/footprint.h"
 #include "runtime/logic/leases.h"
+#include "runtime/run/journal.h"
 #include "runtime/run/run.h"
 
 #include <errno.h>
@@ -21,6 +22,8 @@
 #define TURNS_TO_LEASE 16
 #define GRANTS_PER_ENDED_LEASE 4096
 #define MOST_DOUBLINGS 32
+
+static const char CONFLICT[] = "cores met in memory";
 
 struct core {
     struct specfork_core filter; /* first, so that a filter is its core */
@@ -137,7 +140,9 @@ static void note_in_turn(struct core *core, uint64_t number, struct sf_touch tou
 static void report_conflict(uint64_t when)
 {
     sf_run_count_conflict();
+    sf_journal_name_events(CONFLICT);
     sf_event_handle(when);
+    sf_journal_name_events(NULL);
 }
 
 /* The order was right, but is worth knowing of. The bytes change hands, so that a core which goes
@@ -170,7 +175,9 @@ void specfork_private_linger(void)
 static void meet_in_step(void)
 {
     sf_run_count_conflict();
+    sf_journal_name_events(CONFLICT);
     specfork_private_report(grant.from, SF_EVENT_ON_TIME);
+    sf_journal_name_events(NULL);
     specfork_private_linger();
 }
 

@@ -6,12 +6,14 @@
 #include "runtime/api/accesses.h"
 #include "runtime/api/events.h"
 #include "runtime/api/inbox.h"
+#include "runtime/api/journaling.h"
 #include "runtime/api/probing.h"
 #include "runtime/api/report.h"
 #include "runtime/forecast/forecast.h"
 #include "runtime/guard/backup.h"
 #include "runtime/guard/leader.h"
 #include "runtime/guard/scout.h"
+#include "runtime/run/journal.h"
 #include "runtime/run/run.h"
 
 #include "contract/private.h"
@@ -120,6 +122,8 @@ static inline uint64_t take_quantum(uint64_t now, uint64_t wanted, uint64_t long
     longest = sf_min(longest, wanted);
     const uint64_t length =
         SF_UNLIKELY(sf_run->options.probe) ? grant_with_probe(now, longest) : grant(now, longest);
+    if (SF_UNLIKELY(sf_journal_is_kept()))
+        sf_journaling_note_grant(length, longest, wanted);
     sf_run_grant(length, wanted);
     if (sf_accesses_matter)
         sf_accesses_note_grant(length);

@@ -2,6 +2,7 @@
 
 #include "base/message.h"
 #include "contract/private.h"
+#include "runtime/api/journaling.h"
 #include "runtime/api/probing.h"
 #include "runtime/api/report.h"
 #include "runtime/forecast/forecast.h"
@@ -9,6 +10,7 @@
 #include "runtime/guard/leader.h"
 #include "runtime/guard/rewind.h"
 #include "runtime/guard/scout.h"
+#include "runtime/run/journal.h"
 #include "runtime/run/run.h"
 #include "runtime/sandbox/replay.h"
 
@@ -64,6 +66,8 @@ static void make_exact(uint64_t when, unsigned traits)
                               sf_run->is_plain ? sf_timeline_window(line, when, 0, 0) : window);
     if (is_late && sf_process->role == SF_ROLE_LEADER)
         sf_leader_roll_back(window, when == SF_NEVER);
+    if (SF_UNLIKELY(sf_journal_is_kept()))
+        sf_journaling_note_event();
     if (sf_process->role == SF_ROLE_SCOUT) {
         if (!is_announced(tick) && !(traits & SF_EVENT_QUEUED))
             sf_scout_event(when);
@@ -122,8 +126,11 @@ uint64_t specfork_private_rollback_price(void)
 void specfork_private_widen_lead(uint64_t lead)
 {
     if (lead > sf_run->options.lead && sf_process->role == SF_ROLE_LEADER &&
-        sf_rewind_can_afford_extra())
+        sf_rewind_can_afford_extra()) {
+        sf_journal_name_events("the model ran past a cut");
         sf_leader_roll_back(sf_run_window_of(SF_NEVER), true);
+        sf_journal_name_events(NULL);
+    }
     sf_run_widen_lead(lead);
 }
 

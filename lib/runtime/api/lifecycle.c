@@ -1,5 +1,6 @@
 /* The start and the end of a run, and what becomes of it in the simulator's own children. */
 #include "base/message.h"
+#include "contract/private.h"
 #include "host/linux.h"
 #include "runtime/api/accesses.h"
 #include "runtime/api/calls.h"
@@ -11,9 +12,11 @@
 #include "runtime/forecast/forecast.h"
 #include "runtime/forecast/hints.h"
 #include "runtime/guard/backup.h"
+#include "runtime/guard/exchange.h"
 #include "runtime/guard/leader.h"
 #include "runtime/guard/scout.h"
 #include "runtime/run/costs.h"
+#include "runtime/run/journal.h"
 #include "runtime/run/run.h"
 
 #include <errno.h>
@@ -30,6 +33,12 @@ static void leave_run_in_child(void)
 {
     if (sf_process->role == SF_ROLE_BACKUP)
         sf_backup_disown();
+}
+
+void specfork_private_leave_trunk(void)
+{
+    sf_exchange_leave();
+    sf_journal_leave();
 }
 
 /* Spares a helper the exit handlers that were registered before the start. */
@@ -53,6 +62,7 @@ __attribute__((destructor(101))) static void finish(void)
         sf_accesses_end_turns();
     if (sf_process->role == SF_ROLE_BACKUP)
         sf_backup_finish();
+    sf_journal_close();
     sf_hints_save();
     sf_report_close();
 }
@@ -91,6 +101,7 @@ static int start(const struct specfork_options *options)
     if (error)
         return error;
 
+    sf_journal_open();
     sf_probing_open();
     sf_images_report();
     const enum sf_forecast_kind forecast = sf_run->options.forecast;

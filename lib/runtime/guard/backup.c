@@ -18,6 +18,7 @@
 #include "runtime/guard/supervisor.h"
 #include "runtime/logic/retry.h"
 #include "runtime/run/costs.h"
+#include "runtime/run/journal.h"
 #include "runtime/run/run.h"
 #include "runtime/sandbox/replay.h"
 #include "runtime/sandbox/transfer.h"
@@ -135,6 +136,7 @@ static void start_leader(void)
         sf_backup_disown();
         return;
     }
+    sf_journal_note(SF_DOING_FORK, "");
     sf_supervisor_consider_huge_pages();
     const uint64_t began = sf_clock_ns();
     if (!prepare_leader())
@@ -299,6 +301,14 @@ static inline uint64_t follow(uint64_t now, uint64_t wanted)
     return length;
 }
 
+static const char *describe_verdict(void)
+{
+    const struct sf_command *const verdict = &sf_supervisor->verdict;
+    if (verdict->must_repeat)
+        return sf_fallback_describe(SF_CAUSE_SYSTEM_CALL, verdict->call);
+    return verdict->kind == SF_FALLBACK ? sf_fallback_describe(verdict->cause, verdict->call) : "";
+}
+
 __attribute__((noinline)) static uint64_t grant_unproven(uint64_t now, uint64_t wanted)
 {
     if (backup.has_coupled_plan && keeps_coupled_plan())
@@ -307,6 +317,7 @@ __attribute__((noinline)) static uint64_t grant_unproven(uint64_t now, uint64_t 
         sf_signals mask;
         if (sf_adopter_wake(&mask)) {
             backup.woke_at = sf_clock_ns();
+            sf_journal_note(SF_DOING_REPEAT, describe_verdict());
             replay_or_let_in(mask);
         }
         if (await_proof())

@@ -19,6 +19,7 @@
 struct sf_exchange *sf_exchange;
 struct sf_store *sf_store;
 struct sf_span sf_scratch;
+static size_t shared_size;
 
 /* What the runtime reserves, the simulator cannot allocate. */
 static bool can_be_spared(size_t size)
@@ -59,12 +60,24 @@ bool sf_exchange_init(bool with_store)
     if (!shared)
         return false;
     sf_exchange = shared;
+    shared_size = size;
     sf_scouting = &sf_exchange->scouting;
     sf_readiness_table = &sf_exchange->readiness;
     sf_held_doubted_size = &sf_exchange->doubted_size;
     sf_costs_include(&sf_exchange->costs);
-    sf_own_shared_memory = (struct sf_span){(uintptr_t)shared, (uintptr_t)shared + size};
+    sf_survey_disregard(SF_OWN_EXCHANGE,
+                        (struct sf_span){(uintptr_t)shared, (uintptr_t)shared + size});
     return (sf_store && reserve_scratch(STASH_SIZE)) || reserve_scratch(0);
+}
+
+void sf_exchange_leave(void)
+{
+    if (!sf_exchange)
+        return;
+    const struct sf_leader_costs costs = sf_exchange->costs;
+    if (sf_syscall(SYS_mmap, sf_exchange, shared_size, PROT_READ | PROT_WRITE,
+                   MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED | MAP_NORESERVE, -1, 0) > 0)
+        sf_exchange->costs = costs;
 }
 
 void sf_exchange_reset(uint64_t call)

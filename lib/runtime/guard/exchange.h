@@ -115,6 +115,8 @@ struct sf_span sf_stash(void);
 /* Reserves all this memory, the store only if it can be had. */
 bool sf_exchange_init(bool with_store);
 void sf_exchange_reset(uint64_t call);
+/* Puts private memory in its place, which has only the costs so far. */
+void sf_exchange_leave(void);
 
 /* The backup's end of a pipe. The simulator may close it, or dup2() over it, at any time. */
 struct sf_pipe {

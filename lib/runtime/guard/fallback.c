@@ -110,15 +110,43 @@ static size_t main_account(void)
     return largest;
 }
 
-const char *sf_fallback_main_cause(void)
+static const char *word_for(size_t account)
 {
     static char number[32];
-    const size_t account = main_account();
     if (account < SF_CAUSE_COUNT)
         return causes[account].word;
     const char *const name = sf_policy_rule((long)(account - SF_CAUSE_COUNT))->name;
     (void)snprintf(number, sizeof number, "number %zu", account - SF_CAUSE_COUNT);
     return name ? name : number;
+}
+
+const char *sf_fallback_main_cause(void)
+{
+    return word_for(main_account());
+}
+
+static const char *describe(size_t account)
+{
+    static char text[64];
+    static size_t described = SF_CAUSE_EXIT;
+    if (account == SF_CAUSE_EXIT)
+        return "the end of the run";
+    if (account != described)
+        (void)snprintf(text, sizeof text,
+                       account < SF_CAUSE_COUNT ? "fallback (%s)" : "system call %s",
+                       word_for(account));
+    described = account;
+    return text;
+}
+
+const char *sf_fallback_describe(enum sf_cause cause, long call)
+{
+    return describe(account_of(cause, call));
+}
+
+const char *sf_fallback_in_progress(void)
+{
+    return sf_run->timeline.now < open_stretch.until ? describe(open_account) : NULL;
 }
 
 static const char *remedy_for_call(long call)

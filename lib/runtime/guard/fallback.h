@@ -30,6 +30,11 @@ void sf_fallback_prolong(uint64_t until);
 /* How often that system call was the cause. */
 uint64_t sf_fallback_count_of_call(long call);
 
+/* A few words for the timeline, which hold until the next call. */
+const char *sf_fallback_describe(enum sf_cause cause, long call);
+/* The same for the stretch that the run is in, or NULL if it has not fallen back. */
+const char *sf_fallback_in_progress(void);
+
 uint64_t sf_fallback_ticks(void);
 /* A word for the report: a cause, the name of a system call, or "". */
 const char *sf_fallback_main_cause(void);

@@ -9,6 +9,7 @@
 #include "runtime/guard/rewind.h"
 #include "runtime/guard/snapshot.h"
 #include "runtime/guard/strategy.h"
+#include "runtime/run/journal.h"
 #include "runtime/run/run.h"
 #include "runtime/sandbox/undo.h"
 
@@ -132,6 +133,7 @@ void sf_leader_roll_back(struct sf_span window, bool is_vague)
         return;
     if (is_vague)
         window.from = sf_sub(window.from, sf_run->options.lead);
+    sf_journal_note_rollback(window);
     if (sf_strategy->rewinds)
         sf_rewind(window, is_vague, find_unproven(window));
     end_with((struct sf_command){
@@ -191,6 +193,8 @@ static void commit_checkpoint(void)
 {
     const bool hands_over = sf_pace_wants_handover(sf_checkpoints_waiting());
     sf_rewind_note_proof();
+    if (hands_over)
+        sf_journal_note(SF_DOING_CHECKPOINT, "handing over, and output");
     if (!sf_checkpoints_commit(hands_over))
         end_with((struct sf_command){.kind = SF_EXIT,
                                      .call = sf_sandbox->repeated_call,
@@ -202,6 +206,7 @@ static void commit_checkpoint(void)
 /* Returns false if the process now has another state than the caller had. */
 __attribute__((noinline)) static bool take_checkpoint(void)
 {
+    sf_journal_note(SF_DOING_CHECKPOINT, "");
     sf_pace_pause();
     sf_rewind_note_checkpoint();
     const enum sf_checkpoint_outcome outcome = sf_checkpoints_take(leader.granted);

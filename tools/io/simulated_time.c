@@ -1,4 +1,4 @@
-#include "verify/simulated_time.h"
+#include "io/simulated_time.h"
 
 #include "base/compiler.h"
 #include "io/memory.h"
