@@ -6,6 +6,7 @@
 #include "base/units.h"
 #include "branch/confine.h"
 #include "branch/private_files.h"
+#include "contract/private.h"
 #include "host/cores.h"
 #include "host/spawn.h"
 #include "host/trap.h"
@@ -153,9 +154,14 @@ static bool is_layout_as_assumed(void)
            (trunk_waits || !own.may_share_memory);
 }
 
+/* A simulator may branch without libspecfork. */
+#pragma weak specfork_private_leave_trunk
+
 static void become_branch(void)
 {
     is_branch = true;
+    if (specfork_private_leave_trunk)
+        specfork_private_leave_trunk();
     const bool is_faithful = !layout_is_assumed || is_layout_as_assumed();
     if (!is_faithful)
         sf_say("a branch is lost, because memory has become shared or MADV_WIPEONFORK in place "

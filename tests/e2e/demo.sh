@@ -194,12 +194,12 @@ test_sampling_works_together_with_speculation() {
 
 test_fault_injection_in_branches() {
     local mode
-    for mode in off coupled lockstep; do
+    for mode in off coupled auto checkpoint lockstep; do
         SPECFORK_MODE=$mode SPECFORK_REPORT=report.json expect_status 0 "$BUILD/demo/examples/inject" 200 "$mode"
         mv out "$mode/summary"
     done
     expect_speculation
-    expect_same coupled lockstep
+    for mode in auto checkpoint lockstep; do expect_same coupled "$mode"; done
     expect_different coupled off
     expect_text "70 masked, 128 wrong, 1 crashed, 1 hung" lockstep/summary
     expect_text "case 7 ends" lockstep/7/stdout

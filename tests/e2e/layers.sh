@@ -8,7 +8,7 @@ LAYERS='
 lib/host             lib/base
 lib/contract         lib/base
 lib/analysis
-lib/branch           lib/host
+lib/branch           lib/host lib/contract
 lib/pool             lib/contract
 lib/runtime/logic    lib/contract
 lib/runtime/run      lib/runtime/logic lib/host
