@@ -22,7 +22,7 @@ check_PROGRAMS =
 BUILT_SOURCES =
 CLEANFILES =
 TESTS =
-EXTRA_DIST = LICENSE README.md bootstrap docs .clang-format .clang-tidy .shellcheckrc
+EXTRA_DIST = LICENSE README.md bootstrap debian docs .clang-format .clang-tidy .shellcheckrc
 
 include lib/base/Makefile.inc
 include lib/host/Makefile.inc
@@ -36,3 +36,4 @@ include tools/Makefile.inc
 include demo/Makefile.inc
 include tests/Makefile.inc
 include man/Makefile.inc
+include install/Makefile.inc

@@ -19,6 +19,18 @@ AM_PROG_AR
 LT_INIT
 dnl Makes libtool compile each object once, and use it for the static library too.
 AS_IF([test "$enable_shared" = yes], [AC_SUBST([ONLY_PIC], [-shared])])
+AS_IF([test "$enable_shared" = yes], [LIBRARY_KIND=SHARED], [LIBRARY_KIND=STATIC])
+AC_SUBST([LIBRARY_KIND])
+
+AC_PATH_PROG([LDCONFIG], [ldconfig], [false], [$PATH:/usr/sbin:/sbin])
+dnl pkg-config gives programs a run path, unless the dynamic linker searches libdir by itself.
+full_libdir=$(test "$prefix" = NONE && prefix=$ac_default_prefix
+    test "$exec_prefix" = NONE && exec_prefix=$prefix
+    eval "libdir=\"$libdir\""; eval "echo \"$libdir\"")
+AS_CASE([" $sys_lib_dlsearch_path_spec "], [*" $full_libdir "*], [RUN_PATH=],
+    [RUN_PATH='-Wl,-rpath,${libdir}'])
+AC_SUBST([RUN_PATH])
+
 PKG_PROG_PKG_CONFIG
 PKG_INSTALLDIR
 

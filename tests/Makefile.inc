@@ -13,6 +13,7 @@ EXTRA_DIST += tests/e2e/command.sh tests/e2e/demo.sh tests/e2e/faults.sh tests/e
 	tests/support/looping.sh tests/wrapped/loop_machine.h tests/wrapped/loops.c \
 	tests/e2e/wrapped_cores.sh tests/wrapped/hooked.h tests/wrapped/smp_loop.c \
 	tests/e2e/timeline.sh \
+	tests/consumer tests/e2e/install.sh tests/e2e/packages.sh tests/support/example.sh \
 	tests/support/threads.h tests/support/verifying.sh \
 	tests/support/lib.sh tests/support/unwrapped.h tests/support/wrapping.sh tests/programs/own_firmware.c \
 	tests/programs/smp_firmware.c \
@@ -170,11 +171,15 @@ TESTS += tests/e2e/verify.sh tests/e2e/verify_causes.sh
 TESTS += tests/e2e/conditions.sh tests/e2e/loops.sh tests/e2e/recipes.sh tests/e2e/wrapped_cores.sh
 TESTS += tests/e2e/timeline.sh tests/e2e/command.sh tests/e2e/patching.sh tests/e2e/released.sh tests/e2e/sweep.sh
 endif
-TESTS += tests/e2e/guide.sh tests/e2e/layers.sh tests/e2e/project.sh $(UNIT_TESTS)
+TESTS += tests/e2e/guide.sh tests/e2e/install.sh tests/e2e/layers.sh tests/e2e/project.sh $(UNIT_TESTS)
 
 # Starts a one-node Slurm on loopback; needs slurm-wlm and munge.
 check-slurm: all
 	$(TEST_TREES) $(srcdir)/tests/e2e/slurm.sh | $(FAIL_UNLESS_OK)
+
+# Builds the Debian packages, and installs them and the tarball in an overlay of the system; needs root.
+check-packages: all dist
+	$(TEST_TREES) $(srcdir)/tests/e2e/packages.sh | $(FAIL_UNLESS_OK)
 
 # The long form of the sweeps.
 soak: all $(check_PROGRAMS)
@@ -202,7 +207,7 @@ bench: all $(EXTRA_PROGRAMS) tests/programs/scribbler tests/wrapped/idioms
 coverage: all
 	@BUILD='$(abs_top_builddir)' $(srcdir)/tests/bench/coverage.sh $(SAMPLE)
 
-.PHONY: coverage bench check-slurm soak stage-install
+.PHONY: coverage bench check-packages check-slurm soak stage-install
 
 # For the many programs that set nothing of their own, which are the hazards.
 LDADD = tests/libharness.la
