@@ -29,7 +29,10 @@ int main(int argc, char **argv)
     if (argc < 2)
         errx(STATUS_FAILED, "no command was given; try 'specfork --help'");
     const char *const word = argv[1];
-    if (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0 || strcmp(word, "help") == 0)
+    const bool wants_help =
+        strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0 || strcmp(word, "help") == 0;
+    help_choose(wants_help && argc > 2 ? argv[2] : word);
+    if (wants_help)
         show_help();
     if (strcmp(word, "--version") == 0)
         return puts("specfork " PACKAGE_VERSION) < 0;

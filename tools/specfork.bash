@@ -1,5 +1,10 @@
 # Bash completion for specfork. Commands and flags come from its --help.
 
+_specfork_flags() {
+    "${COMP_WORDS[0]}" help "$1" | grep -oE -- '^  --[a-z][a-z-]*'
+    case $1 in sweep | tune) _specfork_flags run | grep -vE -- '--(quiet|timeline)$' ;; esac
+}
+
 _specfork() {
     local current=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]} words='' i
     for ((i = 2; i < COMP_CWORD; i++)); do
@@ -19,7 +24,7 @@ _specfork() {
     elif [ "$previous" = --dmi ]; then
         words='allow deny'
     elif [[ $current == -* ]]; then
-        words=$("${COMP_WORDS[0]}" --help | grep -oE -- '--[a-z][a-z-]*')
+        words="--help $(_specfork_flags "${COMP_WORDS[1]}")"
     fi
     mapfile -t COMPREPLY < <(compgen -W "$words" -- "$current")
 }

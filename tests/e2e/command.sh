@@ -206,6 +206,28 @@ test_completion() {
     COMP_WORDS=("$SPECFORK" run --wa) COMP_CWORD=2
     _specfork
     [ "${COMPREPLY[*]}" = --watch ]
+    COMP_WORDS=("$SPECFORK" sweep --t) COMP_CWORD=2
+    _specfork
+    [ "${COMPREPLY[*]}" = "--timeout --ties --ticks-per-second" ]
+}
+
+test_each_command_has_its_own_help() {
+    local command flag
+    for command in $("$SPECFORK" --help | sed -n 's/^  \([a-z][a-z]*\)  .*/\1/p'); do
+        expect_status 0 "$SPECFORK" "$command" --help
+        mv out "$command.help"
+        expect_same "$command.help" <("$SPECFORK" help "$command")
+        expect_text "Usage: specfork $command " "$command.help"
+        grep -A1 '^Example' "$command.help" | grep -q "^  specfork $command "
+        grep -oE -- '^  --[a-z-]+' "$command.help" | while read -r flag; do
+            expect_status 125 "$SPECFORK" "$command" "$flag"
+            if grep -E "unrecognized|ambiguous" err; then fail "$command has no $flag"; fi
+        done
+        refused "try 'specfork $command --help'" "$command" --no-such-flag
+    done
+    expect_same <(grep -l -e --slurm ./*.help) <(echo ./sweep.help)
+    sed 's/\\-/-/g' "$SOURCE/man/specfork.1" | grep -E '^\.B[IR]? +--' | grep -oE -- '--[a-z-]+' | sort -u >in_manual
+    expect_same in_manual <(grep -ohE -- '^  --[a-z-]+' ./*.help | tr -d ' ' | sort -u)
 }
 
 run_test "--step" shape step "${STEP[@]}"

@@ -291,7 +291,7 @@ char **flags_parse(int argc, char **argv, const struct flag *own)
             continue;
         }
         if (index < 0)
-            errx(STATUS_FAILED, "try 'specfork --help'");
+            help_refer();
         if (index >= OPTION_FLAGS)
             set_own(&own[index - OPTION_FLAGS], optarg);
         else
