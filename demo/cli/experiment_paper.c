@@ -16,17 +16,18 @@ static const struct method {
     uint64_t quantum;
     const char *mode;
     const char *forecast;
+    const char *plotted_as; /* NULL for those that only the table has */
 } methods[] = {
-    {"coupled", 10000, "coupled", NULL},
-    {"plain 0", 0, MODE_PLAIN, NULL},
-    {"plain 1us", 1000, MODE_PLAIN, NULL},
-    {"plain 10us", 10000, MODE_PLAIN, NULL},
-    {"naive 10us", 10000, "naive", NULL},
-    {"lockstep 10us", 10000, "lockstep", NULL},
-    {"checkpoint 10us", 10000, "checkpoint", NULL},
-    {"auto 10us", 10000, "auto", NULL},
-    {"scout 10us", 10000, "checkpoint", "scout"},
-    {"periodic 10us", 10000, "checkpoint", "periodic"},
+    {"coupled", 10000, "coupled", NULL, NULL},
+    {"plain 0", 0, MODE_PLAIN, NULL, "coupled (quantum 0)"},
+    {"plain 1us", 1000, MODE_PLAIN, NULL, NULL},
+    {"plain 10us", 10000, MODE_PLAIN, NULL, "plain (inexact)"},
+    {"naive 10us", 10000, "naive", NULL, NULL},
+    {"lockstep 10us", 10000, "lockstep", NULL, "lock-step"},
+    {"checkpoint 10us", 10000, "checkpoint", NULL, NULL},
+    {"auto 10us", 10000, "auto", NULL, "specfork (default)"},
+    {"scout 10us", 10000, "checkpoint", "scout", NULL},
+    {"periodic 10us", 10000, "checkpoint", "periodic", NULL},
 };
 enum {
     COUPLED = 0,
@@ -93,7 +94,7 @@ static void print_row(const struct study *study, uint64_t interval, const struct
 
 bool experiment_paper(struct study *study)
 {
-    static struct plot walls = {"Wall time against interrupt rate (naive is off the scale)",
+    static struct plot walls = {"Wall time against interrupt rate",
                                 "interrupts per simulated second",
                                 "wall time relative to plain 10us", .log_x = true};
     static struct plot errors = {"Late interrupts against interrupt rate",
@@ -115,10 +116,11 @@ bool experiment_paper(struct study *study)
             print_row(study, intervals[i], &methods[m], &rows[m], rows[BASELINE].wall_seconds);
             exact = exact && (rows[m].exact ||
                               (strcmp(methods[m].mode, MODE_PLAIN) == 0 && methods[m].quantum > 0));
-            if (m != NAIVE)
-                plot_add(&walls, methods[m].label, PLOT_BOTH, rate,
-                         rows[m].wall_seconds / rows[BASELINE].wall_seconds);
-            plot_add(&errors, methods[m].label, PLOT_BOTH, rate,
+            if (!methods[m].plotted_as)
+                continue;
+            plot_add(&walls, methods[m].plotted_as, PLOT_BOTH, rate,
+                     rows[m].wall_seconds / rows[BASELINE].wall_seconds);
+            plot_add(&errors, methods[m].plotted_as, PLOT_BOTH, rate,
                      (double)rows[m].outcome.result.lateness.late);
         }
         study_print(study->table, "\n");

@@ -32,9 +32,15 @@ static void write_script(FILE *to, const struct plot *plot)
                   "set terminal svg size 760,440 font 'sans,13' background 'white' noenhanced\n"
                   "set title '%s'\nset xlabel '%s'\nset ylabel '%s'\nset key outside right top\n"
                   "set grid\nset format xy '%%g'\nset autoscale fix\n"
-                  "set offsets graph 0.03, graph 0.03, graph 0.05, graph 0.03\n%s%splot",
+                  "set offsets graph 0.03, graph 0.03, graph 0.05, graph 0.03\n%s%s",
                   plot->title, plot->x_label, plot->y_label, plot->log_x ? "set logscale x\n" : "",
                   plot->log_y ? "set logscale y\n" : "");
+    if (*plot->mark_label)
+        (void)fprintf(to,
+                      "set arrow from first %.9g, graph 0 to first %.9g, graph 1 nohead dt 2 lw 2\n"
+                      "set label '%s' at first %.9g, graph 0.97 right rotate offset -1, 0\n",
+                      plot->mark_x, plot->mark_x, plot->mark_label, plot->mark_x);
+    (void)fputs("plot", to);
     for (size_t i = 0; i < plot->series_count; i++)
         (void)fprintf(to, "%s '-' title '%s' with %s lw 2 lc rgb '#%s'", i ? "," : "",
                       plot->series[i].label, styles[plot->series[i].style],

@@ -21,6 +21,8 @@ struct plot {
     const char *y_label;
     bool log_x;
     bool log_y;
+    double mark_x; /* a vertical line, if it has a label */
+    char mark_label[64];
     size_t series_count;
     struct plot_series {
         char label[64];

@@ -206,20 +206,50 @@ storms() {
     done
 }
 
+# alternative NAME INTERVAL: also notes the figure for the plot.
+alternative() {
+    compare "$1, every $2" -
+    ! wanted "$1, every $2" || echo "${INTERRUPTS_A_SECOND[$2]} $(median 1 <ratios)" >>"$1.points"
+}
+
 alternatives() {
     local interval
+    local -A INTERRUPTS_A_SECOND=([1s]=1 [100ms]=10 [10ms]=100 [1ms]=1000)
     section "C platform, other methods, poisson"
-    for interval in 1s 1ms; do
-        workload C --time 2s --arrivals poisson --interval "$interval"
-        candidate=("$BUILD/tests/bench/paper-demo" "${candidate[@]:1}")
-        compare "the paper's lock-step, every $interval" -
-        workload C --time 2s --arrivals poisson --interval "$interval" && with SPECFORK_MODE=lockstep
-        compare "mode lockstep, every $interval" -
+    for interval in 1s 100ms 10ms 1ms; do
+        workload C --time 3s --arrivals poisson --interval "$interval"
+        coupled=("${baseline[@]}" --quantum 0)
+        alternative specfork "$interval"
+        candidate=("$BUILD/tests/bench/paper-demo" "${baseline[@]:3}")
+        alternative "the paper's lock-step" "$interval"
+        candidate=("$DEMO" --mode lockstep "${baseline[@]:3}")
+        alternative "mode lockstep" "$interval"
         candidate=("$DEMO" --mode dynamic "${baseline[@]:3}")
-        compare "cutting at the next queued event, every $interval" -
+        alternative "cutting at the next queued event" "$interval"
+        candidate=("${coupled[@]}")
+        alternative "quantum 0" "$interval"
     done
-    candidate=("${coupled[@]}")
-    compare "coupled" -
+    [ "$(cat ./*.points 2>/dev/null | wc -l)" != 20 ] || draw_alternatives
+}
+
+# The README's plot.
+draw_alternatives() {
+    gnuplot --default-settings >"$BUILD/wall.svg" <<'END'
+set terminal svg size 760,400 font 'sans,14' background 'white' noenhanced
+set title 'The demo platform with random interrupts and a quantum of 10 us'
+set xlabel 'interrupts per simulated second'
+set ylabel 'wall time relative to plain'
+set logscale x
+set xrange [0.8:1250]
+set yrange [0:*]
+set grid
+set key outside right top
+plot 'quantum 0.points' title 'coupled (quantum 0)' with linespoints lw 2 pt 5 lc rgb '#555555', \
+     "the paper's lock-step.points" title "the paper's lock-step" with linespoints lw 2 pt 9 lc rgb '#e69f00', \
+     'specfork.points' title 'specfork (default)' with linespoints lw 4 pt 7 lc rgb '#0072b2', \
+     'specfork.points' using 1:(1) title 'plain (inexact)' with lines lw 2 dt 2 lc rgb '#009e73'
+END
+    echo "Plot: $BUILD/wall.svg"
 }
 
 memory() {

@@ -90,6 +90,7 @@ test_tune_recovers_the_constants() {
     need gnuplot
     expect_status 0 "$SPECFORK" tune --from runs.csv --plot '|touch owned `x`.svg'
     expect_text "95% of the top speed: 7600 ns" out
+    expect_text "recommended: 7600 ns" '|touch owned `x`.svg'
     expect_text "</svg>" '|touch owned `x`.svg'
 }
 

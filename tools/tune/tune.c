@@ -91,10 +91,15 @@ static void measure(char **command, size_t repeats, double seconds, double timeo
 static bool draw(const struct advice *advice, const struct measurements *all, const char *path)
 {
     static struct plot plot = {"Wall time against quantum", "quantum in ns", "wall time in s",
-                               .log_x = true, .log_y = true};
+                               .log_x = true};
     const struct points *const plain = &all->plain;
-    double low = INFINITY;
-    double high = isnan(advice->fast_quantum) ? 0 : 2 * advice->fast_quantum;
+    const bool has_advice = advice->fast_quantum > 0 && isfinite(advice->fast_quantum);
+    double low = has_advice ? advice->fast_quantum / 2 : INFINITY;
+    double high = has_advice ? 2 * advice->fast_quantum : 0;
+    plot.mark_x = advice->fast_quantum;
+    if (has_advice)
+        (void)snprintf(plot.mark_label, sizeof plot.mark_label, "recommended: %.0f ns",
+                       plot.mark_x);
     for (size_t i = 0; i < plain->count; i++) {
         plot_add(&plot, "measured", PLOT_POINTS, plain->items[i].quantum, plain->items[i].value);
         low = fmin(low, plain->items[i].quantum);
