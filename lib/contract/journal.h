@@ -7,6 +7,7 @@
 #include "base/span.h"
 
 #include <stdatomic.h>
+#include <stdbool.h>
 
 #define SF_JOURNAL_VARIABLE "SPECFORK_PRIVATE_JOURNAL"
 /* A program may hold a static libspecfork of another release. Raise this with every change. */
@@ -53,6 +54,7 @@ struct sf_journal {
     struct sf_stretch open;
     /* The writer's. All processes of a run have the same addresses. */
     const char *open_reason;
+    bool is_named_by_events;   /* the reason is then only a remark behind the name */
     const char *leading_event; /* of the open stretch, by a majority vote */
     uint64_t votes;
     struct sf_account accounts[SF_JOURNAL_ACCOUNTS];

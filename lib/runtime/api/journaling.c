@@ -31,8 +31,6 @@ static const char *find_compulsion(uint64_t wanted)
     const char *const fallback = sf_fallback_in_progress();
     if (fallback)
         return fallback;
-    if (sf_run->counters.quanta < sf_process->coupled_until_call)
-        return "mode auto found it faster";
     return wanted == 1 && sf_timeline_limit(&sf_run->timeline, 2) > 1 ? "one tick was asked for"
                                                                       : NULL;
 }
@@ -54,8 +52,10 @@ void sf_journaling_note_grant(uint64_t length, uint64_t longest, uint64_t wanted
         sf_journal_note_grant(ticks, SF_DOING_DECOUPLED, describe_guard());
     else if (compulsion)
         sf_journal_note_grant(ticks, SF_DOING_COUPLED, compulsion);
+    else if (sf_run->counters.quanta < sf_process->coupled_until_call)
+        sf_journal_note_step(ticks, "no event", " (mode auto found that faster)");
     else
-        sf_journal_note_step(ticks, describe_eventless(longest));
+        sf_journal_note_step(ticks, describe_eventless(longest), "");
 }
 
 void sf_journaling_note_event(void)

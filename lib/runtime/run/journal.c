@@ -15,7 +15,6 @@
 #define STRETCHES_PREPARED 512
 
 static const char UNNAMED[] = "an event";
-static const char BY_EVENTS[] = "";
 
 struct sf_journal *sf_journal_state;
 static const char *event_name = UNNAMED;
@@ -63,9 +62,13 @@ static bool may_write(void)
     return sf_journal_is_kept();
 }
 
-static uint32_t find_account(enum sf_activity activity, const char *reason)
+static uint32_t find_account(enum sf_activity activity, const char *name, const char *remark)
 {
-    const size_t length = strnlen(reason, SF_JOURNAL_REASON_SIZE - 1);
+    static SF_LOCAL char reason[SF_JOURNAL_REASON_SIZE];
+    const size_t name_length = strnlen(name, sizeof reason - 1);
+    const size_t length = name_length + strnlen(remark, sizeof reason - 1 - name_length);
+    memcpy(reason, name, name_length);
+    memcpy(reason + name_length, remark, length - name_length);
     uint64_t hash = activity;
     for (size_t i = 0; i < length; i++)
         hash = (hash ^ (unsigned char)reason[i]) * HASH_FACTOR;
@@ -94,6 +97,7 @@ static void prepare_stretches(const struct sf_journal *journal)
     prepared_until = next + STRETCHES_PREPARED;
 }
 
+/* `name` is NULL unless events may replace it. */
 static bool begin_stretch(enum sf_activity activity, const char *reason, const char *name,
                           struct sf_span ticks)
 {
@@ -103,8 +107,10 @@ static bool begin_stretch(enum sf_activity activity, const char *reason, const c
     const uint64_t time = sf_clock_ns();
     prepare_stretches(journal);
     sf_journal_close_stretch(journal, time);
-    journal->open = (struct sf_stretch){time, ticks, 0, activity, find_account(activity, name)};
+    journal->open = (struct sf_stretch){time, ticks, 0, activity,
+                                        find_account(activity, name ? name : "", reason)};
     journal->open_reason = reason;
+    journal->is_named_by_events = name != NULL;
     journal->leading_event = NULL;
     journal->votes = 0;
     journal->repeats_until = 0;
@@ -129,7 +135,7 @@ static struct sf_span here(void)
 void sf_journal_note(enum sf_activity activity, const char *reason)
 {
     if (sf_journal_is_kept() && !is_rolling_back() && !goes_on(activity, reason))
-        (void)begin_stretch(activity, reason, reason, here());
+        (void)begin_stretch(activity, reason, NULL, here());
 }
 
 static void add_grant(struct sf_span ticks, enum sf_activity activity, const char *reason,
@@ -144,12 +150,12 @@ static void add_grant(struct sf_span ticks, enum sf_activity activity, const cha
 
 void sf_journal_note_grant(struct sf_span ticks, enum sf_activity activity, const char *reason)
 {
-    add_grant(ticks, activity, reason, reason);
+    add_grant(ticks, activity, reason, NULL);
 }
 
-void sf_journal_note_step(struct sf_span ticks, const char *otherwise)
+void sf_journal_note_step(struct sf_span ticks, const char *otherwise, const char *remark)
 {
-    add_grant(ticks, SF_DOING_COUPLED, BY_EVENTS, otherwise);
+    add_grant(ticks, SF_DOING_COUPLED, remark, otherwise);
 }
 
 void sf_journal_name_events(const char *name)
@@ -160,7 +166,7 @@ void sf_journal_name_events(const char *name)
 void sf_journal_note_event(void)
 {
     struct sf_journal *const journal = sf_journal_state;
-    if (!journal || !goes_on(SF_DOING_COUPLED, BY_EVENTS) ||
+    if (!journal || !journal->is_named_by_events ||
         (event_name == UNNAMED && journal->leading_event))
         return;
     if (event_name != journal->leading_event && journal->votes > 0) {
@@ -168,19 +174,19 @@ void sf_journal_note_event(void)
         return;
     }
     if (event_name != journal->leading_event)
-        journal->open.account = find_account(SF_DOING_COUPLED, event_name);
+        journal->open.account = find_account(SF_DOING_COUPLED, event_name, journal->open_reason);
     journal->leading_event = event_name;
     journal->votes += event_name != UNNAMED;
 }
 
 void sf_journal_note_rollback(struct sf_span window)
 {
-    if (sf_journal_is_kept() && begin_stretch(SF_DOING_ROLLBACK, NULL, event_name, window))
+    if (sf_journal_is_kept() && begin_stretch(SF_DOING_ROLLBACK, event_name, NULL, window))
         sf_journal_state->repeats_until = window.from;
 }
 
 void sf_journal_close(void)
 {
     if (sf_journal_is_kept())
-        (void)begin_stretch(SF_DOING_EXIT, "", "", here());
+        (void)begin_stretch(SF_DOING_EXIT, "", NULL, here());
 }

@@ -26,8 +26,9 @@ void sf_journal_note(enum sf_activity activity, const char *reason);
 /* A quantum, which joins those before it if they have the same activity and reason. */
 void sf_journal_note_grant(struct sf_span ticks, enum sf_activity activity, const char *reason);
 
-/* A coupled quantum whose stretch is named after its events, or `otherwise` if it has none. */
-void sf_journal_note_step(struct sf_span ticks, const char *otherwise);
+/* A coupled quantum whose stretch is named after its events, or `otherwise` if it has none. The
+ * remark stands behind the name. */
+void sf_journal_note_step(struct sf_span ticks, const char *otherwise, const char *remark);
 
 /* The name of the events that are reported next. The text has to last that long. */
 void sf_journal_name_events(const char *name);
