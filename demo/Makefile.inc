@@ -72,7 +72,8 @@ demo_systemc_platform_SOURCES = demo/systemc/platform.cpp demo/systemc/periphera
 	demo/cli/values.c demo/platform/arrivals.c
 endif
 
-EXTRA_DIST += demo/examples/hello_firmware.c demo/examples/shim.c demo/examples/relink.c demo/examples/loops
+EXTRA_DIST += demo/examples/hello_firmware.c demo/examples/shim.c demo/examples/relink.c demo/examples/loops \
+	demo/examples/tutorial
 
 if UNICORN
 noinst_PROGRAMS += demo/examples/unicorn-plain demo/examples/unicorn-linked

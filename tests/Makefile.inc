@@ -12,7 +12,7 @@ EXTRA_DIST += tests/e2e/command.sh tests/e2e/demo.sh tests/e2e/faults.sh tests/e
 	tests/e2e/conditions.sh tests/e2e/cores.sh tests/e2e/guide.sh tests/e2e/loops.sh tests/e2e/recipes.sh \
 	tests/support/looping.sh tests/wrapped/loop_machine.h tests/wrapped/loops.c \
 	tests/e2e/wrapped_cores.sh tests/wrapped/hooked.h tests/wrapped/smp_loop.c \
-	tests/e2e/timeline.sh \
+	tests/e2e/manual.sh tests/e2e/timeline.sh tests/support/messages.pl \
 	tests/consumer tests/e2e/install.sh tests/e2e/packages.sh tests/support/example.sh \
 	tests/support/threads.h tests/support/verifying.sh \
 	tests/support/lib.sh tests/support/unwrapped.h tests/support/wrapping.sh tests/programs/own_firmware.c \
@@ -171,7 +171,8 @@ TESTS += tests/e2e/verify.sh tests/e2e/verify_causes.sh
 TESTS += tests/e2e/conditions.sh tests/e2e/loops.sh tests/e2e/recipes.sh tests/e2e/wrapped_cores.sh
 TESTS += tests/e2e/timeline.sh tests/e2e/command.sh tests/e2e/patching.sh tests/e2e/released.sh tests/e2e/sweep.sh
 endif
-TESTS += tests/e2e/guide.sh tests/e2e/install.sh tests/e2e/layers.sh tests/e2e/project.sh $(UNIT_TESTS)
+TESTS += tests/e2e/guide.sh tests/e2e/install.sh tests/e2e/layers.sh tests/e2e/manual.sh \
+	tests/e2e/project.sh $(UNIT_TESTS)
 
 # Starts a one-node Slurm on loopback; needs slurm-wlm and munge.
 check-slurm: all

@@ -1,5 +1,5 @@
 #!/bin/bash
-# The loops to which docs/wrapping.md and docs/cores.md add specfork's calls.
+# The loops to which docs/linking.md and docs/cores.md add specfork's calls.
 # shellcheck source=tests/support/lib.sh
 . "$SOURCE/tests/support/lib.sh"
 
@@ -100,7 +100,7 @@ test_a_verilator_bench_with_threads() {
 test_the_guide_shows_code_of_the_examples() {
     local shown all
     all=$(cat "$EXAMPLES"/* "$SOURCE/tests/hazards/thread_pool.c")
-    awk '/^```$/ { file = "" } file { print >file } /^```c/ { file = "shown" ++count }' "$SOURCE"/docs/{wrapping,cores}.md
+    awk '/^```$/ { file = "" } file { print >file } /^```c/ { file = "shown" ++count }' "$SOURCE"/docs/{linking,cores}.md
     [ -e shown4 ]
     for shown in shown*; do
         [[ $all == *"$(cat "$shown")"* ]] || fail "no example has: $(cat "$shown")"

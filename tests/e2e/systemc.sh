@@ -29,7 +29,7 @@ platform() {
 test_a_model_that_overshoots_even_one_tick_is_reported() {
     expect_status 0 "$SPECFORK" run --watch irq --report report.json -- "$DESIGNS" coarse 10000
     expect_field missed -gt 0
-    expect_text "no margin can cover it" err
+    expect_text "checks its quantum too seldom" err
 }
 
 test_an_overshoot_widens_the_lead() {

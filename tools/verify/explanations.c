@@ -17,7 +17,7 @@ static const struct explanation explanations[CAUSE_COUNT] = {
         {"shared-memory", "memory that is shared by two cores",
          "One core sees what another writes a part of a quantum too early or "
          "too late. Name the functions that access it with --read and --write, or call "
-         "specfork_read() and specfork_write(). For SystemC, docs/cores.md lists what passes "
+         "specfork_read() and specfork_write(). For SystemC, docs/exactness.md lists what passes "
          "unseen."},
     [CAUSE_SLICE_END] = {"slice-end", "the result depends on where a slice ends",
                          "Two short slices do not equal one long one: the model drops a "

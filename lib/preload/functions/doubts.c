@@ -12,7 +12,7 @@
 
 #define NAME_SIZE 200
 #define NEAR_OBJECT ((uintptr_t)64 << 10)
-#define THREE_CALLS "add the three calls to its loop (docs/wrapping.md)"
+#define THREE_CALLS "add the three calls to its loop (docs/linking.md)"
 
 static char refusal[sizeof((struct findings *)NULL)->refusal];
 static enum refusal_kind refusal_kind;

@@ -151,8 +151,8 @@ bool specfork_private_leave_speculation(void)
 void specfork_private_overshot(uint64_t when)
 {
     if (sf_process->role != SF_ROLE_SCOUT)
-        miss(when, "the simulator runs on for about a tenth of its global quantum when it is "
-                   "granted one tick, so no margin can cover it; lower its global quantum");
+        miss(when, "the CPU model checks its quantum too seldom to stop there; lower the global "
+                   "quantum");
 }
 
 bool specfork_private_is_scout(void)
