@@ -28,7 +28,7 @@ accounts_for_the_run() {
     traced --mode "$1" -- "$TICKER" 3000 100
     expect_same out <(SPECFORK_MODE=coupled "$TICKER" 3000 100)
     expect_speculation
-    holds 'pairs | all(.[0].ts + .[0].dur - .[1].ts | fabs < 0.01)'
+    holds 'pairs | all(.[0].ts + .[0].dur == .[1].ts)'
     holds 'map(select(.args.quanta)) | ticks == $report.ticks and (pairs | all(.[0].args.until == .[1].args.from))'
     holds 'of("coupled") | ticks >= $report.coupled_ticks and ticks < $report.ticks / 2'
     holds 'of("rollback") | length == $report.rollbacks and all(.args.from % 1000 == 5)'
@@ -55,7 +55,7 @@ test_a_system_call_is_named() {
 }
 
 test_a_hooked_function_is_named() {
-    build_shared
+    build_shared -g
     traced --mode checkpoint "${STEP[@]}" -- ./driver step
     holds 'of("rollback") | length > 0 and all(.name == "rollback: model_raise")'
     holds 'named("coupled: model_raise") | length > 0'
@@ -113,8 +113,8 @@ test_a_long_run_keeps_its_totals() {
     need jq
     expect_status 0 "$SPECFORK" run --timeline trace.json --mode off --forecast periodic -- "$TICKER" 900000 3
     expect_text "only the first 500000 stretches" err
-    sed -n '/^"otherData"/,$p' trace.json | sed '1s/^/{/' >rest.json
-    jq -e '.otherData | .whole == false and (.totals | map(.count) | add) > 590000' rest.json
+    sed '/^]},$/{s/,/}/; q}' trace.json >totals.json
+    jq -e '.otherData | .whole == false and (.totals | map(.count) | add) > 590000' totals.json
 }
 
 test_a_script_shows_its_first_simulation() {

@@ -10,6 +10,9 @@
 
 #define FORMAT_VERSION 1
 #define TOTALS_SHOWN 5
+/* An eighth of a microsecond is exact in floating point. With finer times, Perfetto's rounding
+ * makes neighbours overlap, and it drops them. */
+#define GRAIN_NS 125
 #define THREAD "\"pid\":1,\"tid\":1"
 
 static const char *path;
@@ -29,6 +32,11 @@ static void put_text(FILE *to, const char *text)
     json_decref(string);
 }
 
+static uint64_t since_start(uint64_t time)
+{
+    return (time - file.began) / GRAIN_NS * GRAIN_NS;
+}
+
 /* The format counts in microseconds. */
 static void put_time(FILE *to, const char *key, uint64_t nanoseconds)
 {
@@ -42,8 +50,8 @@ static void begin_slice(FILE *to, const char *name, const char *category, struct
     (void)fputs(",\n{\"name\":", to);
     put_text(to, name);
     (void)fprintf(to, ",\"cat\":\"%s\",\"ph\":\"X\"," THREAD, category);
-    put_time(to, "ts", wall.from - file.began);
-    put_time(to, "dur", wall.until - wall.from);
+    put_time(to, "ts", since_start(wall.from));
+    put_time(to, "dur", since_start(wall.until) - since_start(wall.from));
 }
 
 static void put_stretch(FILE *to, const struct sf_stretch *stretch, struct sf_span wall)
@@ -62,7 +70,7 @@ static void put_progress(FILE *to, uint64_t time, uint64_t tick)
 {
     const uint64_t per_second = file.journal->ticks_per_second;
     (void)fputs(",\n{\"name\":\"simulated\",\"ph\":\"C\"," THREAD, to);
-    put_time(to, "ts", time - file.began);
+    put_time(to, "ts", since_start(time));
     (void)fprintf(to, ",\"args\":{\"%s\":%.15g}}", per_second ? "seconds" : "ticks",
                   (double)tick / (double)sf_max(1, per_second));
 }
@@ -102,20 +110,21 @@ static bool is_whole(void)
     return file.stretch_count == file.journal->stretch_count;
 }
 
+/* Perfetto reads a file in blocks, and needs all of otherData in one. */
 static void put_trace(FILE *to)
 {
+    (void)fprintf(to,
+                  "{\"otherData\":{\"version\":%d,\"ticks_per_second\":%" PRIu64
+                  ",\"whole\":%s,\"totals\":[",
+                  FORMAT_VERSION, file.journal->ticks_per_second, is_whole() ? "true" : "false");
+    put_totals(to);
     (void)fputs(
-        "{\"traceEvents\":[\n"
+        "\n]},\n\"traceEvents\":[\n"
         "{\"name\":\"process_name\",\"ph\":\"M\"," THREAD ",\"args\":{\"name\":\"specfork\"}},\n"
         "{\"name\":\"thread_name\",\"ph\":\"M\"," THREAD ",\"args\":{\"name\":\"wall time\"}}",
         to);
     put_stretches(to);
-    (void)fprintf(to,
-                  "\n],\n\"otherData\":{\"version\":%d,\"ticks_per_second\":%" PRIu64
-                  ",\"whole\":%s,\"totals\":[",
-                  FORMAT_VERSION, file.journal->ticks_per_second, is_whole() ? "true" : "false");
-    put_totals(to);
-    (void)fputs("\n]}}\n", to);
+    (void)fputs("\n]}\n", to);
 }
 
 void timeline_save(void)
