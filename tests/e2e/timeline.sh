@@ -75,7 +75,7 @@ test_conflicts_in_memory_are_named() {
     holds 'named("rollback: cores met in memory") | length > 0'
 }
 
-test_names_stay_text() {
+test_systemc_names_are_found_and_stay_text() {
     [ -x "$PLATFORM" ] || skip "SystemC is not installed"
     cat >odd.cpp <<'END'
 #include <systemc>
@@ -85,6 +85,7 @@ volatile double seen;
 __attribute__((noinline)) void stamp() { seen = sc_time_stamp().to_seconds(); }
 struct Top : sc_module {
     SC_CTOR(Top) { SC_THREAD(cpu); SC_THREAD(timer); }
+    sc_signal<int> debug{"debug"};
     sc_event quoted{"a\"b\\c"}, raw{"d\xff\x1b"};
     void timer() { for (;;) for (sc_event *event : {&quoted, &raw}) { event->notify(33, SC_US); wait(*event); } }
     void cpu() {
@@ -92,6 +93,7 @@ struct Top : sc_module {
         keeper.reset();
         for (int i = 1;; i++) {
             if (i % 7777 == 0) stamp();
+            if (i % 9999 == 0) debug.write(i);
             keeper.inc(sc_time(10, SC_NS));
             if (keeper.need_sync()) keeper.sync();
         }
@@ -106,7 +108,8 @@ int sc_main(int, char **) {
 END
     $CXX -std=c++17 odd.cpp -lsystemc -o odd
     traced --mode checkpoint -- ./odd
-    holds 'map(.name) | index("coupled: top.a\"b\\c") and index("coupled: top.d??") and index("rollback: sc_time_stamp@stamp")'
+    holds 'map(.name) | index("coupled: top.a\"b\\c") and index("coupled: top.d??") and index("rollback: sc_time_stamp@stamp") and
+        index("rollback: top.debug")'
 }
 
 test_a_long_run_keeps_its_totals() {
@@ -123,9 +126,28 @@ test_a_script_shows_its_first_simulation() {
     holds 'map(select(.args.quanta)) | ticks == 3000'
 }
 
+test_a_child_of_the_simulator_is_left_out() {
+    cat >forking.c <<'END'
+#include <specfork.h>
+#include <sys/wait.h>
+#include <unistd.h>
+int main(void) {
+    specfork_start(NULL);
+    for (uint64_t now = 0; now < 1000; now += specfork_quantum(now, 10))
+        if (now == 500 && fork() > 0) wait(NULL);
+    return 0;
+}
+END
+    $CC -I"$SOURCE/include" forking.c -L"$BUILD/lib/.libs" -Wl,-rpath,"$BUILD/lib/.libs" -lspecfork -o forking
+    traced --mode coupled -- ./forking
+    holds 'of("coupled") | map(.args.quanta) == [1000]'
+}
+
 test_a_bad_path_is_refused_before_the_run() {
     refused "cannot write" run --timeline absent/trace.json -- "$TICKER" 300 100
+    refused "name the same file" run --timeline both.json --report both.json -- "$TICKER" 300 100
     [ ! -s out ]
+    (ulimit -f 1000 && refused "see ulimit -f" run --timeline trace.json -- "$TICKER" 300 100)
 }
 
 # on_terminal SHELL_COMMAND: what the terminal gets is in `shown`.
@@ -134,25 +156,33 @@ on_terminal() {
     TERM=xterm expect_status 0 script -qfec "$1" shown
 }
 
-# What is left of each line once it has been overwritten.
+# Without the status line and the terminal's commands.
 screen() {
-    sed -e '/^Script /d' -e '/^$/d' -e 's/\r$//' -e 's/.*\r\x1b\[K//' shown
+    sed -z -e 's/\x1b7\x1b\[A\rspecfork: [^\x1b]*\x1b\[K\r*\n\x1b8//g' -e 's/\x1b\(D\|7\|8\|\[[ALM]\)//g' -e 's/\r//g' shown |
+        sed -e '/^Script /d' -e '/^$/d'
 }
 
-test_progress_makes_way_for_the_simulators_errors() {
+# shellcheck disable=SC2016
+AWAIT='count() { grep -ac "specfork: 3000 ticks simulated, .* per second" shown; }
+await() { seen=$(count); until [ "$(count)" -gt "$seen" ]; do sleep 0.05; done; }'
+
+test_progress_leaves_the_simulator_its_terminal() {
     cat >waiting <<END
-await() { until [ "\$(grep -ao 'specfork: 3000 ticks simulated, .* per second' shown | wc -l)" -ge \$1 ]; do sleep 0.05; done; }
-[ -t 2 ] && echo first >&2
+$AWAIT
+[ /proc/self/fd/2 -ef /proc/self/fd/0 ] && echo first >&2
 "$TICKER" 300 100
-await 1
-printf 'half a ' >&2
-sleep 0.6
+printf 'half a ' >/dev/tty
+await
+await
 echo line >&2
-await 2
+await
+await
 END
     on_terminal "'$SPECFORK' run -- sh waiting >output"
-    expect_same <(screen | sed 's/ rollbacks.*//; s/events,.*/events/') <(printf '%s\n' first "half a line" "specfork: 3 events")
+    expect_same <(screen | sed 's/events,.*/events/') <(printf '%s\n' first "half a line" "specfork: 3 events")
     expect_same output <(SPECFORK_MODE=coupled "$TICKER" 300 100)
+    # A new row after the simulator's line, as the old one would now cover that; and none at the end.
+    [ "$(grep -aoE $'\x1b\\[[LM]|line' shown | tr -d '\033[' | xargs)" = "L line L M" ]
 }
 
 test_no_progress_where_output_could_meet_it() {
@@ -160,14 +190,6 @@ test_no_progress_where_output_could_meet_it() {
     on_terminal "$run $slow & $run $slow | cat & $run --quiet $slow >output & TERM=dumb $run $slow >output & $run $slow >output 2>errors; wait"
     [ "$(grep -c "3 events" shown)" = 3 ]
     if grep simulated shown errors; then fail "it was shown"; fi
-}
-
-test_what_outlives_the_run_keeps_its_standard_error() {
-    cat >leaving <<END
-"$TICKER" 300 100
-setsid -f sh -c 'for i in \$(seq 1000); do [ -e ended ] || sleep 0.05; done; echo afterwards >&2'
-END
-    on_terminal "'$SPECFORK' run -- sh leaving >output; touch ended; until grep -q ^afterwards shown; do sleep 0.05; done"
 }
 
 run_tests

@@ -34,6 +34,28 @@ void output_check(const char *path)
     free(copy);
 }
 
+/* To be freed. */
+static char *with_real_folder(const char *path)
+{
+    char *const copy = format_text("%s", path);
+    char *const folder = realpath(dirname(copy), NULL);
+    const char *const slash = strrchr(path, '/');
+    char *const whole = format_text("%s/%s", folder ? folder : copy, slash ? slash + 1 : path);
+    free(folder);
+    free(copy);
+    return whole;
+}
+
+bool output_is_same(const char *path, const char *other)
+{
+    char *const first = with_real_folder(path);
+    char *const second = with_real_folder(other);
+    const bool is_same = is_replaceable(path) && strcmp(first, second) == 0;
+    free(first);
+    free(second);
+    return is_same;
+}
+
 struct output output_open(const char *path)
 {
     char *const temporary = is_replaceable(path) ? format_text("%s.%d.tmp", path, getpid()) : NULL;

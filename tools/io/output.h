@@ -2,6 +2,7 @@
 #ifndef TOOLS_OUTPUT_H
 #define TOOLS_OUTPUT_H
 
+#include <stdbool.h>
 #include <stdio.h>
 
 struct output {
@@ -13,5 +14,7 @@ struct output output_open(const char *path);
 void output_close(struct output *output);
 /* Refuses now, before a long run, a path that output_open() would refuse. */
 void output_check(const char *path);
+/* Whether one file would replace the other. Neither need exist yet. */
+bool output_is_same(const char *path, const char *other);
 
 #endif

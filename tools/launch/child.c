@@ -21,7 +21,10 @@ static struct sigaction original_child_action;
 
 void child_init(void)
 {
-    (void)sigprocmask(SIG_BLOCK, NULL, &original_mask);
+    sigset_t too_large; /* gives EFBIG and so a message instead */
+    (void)sigemptyset(&too_large);
+    (void)sigaddset(&too_large, SIGXFSZ);
+    (void)sigprocmask(SIG_BLOCK, &too_large, &original_mask);
     (void)sigaction(SIGCHLD, &(struct sigaction){.sa_handler = SIG_DFL}, &original_child_action);
 }
 

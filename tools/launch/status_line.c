@@ -1,32 +1,47 @@
 #include "launch/status_line.h"
 
 #include "arguments/flags.h"
+#include "base/compiler.h"
+#include "io/clock.h"
 #include "launch/foreground.h"
 
-#include <errno.h>
 #include <fcntl.h>
-#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/inotify.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <termios.h>
 #include <unistd.h>
 
-#define CLEAR_LINE "\r\033[K"
 #define REDRAW_US 250000
+#define FIRST_SILENCE_SECONDS 1
 #define USUAL_COLUMNS 80
-/* More than a pseudo-terminal holds. Whoever writes on after that has outlived the run. */
-#define MOST_BLOCKS_LEFT 64
+
+/* Each of these keeps the cursor where it is in its own row, which may hold a prompt. */
+#define DOWN "\033D" /* scrolls if it has to */
+#define UP "\033[A"
+#define SAVE "\0337"
+#define RESTORE "\0338"
+#define INSERT_ROW DOWN SAVE UP "\033[L" RESTORE
+#define FILL_ROW SAVE UP "\r%.*s\033[K\r\n" RESTORE
+#define DELETE_ROW SAVE UP "\033[M" RESTORE UP
+
+/* A terminal can be written by either name. */
+enum {
+    BY_DEVICE,
+    BY_DEV_TTY
+};
 
 static struct {
     struct child *child; /* NULL if there is no line */
     char *(*describe)(struct child *child);
-    int master;
-    struct event *readable;
+    int watches[2];
+    int fd; /* by the name that others use less, as their writes cannot be told from ours */
     struct event *timer;
     bool is_shown;
-    bool is_in_line; /* the simulator has begun one, and not ended it */
+    double silent_since;
+    double silence; /* that is needed before the line is shown */
 } line;
 
 static bool output_stays_off_the_terminal(void)
@@ -36,61 +51,47 @@ static bool output_stays_off_the_terminal(void)
            (S_ISREG(status.st_mode) || (S_ISCHR(status.st_mode) && !isatty(STDOUT_FILENO)));
 }
 
-static bool is_in_foreground(void)
+/* Not in the background, nor while a program reads single keys or a password. */
+static bool is_terminal_free(void)
 {
     const int group = tcgetpgrp(STDERR_FILENO);
-    return group < 0 || group == getpgrp() || group == line.child->pid;
+    struct termios settings;
+    return (group < 0 || group == getpgrp() || group == line.child->pid) &&
+           tcgetattr(STDERR_FILENO, &settings) == 0 &&
+           (settings.c_lflag & (ICANON | ECHO)) == (ICANON | ECHO);
 }
 
-static void put(const char *bytes, size_t size)
+static bool was_written(int watch)
 {
-    while (size > 0) {
-        const ssize_t written = write(STDERR_FILENO, bytes, size);
-        if (written < 0 && errno != EAGAIN && errno != EINTR)
-            return;
-        if (written < 0) {
-            (void)poll(&(struct pollfd){STDERR_FILENO, POLLOUT, 0}, 1, -1);
-            continue;
-        }
-        bytes += written;
-        size -= (size_t)written;
-    }
+    char events[1024];
+    bool any = false;
+    while (read(watch, events, sizeof events) > 0)
+        any = true;
+    return any;
 }
 
-static void clear(void)
+/* Each line that is left behind doubles the wait for the next, so there are few. */
+static void notice_other_writers(void)
 {
-    if (line.is_shown && is_in_foreground())
-        put(CLEAR_LINE, strlen(CLEAR_LINE));
+    const bool by_dev_tty = was_written(line.watches[BY_DEV_TTY]);
+    if (!was_written(line.watches[BY_DEVICE]) && !by_dev_tty)
+        return;
+    line.silent_since = seconds_now();
+    line.silence *= line.is_shown ? 2 : 1;
     line.is_shown = false;
 }
 
-/* Returns false if there was nothing, and leaves errno. */
-static bool relay(int from)
-{
-    char block[4096];
-    const ssize_t size = read(from, block, sizeof block);
-    if (size <= 0)
-        return false;
-    clear();
-    put(block, (size_t)size);
-    line.is_in_line = block[size - 1] != '\n';
-    return true;
-}
-
-static void on_readable(evutil_socket_t fd, short what, void *context)
-{
-    (void)what;
-    (void)context;
-    (void)relay(fd);
-}
-
-/* Returns the number of columns. */
-static size_t pass_on_size(void)
+static void draw(const char *text)
 {
     struct winsize size = {0};
-    if (ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0)
-        (void)ioctl(line.master, TIOCSWINSZ, &size);
-    return size.ws_col ? size.ws_col : USUAL_COLUMNS;
+    (void)ioctl(STDERR_FILENO, TIOCGWINSZ, &size);
+    notice_other_writers();
+    if (seconds_now() - line.silent_since < line.silence)
+        return;
+    (void)dprintf(line.fd, "%s" FILL_ROW, line.is_shown ? "" : INSERT_ROW,
+                  (size.ws_col ? size.ws_col : USUAL_COLUMNS) - 1, text);
+    (void)was_written(line.watches[line.fd == STDERR_FILENO ? BY_DEVICE : BY_DEV_TTY]);
+    line.is_shown = true;
 }
 
 static void on_timer(evutil_socket_t fd, short what, void *context)
@@ -98,31 +99,29 @@ static void on_timer(evutil_socket_t fd, short what, void *context)
     (void)fd;
     (void)what;
     (void)context;
-    const size_t columns = pass_on_size();
     char *const text = line.describe(line.child);
-    line.is_shown = text && !line.is_in_line && is_in_foreground();
-    if (line.is_shown)
-        (void)dprintf(STDERR_FILENO, CLEAR_LINE "%.*s", (int)columns - 1, text);
+    if (text && is_terminal_free())
+        draw(text);
+    else
+        notice_other_writers();
     free(text);
 }
 
-/* Returns its other end, or -1. Newlines are left to the real terminal. */
-static int open_pseudo_terminal(void)
+static int watch_writes(const char *path)
 {
-    struct termios settings;
-    line.master = posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC | O_NONBLOCK);
-    const bool is_ready = line.master > STDERR_FILENO && unlockpt(line.master) == 0 &&
-                          tcgetattr(STDERR_FILENO, &settings) == 0;
-    const int slave =
-        is_ready ? ioctl(line.master, TIOCGPTPEER, O_RDWR | O_NOCTTY | O_CLOEXEC) : -1;
-    if (slave < 0) {
-        (void)close(line.master);
-        return -1;
-    }
-    settings.c_oflag &= ~(tcflag_t)OPOST;
-    (void)tcsetattr(slave, TCSANOW, &settings);
-    (void)pass_on_size();
-    return slave;
+    const int watch = inotify_init1(IN_NONBLOCK | IN_CLOEXEC);
+    if (watch < 0 || inotify_add_watch(watch, path, IN_MODIFY) >= 0)
+        return watch;
+    (void)close(watch);
+    return -1;
+}
+
+static void close_descriptors(void)
+{
+    for (size_t i = 0; i < SF_COUNT(line.watches); i++)
+        (void)close(line.watches[i]);
+    if (line.fd != STDERR_FILENO)
+        (void)close(line.fd);
 }
 
 void status_line_begin(struct child *child, char *(*describe)(struct child *child))
@@ -131,47 +130,31 @@ void status_line_begin(struct child *child, char *(*describe)(struct child *chil
     if (!isatty(STDERR_FILENO) || (terminal && strcmp(terminal, "dumb") == 0) ||
         !output_stays_off_the_terminal())
         return;
-    const int slave = open_pseudo_terminal();
-    if (slave < 0)
+    const bool is_controlling = tcgetpgrp(STDERR_FILENO) >= 0;
+    line.fd = is_controlling ? open("/dev/tty", O_WRONLY | O_CLOEXEC) : STDERR_FILENO;
+    line.watches[BY_DEVICE] = watch_writes("/proc/self/fd/2");
+    line.watches[BY_DEV_TTY] = watch_writes("/dev/tty");
+    if (line.fd < 0 || line.watches[BY_DEVICE] < 0 || line.watches[BY_DEV_TTY] < 0) {
+        close_descriptors();
         return;
-    child->streams[STDERR_FILENO] = slave;
+    }
     line.child = child;
     line.describe = describe;
-    line.readable =
-        event_new(foreground_base(), line.master, EV_READ | EV_PERSIST, on_readable, NULL);
+    line.silent_since = seconds_now();
+    line.silence = FIRST_SILENCE_SECONDS;
     line.timer = event_new(foreground_base(), -1, EV_PERSIST, on_timer, NULL);
-    (void)event_add(line.readable, NULL);
     (void)event_add(line.timer, &(struct timeval){0, REDRAW_US});
-}
-
-/* What the run has left in the background keeps its standard error for as long as it lives. */
-static void relay_in_background(void)
-{
-    if (fork() != 0)
-        return;
-    (void)setsid();
-    (void)dup2(line.master, STDIN_FILENO);
-    (void)fcntl(STDIN_FILENO, F_SETFL, 0);
-    (void)close(STDOUT_FILENO);
-    closefrom(STDERR_FILENO + 1);
-    while (relay(STDIN_FILENO))
-        continue;
-    _exit(EXIT_SUCCESS);
 }
 
 void status_line_end(void)
 {
     if (!line.child)
         return;
-    event_free(line.readable);
     event_free(line.timer);
-    clear();
-    (void)close(line.child->streams[STDERR_FILENO]);
-    errno = 0;
-    for (unsigned i = 0; i < MOST_BLOCKS_LEFT && relay(line.master); i++)
-        continue;
-    if (errno != EIO)
-        relay_in_background();
-    (void)close(line.master);
+    const bool is_free = is_terminal_free();
+    notice_other_writers();
+    if (line.is_shown && is_free)
+        (void)dprintf(line.fd, DELETE_ROW);
+    close_descriptors();
     line.child = NULL;
 }

@@ -1,7 +1,7 @@
-/* A line at the bottom of the terminal that says how far a run has got.
+/* A line on the terminal that says how far a run has got.
  *
- * There is none if the simulator's output, or a reader of it, could reach that terminal. Its
- * standard error does, so it gets a pseudo-terminal, and the line makes way for what comes through.
+ * The simulator keeps the terminal as it is. So the line stands above the cursor, where it covers
+ * nothing, and is drawn only while nobody else writes there. After other output it is left behind.
  */
 #ifndef TOOLS_STATUS_LINE_H
 #define TOOLS_STATUS_LINE_H

@@ -94,7 +94,9 @@ static void drop_discarded_ticks(struct sf_stretch *stretches, size_t count)
 bool journal_file_finish(struct journal_file *file)
 {
     struct sf_journal *const journal = file->journal;
-    file->ended = nanoseconds_now();
+    const bool has_exited_early =
+        journal->simulations > 1 && journal->open.activity == SF_DOING_EXIT;
+    file->ended = has_exited_early ? journal->open.began : nanoseconds_now();
     sf_journal_close_stretch(journal, file->ended);
     if (journal->stretch_count == 0)
         return false;

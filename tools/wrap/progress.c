@@ -6,7 +6,6 @@
 
 #include <stdlib.h>
 
-#define QUIET_SECONDS 1
 /* The speed is that of the last one or two of these. */
 #define SPEED_SECONDS 2
 
@@ -15,7 +14,6 @@ struct reading {
     uint64_t ticks;
 };
 
-static double began;
 static struct reading older, newer;
 
 static uint64_t ticks_in_a_second(struct reading now)
@@ -44,10 +42,9 @@ char *progress_describe(struct child *child)
     const bool is_complete = json_is_true(json_object_get(child->report, "complete"));
     const struct reading now = {
         seconds_now(), (uint64_t)child_count(child, is_complete ? "ticks" : "private_now")};
-    if (began == 0 || !child->report)
+    if (newer.seconds == 0 || !child->report)
         older = newer = now;
-    began = began > 0 ? began : now.seconds;
-    if (now.seconds - began < QUIET_SECONDS || now.ticks == 0 || now.seconds == older.seconds)
+    if (now.ticks == 0 || now.seconds == older.seconds)
         return NULL;
     const uint64_t per_second = (uint64_t)child_count(child, "ticks_per_second");
     char *const time = rounded_length(now.ticks, per_second, 10000);

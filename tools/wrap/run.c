@@ -1,6 +1,8 @@
 /* specfork run */
 #include "arguments/commands.h"
 #include "arguments/flags.h"
+#include "io/output.h"
+#include "io/status.h"
 #include "launch/foreground.h"
 #include "launch/preloading.h"
 #include "launch/status_line.h"
@@ -48,6 +50,8 @@ int command_run(int argc, char **argv)
     struct child child = {flags_parse_with_command(argc, argv, flags),
                           .streams = {INHERITED, INHERITED, INHERITED}};
     char *const report_path = take_report_path();
+    if (timeline && report_path && output_is_same(timeline, report_path))
+        errx(STATUS_FAILED, "--timeline and --report name the same file; give each its own");
     preloading_prepare_as_needed(child.command[0]);
 
     if (timeline)

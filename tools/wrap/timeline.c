@@ -151,7 +151,7 @@ void timeline_summarise(void)
 {
     const double wall = (double)(file.ended - file.began);
     if (file.total_count > 0)
-        warnx("most of the wall time went to these; '%s' has all", path);
+        warnx("most of the wall time went to these; see '%s' for more", path);
     for (size_t i = 0; i < sf_min(file.total_count, TOTALS_SHOWN); i++)
         (void)fprintf(stderr, "%7.1f%%  %s\n", 100 * (double)file.totals[i].nanoseconds / wall,
                       file.totals[i].name);

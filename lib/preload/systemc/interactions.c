@@ -2,6 +2,7 @@
 
 #include "contract/private.h"
 #include "preload/services/start.h"
+#include "preload/systemc/items.h"
 #include "preload/systemc/queue_forecast.h"
 
 uint64_t interactions_long_began = SF_NEVER;
@@ -36,11 +37,12 @@ static void report_as(const char *name, uint64_t when, unsigned traits)
     specfork_private_name_events(NULL);
 }
 
-static void report(uint64_t when, unsigned traits, struct cause *cause)
+/* Returns its name. */
+static const char *count_cause(struct cause *cause)
 {
     if (cause)
         cause_note(cause);
-    report_as(cause ? cause->name : NULL, when, traits);
+    return cause ? cause->name : NULL;
 }
 
 /* A wrong estimate costs another rollback, as the action is then late again. */
@@ -81,25 +83,38 @@ void interactions_note_activity(unsigned traits, struct cause *cause)
 {
     const uint64_t when = time_of_activity();
     if (is_news(when))
-        report(when, when == *sc_kernel_now ? traits : 0, cause);
+        report_as(count_cause(cause), when, when == *sc_kernel_now ? traits : 0);
 }
 
-static void report_action(uint64_t when, struct cause *cause)
+static void report_action(uint64_t when, struct cause *cause, const void *channel)
 {
     if (preload_is_plain || !is_news(when))
         return;
     const unsigned silence = design_is_all_watched ? 0 : SF_EVENT_SILENT;
-    report(when, silence | (queue_note_answer() ? SF_EVENT_FORESEEN : 0), cause);
+    const char *const name = count_cause(cause);
+    const struct item *const written = channel ? items_find(channel) : NULL;
+    report_as(written ? written->name : name, when,
+              silence | (queue_note_answer() ? SF_EVENT_FORESEEN : 0));
 }
 
 void interactions_note_action(struct initiator *initiator, struct cause *cause)
 {
-    report_action(time_of_action(initiator), cause);
+    report_action(time_of_action(initiator), cause, NULL);
+}
+
+static uint64_t time_of_past_action(const struct initiator *initiator)
+{
+    return initiator->is_ahead ? SPECFORK_WHEN_UNKNOWN : *sc_kernel_now;
 }
 
 void interactions_note_past_action(struct initiator *initiator, struct cause *cause)
 {
-    report_action(initiator->is_ahead ? SPECFORK_WHEN_UNKNOWN : *sc_kernel_now, cause);
+    report_action(time_of_past_action(initiator), cause, NULL);
+}
+
+void interactions_note_past_write(struct initiator *initiator, const void *channel)
+{
+    report_action(time_of_past_action(initiator), &initiator->actions, channel);
 }
 
 void interactions_note_call(uint64_t when, const char *name)

@@ -23,6 +23,7 @@ void interactions_note_action(struct initiator *initiator, struct cause *cause);
 
 /* The same, for something that it has done since its grant. */
 void interactions_note_past_action(struct initiator *initiator, struct cause *cause);
+void interactions_note_past_write(struct initiator *initiator, const void *channel);
 
 /* A function that --event names was called. `when` may be SPECFORK_WHEN_UNKNOWN. */
 void interactions_note_call(uint64_t when, const char *name);

@@ -10,7 +10,7 @@ void updates_check_slowly(struct initiator *initiator)
          channel = sc_kernel_next_update(channel)) {
         if (design_watches(channel) ||
             (!design_denies(channel) && (design_is_all_watched || design_is_heard(channel)))) {
-            interactions_note_past_action(initiator, &initiator->actions);
+            interactions_note_past_write(initiator, channel);
             return;
         }
     }

@@ -48,11 +48,14 @@ void sf_journaling_note_grant(uint64_t length, uint64_t longest, uint64_t wanted
         return;
     const struct sf_span ticks = {sf_run->timeline.now, sf_add(sf_run->timeline.now, length)};
     const char *const compulsion = length > 1 ? NULL : find_compulsion(wanted);
+    const bool is_planned = sf_run->counters.quanta < sf_process->coupled_until_call;
+    if (is_planned || (compulsion && sf_process->role == SF_ROLE_BACKUP))
+        sf_journal_end_rollback();
     if (length > 1)
         sf_journal_note_grant(ticks, SF_DOING_DECOUPLED, describe_guard());
     else if (compulsion)
         sf_journal_note_grant(ticks, SF_DOING_COUPLED, compulsion);
-    else if (sf_run->counters.quanta < sf_process->coupled_until_call)
+    else if (is_planned)
         sf_journal_note_step(ticks, "no event", " (mode auto found that faster)");
     else
         sf_journal_note_step(ticks, describe_eventless(longest), "");

@@ -2,6 +2,7 @@
 #include "base/message.h"
 #include "contract/private.h"
 #include "host/linux.h"
+#include "host/spawn.h"
 #include "runtime/api/accesses.h"
 #include "runtime/api/calls.h"
 #include "runtime/api/events.h"
@@ -33,6 +34,8 @@ static void leave_run_in_child(void)
 {
     if (sf_process->role == SF_ROLE_BACKUP)
         sf_backup_disown();
+    if (!sf_spawn_in_progress())
+        sf_journal_leave();
 }
 
 void specfork_private_leave_trunk(void)
@@ -109,10 +112,11 @@ static int start(const struct specfork_options *options)
     sf_forecast_init_periods(forecast == SF_FORECAST_AUTO || forecast == SF_FORECAST_PERIODIC);
     sf_run_take_role(first_role());
     sf_run_couple_calls_until(sf_process->role == SF_ROLE_COUPLED ? SF_NEVER : 0);
+    /* Both handlers only save work: a child's PID gives it away, and the sandbox stops an exit. */
+    if (sf_process->role == SF_ROLE_BACKUP || sf_journal_is_kept())
+        (void)pthread_atfork(NULL, NULL, leave_run_in_child);
     if (sf_process->role == SF_ROLE_BACKUP) {
         wake_allocator();
-        /* Both only save work: a child's PID gives it away, and the sandbox stops an exit. */
-        (void)pthread_atfork(NULL, NULL, leave_run_in_child);
         (void)atexit(stop_helper_at_exit);
     }
     sf_report_save_interim();

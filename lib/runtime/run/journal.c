@@ -54,7 +54,7 @@ void sf_journal_leave(void)
     sf_survey_disregard(SF_OWN_JOURNAL, (struct sf_span){0, 0});
 }
 
-/* A child of the simulator stops writing as soon as it has something of its own to say. */
+/* For a child of the simulator that ran no fork handlers. */
 static bool may_write(void)
 {
     if (sf_process->role != SF_ROLE_LEADER && sf_syscall(SYS_getpid) != sf_run->pid)
@@ -183,6 +183,12 @@ void sf_journal_note_rollback(struct sf_span window)
 {
     if (sf_journal_is_kept() && begin_stretch(SF_DOING_ROLLBACK, event_name, NULL, window))
         sf_journal_state->repeats_until = window.from;
+}
+
+void sf_journal_end_rollback(void)
+{
+    if (sf_journal_is_kept())
+        sf_journal_state->repeats_until = 0;
 }
 
 void sf_journal_close(void)

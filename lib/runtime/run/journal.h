@@ -34,5 +34,7 @@ void sf_journal_note_step(struct sf_span ticks, const char *otherwise, const cha
 void sf_journal_name_events(const char *name);
 void sf_journal_note_event(void);
 void sf_journal_note_rollback(struct sf_span window);
+/* What follows is not the work that was lost, done in the same way again. */
+void sf_journal_end_rollback(void);
 
 #endif
