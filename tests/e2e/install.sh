@@ -28,6 +28,7 @@ test_cmake_and_the_command_work_from_a_moved_prefix() {
     cp -a "$PREFIX" "moved here"
     consumer_works -DCMAKE_PREFIX_PATH="$PWD/moved here"
     expect_text "$PWD/moved here" <(ldd consumer/minimal)
+    expect_text "libspecfork.so.1 => $PWD/moved here" <(ldd "$(find "$PWD/moved here" -name libspecfork-pool.so.1)")
     if [ -x "$BUILD/specfork" ]; then
         expect_status 125 "moved here/bin/specfork" run --step no_such_name:1 -- true
         expect_text "matches no function" err
