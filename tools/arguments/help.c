@@ -118,7 +118,7 @@ static const struct page {
      "  --jobs N               runs at a time (1)\n"
      "  --slurm                run them as a Slurm job array\n",
      FLAGS_POINTED_TO,
-     "  specfork sweep --grid quantum=1us,10us --grid mode=off,auto -- ./vp --quantum "
+     "  specfork sweep --grid quantum=1us,10us --grid mode=off,auto,coupled -- ./vp "
      "{quantum_ns}\n"},
     {"tune", "recommend a quantum from a few runs",
      "Time a simulator at a few quanta, and recommend one. {quantum_ns} marks it in the command.\n"

@@ -85,6 +85,9 @@ static void print_speculation(const struct advice *advice)
            pays_off(advice)              ? "pays off"
            : advice->coupled_is_measured ? "does not pay off"
                                          : "may not pay off");
+    if (!pays_off(advice) && !advice->coupled_is_measured)
+        puts("  No coupled run was measured, and it may take far longer; add coupled to --grid "
+             "mode.");
 }
 
 void advice_print(const struct advice *advice, const struct measurements *measurements)
