@@ -40,8 +40,7 @@ void specfork_private_look_back(uint64_t calls);
  * make system calls, which it is not while it repeats a leader's. */
 bool specfork_private_leave_speculation(void);
 
-/* For a branch, which runs coupled: it gives up the memory that it shares with its trunk's helpers.
- */
+/* A branch gives up the memory that it shares with its trunk's helpers. It runs coupled. */
 void specfork_private_leave_trunk(void);
 
 /* An event was seen late, as the simulator ran far on when it was granted one tick. */
