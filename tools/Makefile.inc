@@ -10,6 +10,7 @@ specfork_SOURCES = \
 	tools/arguments/help.c tools/arguments/help.h \
 	tools/arguments/recipe.c tools/arguments/recipe.h \
 	tools/io/clock.c tools/io/clock.h \
+	tools/io/json_text.c tools/io/json_text.h \
 	tools/io/memory.c tools/io/memory.h \
 	tools/io/memory_file.c tools/io/memory_file.h \
 	tools/io/output.c tools/io/output.h \

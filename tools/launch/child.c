@@ -148,6 +148,16 @@ const char *child_text(const struct child *child, const char *key)
     return text ? text : "";
 }
 
+bool child_report_is_complete(const struct child *child)
+{
+    return json_is_true(json_object_get(child->report, "complete"));
+}
+
+long long child_ticks_so_far(const struct child *child)
+{
+    return child_count(child, child_report_is_complete(child) ? "ticks" : "private_now");
+}
+
 int child_status(const struct child *child)
 {
     const int status = child->wait_status;
@@ -161,7 +171,7 @@ const char *child_complaint(const struct child *child)
         return NULL;
     if (findings->failed)
         return findings->complaint;
-    const bool is_complete = json_is_true(json_object_get(child->report, "complete"));
+    const bool is_complete = child_report_is_complete(child);
     if (child->report ? !is_complete || child_count(child, "quanta") > 0
                       : findings->active || WIFSIGNALED(child->wait_status))
         return NULL;

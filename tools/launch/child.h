@@ -56,6 +56,9 @@ bool child_has_simulated(const struct child *child);
 long long child_count(const struct child *child, const char *key);
 const char *child_text(const struct child *child, const char *key);
 
+bool child_report_is_complete(const struct child *child);
+long long child_ticks_so_far(const struct child *child);
+
 /* The status as a shell shows it. */
 int child_status(const struct child *child);
 

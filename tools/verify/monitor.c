@@ -19,8 +19,8 @@ static bool is_shown;
 
 static bool is_stalled(struct monitor *monitor, const struct child *child)
 {
-    const bool is_complete = json_is_true(json_object_get(child->report, "complete"));
-    const long long ticks = child_count(child, is_complete ? "ticks" : "private_now");
+    const bool is_complete = child_report_is_complete(child);
+    const long long ticks = child_ticks_so_far(child);
     if (ticks != monitor->ticks || is_complete) {
         monitor->ticks = ticks;
         monitor->quanta_then = child_count(child, "quanta");

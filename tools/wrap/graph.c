@@ -1,9 +1,9 @@
 #include "wrap/graph.h"
 
+#include "io/json_text.h"
 #include "io/memory.h"
 #include "wrap/census.h"
 
-#include <ctype.h>
 #include <inttypes.h>
 #include <jansson.h>
 #include <stdlib.h>
@@ -60,19 +60,9 @@ static bool is_between_nodes(const struct findings *findings, const struct desig
     return is_node(&findings->entries[edge->from]) && is_node(&findings->entries[edge->to]);
 }
 
-/* A name is any bytes, and both formats must be UTF-8. */
-static json_t *name_as_text(const struct design_entry *entry)
-{
-    json_t *const text = json_string(entry->name);
-    char plain[FINDINGS_NAME_SIZE] = "";
-    for (size_t i = 0; !text && entry->name[i]; i++)
-        plain[i] = (char)(isascii(entry->name[i]) ? entry->name[i] : '?');
-    return text ? text : json_string(plain);
-}
-
 static void write_label(FILE *to, const struct design_entry *entry)
 {
-    json_t *const name = name_as_text(entry);
+    json_t *const name = name_as_json(entry->name);
     for (const char *at = json_string_value(name); *at; at++) {
         if (*at == '&')
             (void)fputs("&amp;", to);
@@ -114,7 +104,7 @@ void graph_write_json(FILE *to, const struct findings *findings, const bool *rel
         const struct design_entry *const entry = &findings->entries[i];
         if (is_node(entry))
             (void)json_array_append_new(nodes, json_pack("{s:o, s:s, s:I, s:I, s:b, s:b}", "name",
-                                                         name_as_text(entry), "kind",
+                                                         name_as_json(entry->name), "kind",
                                                          census_kind_name(entry->kind), "fired",
                                                          (json_int_t)entry->fired, "in_quantum",
                                                          (json_int_t)entry->in_quantum, "watched",
@@ -123,11 +113,11 @@ void graph_write_json(FILE *to, const struct findings *findings, const bool *rel
     for (uint32_t i = 0; i < findings->edge_count; i++) {
         const struct design_edge *const edge = &findings->edges[i];
         if (is_between_nodes(findings, edge))
-            (void)json_array_append_new(edges,
-                                        json_pack("{s:o, s:o, s:I}", "from",
-                                                  name_as_text(&findings->entries[edge->from]),
-                                                  "to", name_as_text(&findings->entries[edge->to]),
-                                                  "count", (json_int_t)edge->count));
+            (void)json_array_append_new(
+                edges, json_pack("{s:o, s:o, s:I}", "from",
+                                 name_as_json(findings->entries[edge->from].name), "to",
+                                 name_as_json(findings->entries[edge->to].name), "count",
+                                 (json_int_t)edge->count));
     }
     json_t *const graph =
         json_pack("{s:i, s:o, s:o}", "version", FORMAT_VERSION, "nodes", nodes, "edges", edges);

@@ -1,6 +1,7 @@
 #include "wrap/journal_file.h"
 
 #include "io/clock.h"
+#include "io/json_text.h"
 #include "io/memory.h"
 #include "io/memory_file.h"
 
@@ -32,19 +33,19 @@ void journal_file_begin(struct journal_file *file, struct child *child)
     file->began = nanoseconds_now();
 }
 
-/* The names of a design may hold any bytes, and go to a terminal too. */
+/* It goes to a terminal too, so it has no control characters. */
 static char *name_of(const struct sf_account *account)
 {
     char *const name =
         format_text("%s%s%.*s", journal_activity_name(account->activity),
                     *account->reason ? ": " : "", (int)sizeof account->reason, account->reason);
-    json_t *const if_utf8 = json_string(name);
-    for (char *at = name; *at; at++) {
-        if ((unsigned char)*at < ' ' || (!if_utf8 && (unsigned char)*at > '~'))
-            *at = '?';
-    }
-    json_decref(if_utf8);
-    return name;
+    for (char *at = name; *at; at++)
+        *at = (char)((unsigned char)*at < ' ' ? '?' : *at);
+    json_t *const text = name_as_json(name);
+    char *const valid = format_text("%s", json_string_value(text));
+    json_decref(text);
+    free(name);
+    return valid;
 }
 
 static int by_time(const void *a, const void *b)

@@ -39,9 +39,7 @@ static char *rounded_length(uint64_t ticks, uint64_t per_second, uint64_t below)
 char *progress_describe(struct child *child)
 {
     child_read_report(child);
-    const bool is_complete = json_is_true(json_object_get(child->report, "complete"));
-    const struct reading now = {
-        seconds_now(), (uint64_t)child_count(child, is_complete ? "ticks" : "private_now")};
+    const struct reading now = {seconds_now(), (uint64_t)child_ticks_so_far(child)};
     if (newer.seconds == 0 || !child->report)
         older = newer = now;
     if (now.ticks == 0 || now.seconds == older.seconds)

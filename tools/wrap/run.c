@@ -21,7 +21,7 @@ static void summarise(const struct child *child)
     if (!child->report)
         return;
     const double ticks = (double)child_count(child, "ticks");
-    const bool is_complete = json_is_true(json_object_get(child->report, "complete"));
+    const bool is_complete = child_report_is_complete(child);
     warnx("%lld events, %lld rollbacks, %lld missed; %.1f%% coupled; %.2f s; mode %s (guard %s, "
           "forecast %s)%s",
           child_count(child, "events"), child_count(child, "rollbacks"),
