@@ -41,9 +41,13 @@ test_calls_on_memory_are_taken_back() {
     done
 }
 
+# The backup looks at the pile only when a checkpoint is handed over, so the run lasts until then.
 test_a_leader_whose_pages_pile_up_is_replaced() {
-    exact "$SCRIBBLER" 160 4 1 40000 10000
-    expect_field rewinds -eq 4
+    for quanta in 40000 400000 4000000 40000000; do
+        exact "$SCRIBBLER" 160 4 1 "$quanta" $((quanta / 4))
+        expect_field rewinds -eq 4
+        [ "$(field forks)" = 1 ] || break
+    done
     expect_field forks -gt 1
 }
 
