@@ -22,7 +22,8 @@ check_PROGRAMS =
 BUILT_SOURCES =
 CLEANFILES =
 TESTS =
-EXTRA_DIST = LICENSE README.md bootstrap debian docs .clang-format .clang-tidy .shellcheckrc
+EXTRA_DIST = LICENSE README.md bootstrap debian docs .clang-format .clang-tidy .shellcheckrc \
+	tests/.clang-tidy
 
 include lib/base/Makefile.inc
 include lib/host/Makefile.inc
