@@ -40,6 +40,9 @@ void specfork_private_look_back(uint64_t calls);
  * make system calls, which it is not while it repeats a leader's. */
 bool specfork_private_leave_speculation(void);
 
+/* The run is about to end, so a checkpoint before the next long quantum would save repeating it. */
+void specfork_private_expect_end(void);
+
 /* A branch gives up the memory that it shares with its trunk's helpers. It runs coupled. */
 void specfork_private_leave_trunk(void);
 

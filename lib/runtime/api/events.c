@@ -8,6 +8,7 @@
 #include "runtime/forecast/forecast.h"
 #include "runtime/forecast/hints.h"
 #include "runtime/guard/leader.h"
+#include "runtime/guard/pace.h"
 #include "runtime/guard/rewind.h"
 #include "runtime/guard/scout.h"
 #include "runtime/run/journal.h"
@@ -146,6 +147,12 @@ bool specfork_private_leave_speculation(void)
     if (sf_process->role == SF_ROLE_SCOUT)
         sf_scout_end();
     return !sf_replay_is_active();
+}
+
+void specfork_private_expect_end(void)
+{
+    if (sf_process->role == SF_ROLE_LEADER)
+        sf_pace_want_spare();
 }
 
 void specfork_private_overshot(uint64_t when)

@@ -153,6 +153,11 @@ void sf_pace_note_failure(uint64_t tick, bool insists)
     pace.end_due = 0;
 }
 
+void sf_pace_want_spare(void)
+{
+    pace.spare_tick = 0;
+}
+
 static bool is_in_a_storm(uint64_t time)
 {
     const uint64_t lost = lost_ns() - pace.lost_before;

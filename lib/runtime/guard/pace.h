@@ -19,5 +19,7 @@ void sf_pace_note_handover(uint64_t granted);
 /* In the pause for a rewind: a spare will be worth having before the long grant that goes past this
  * tick. With `insists`, it is taken whatever it costs. */
 void sf_pace_note_failure(uint64_t tick, bool insists);
+/* A spare is worth having before the next long grant. */
+void sf_pace_want_spare(void);
 
 #endif
