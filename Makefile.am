@@ -32,6 +32,7 @@ include lib/analysis/Makefile.inc
 include lib/runtime/Makefile.inc
 include lib/branch/Makefile.inc
 include lib/pool/Makefile.inc
+include lib/accel/Makefile.inc
 include lib/preload/Makefile.inc
 include tools/Makefile.inc
 include demo/Makefile.inc

@@ -78,6 +78,6 @@ SF_PART([tests], [TESTS_ENABLED], [the tests],
     [PKG_CHECK_MODULES([CHECK], [check >= 0.15], [], [found=no])], [check])
 
 AC_CONFIG_FILES([Makefile lib/runtime/specfork.pc lib/branch/specfork-branch.pc
-    lib/pool/specfork-pool.pc])
+    lib/pool/specfork-pool.pc lib/accel/specfork-accel.pc])
 AC_OUTPUT
 AS_IF([test -n "$left_out"], [AC_MSG_WARN([these parts will not be built:$left_out])])

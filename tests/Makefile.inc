@@ -14,7 +14,7 @@ EXTRA_DIST += tests/e2e/command.sh tests/e2e/demo.sh tests/e2e/faults.sh tests/e
 	tests/e2e/wrapped_cores.sh tests/wrapped/hooked.h tests/wrapped/smp_loop.c \
 	tests/e2e/manual.sh tests/e2e/timeline.sh tests/support/messages.pl \
 	tests/consumer tests/e2e/install.sh tests/e2e/packages.sh tests/support/example.sh \
-	tests/support/threads.h tests/support/verifying.sh \
+	tests/support/nets.h tests/support/threads.h tests/support/verifying.sh \
 	tests/support/lib.sh tests/support/unwrapped.h tests/support/wrapping.sh tests/programs/own_firmware.c \
 	tests/programs/smp_firmware.c \
 	tests/wrapped/cxx.cpp tests/wrapped/driver.c tests/wrapped/model.c tests/wrapped/model.h \
@@ -25,9 +25,13 @@ check_LTLIBRARIES = tests/libsuite.la tests/libharness.la
 
 tests_libsuite_la_SOURCES = tests/support/suite.c tests/support/suite.h
 tests_libsuite_la_LIBADD = lib/libspecfork.la lib/liblogic.la lib/libbase.la $(CHECK_LIBS)
-UNIT_TESTS = tests/unit/branch tests/unit/branch_state tests/unit/models tests/unit/sampling \
+UNIT_TESTS = tests/unit/devices tests/unit/levels tests/unit/nets \
+	tests/unit/branch tests/unit/branch_state tests/unit/models tests/unit/sampling \
 	tests/unit/calls tests/unit/detour tests/unit/duration tests/unit/forecast tests/unit/governor \
 	tests/unit/footprint tests/unit/pool tests/unit/probe tests/unit/property tests/unit/timeline tests/unit/written
+tests_unit_devices_LDADD = tests/libsuite.la lib/libspecfork-accel.la
+tests_unit_levels_LDADD = tests/libsuite.la lib/libspecfork-accel.la
+tests_unit_nets_LDADD = tests/libsuite.la lib/libspecfork-accel.la
 tests_unit_calls_LDADD = tests/libsuite.la
 tests_unit_detour_LDADD = tests/libsuite.la
 tests_unit_duration_LDADD = tests/libsuite.la

@@ -31,4 +31,20 @@ static inline int sf_copy_sized(const char *call, void *copy, size_t known_size,
     return 0;
 }
 
+/* The other way: fills as much as the caller's struct has, and tells how much that was. */
+static inline int sf_fill_sized(const char *call, void *wanted, const void *known,
+                                size_t known_size, size_t first_released_size)
+{
+    size_t *const size = wanted;
+    if (!size || *size < first_released_size) {
+        sf_say("%s: the struct's `size` is %zu; set it to the struct's sizeof", call,
+               size ? *size : 0);
+        return -EINVAL;
+    }
+    const size_t filled = *size < known_size ? *size : known_size;
+    memcpy(wanted, known, filled);
+    *size = filled;
+    return 0;
+}
+
 #endif

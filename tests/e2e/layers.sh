@@ -10,6 +10,11 @@ lib/contract         lib/base
 lib/analysis
 lib/branch           lib/host lib/contract
 lib/pool             lib/contract
+lib/accel/parts      lib/base
+lib/accel/net        lib/accel/parts
+lib/accel/memory     lib/accel/parts
+lib/accel/tracks     lib/accel/parts
+lib/accel            lib/accel/net lib/accel/memory lib/accel/tracks lib/contract
 lib/runtime/logic    lib/contract
 lib/runtime/run      lib/runtime/logic lib/host
 lib/runtime/sandbox  lib/host
@@ -33,7 +38,9 @@ tools/sweep          tools/launch
 tools/tune           tools/sweep lib/analysis
 tools                tools/verify tools/tune
 demo/platform        demo/firmware
-demo/cli             demo/platform lib/analysis lib/base
+demo/jpeg            demo/firmware
+demo/viewer          demo/platform demo/jpeg
+demo/cli             demo/viewer lib/analysis lib/base
 demo/systemc         demo/cli
 '
 
