@@ -9,6 +9,13 @@ noinst_PROGRAMS += demo/examples/minimal demo/examples/inject
 demo_examples_inject_LDADD = lib/libspecfork.la lib/libspecfork-branch.la
 demo_examples_minimal_LDADD = lib/libspecfork.la
 
+noinst_LTLIBRARIES += demo/examples/accel/libmixer.la
+demo_examples_accel_libmixer_la_SOURCES = demo/examples/accel/mixer.h demo/examples/accel/mixer_net.c
+demo_examples_accel_libmixer_la_LIBADD = lib/libspecfork-accel.la lib/libspecfork.la
+noinst_PROGRAMS += demo/examples/accel/platform
+demo_examples_accel_platform_LDADD = demo/examples/accel/libmixer.la
+EXTRA_DIST += demo/examples/accel/mixer.v demo/examples/accel/mixer_rtl.cpp
+
 LINK_FIRMWARE = $(MKDIR_P) demo/firmware && $(RISCV_CC) -march=rv32ima_zicsr -mabi=ilp32 -O2 \
 	$(AM_CFLAGS) -ffreestanding -nostdlib -s -T $(srcdir)/demo/firmware/firmware.ld -o $@
 EMBED = $(MKDIR_P) demo/firmware && od -An -v -tu1 $< | sed 's/[0-9][0-9]*/&,/g' >$@

@@ -5,7 +5,7 @@ AM_SH_LOG_DRIVER_FLAGS = --comments
 TEST_TREES = BUILD='$(abs_top_builddir)' SOURCE='$(abs_top_srcdir)' CC='$(CC)' CXX='$(CXX)'
 FAIL_UNLESS_OK = $(AWK) '{ print } /^not ok/ { bad = 1 } /^1\.\./ { done = 1 } END { exit bad || !done }'
 AM_TESTS_ENVIRONMENT = export $(TEST_TREES);
-EXTRA_DIST += tests/e2e/command.sh tests/e2e/demo.sh tests/e2e/faults.sh tests/e2e/forecasts.sh \
+EXTRA_DIST += tests/e2e/accel.sh tests/e2e/viewer.sh tests/e2e/command.sh tests/e2e/demo.sh tests/e2e/faults.sh tests/e2e/forecasts.sh \
 	tests/e2e/hazards.sh tests/e2e/layers.sh tests/e2e/patching.sh tests/e2e/project.sh tests/e2e/slurm.sh \
 	tests/e2e/released.sh tests/e2e/rewinding.sh tests/released tests/e2e/sweep.sh tests/e2e/systemc.sh \
 	tests/e2e/verify.sh tests/e2e/verify_causes.sh tests/e2e/verify_systemc.sh tests/e2e/idioms.sh \
@@ -54,7 +54,7 @@ tests_unit_property_LDADD = tests/libsuite.la
 tests_unit_timeline_LDADD = tests/libsuite.la
 tests_unit_written_LDADD = tests/libsuite.la lib/libhost.la
 # The longest come first, so that the jobs of a parallel make end together.
-TESTS += tests/e2e/faults.sh tests/e2e/hazards.sh tests/e2e/rewinding.sh tests/e2e/cores.sh
+TESTS += tests/e2e/faults.sh tests/e2e/hazards.sh tests/e2e/rewinding.sh tests/e2e/cores.sh tests/e2e/accel.sh
 
 # Installing replaces the adapter in the build tree for a moment, so no test may run meanwhile.
 check_DATA = stage-install
@@ -127,7 +127,8 @@ HAZARDS = \
 
 check_PROGRAMS += $(UNIT_TESTS) $(HAZARDS) tests/programs/chaos tests/programs/supervise \
 	tests/programs/idler tests/programs/listener tests/programs/piper tests/programs/scribbler tests/programs/talker \
-	tests/programs/sharer tests/programs/ticker
+	tests/programs/mixers tests/programs/sharer tests/programs/ticker
+tests_programs_mixers_LDADD = demo/examples/accel/libmixer.la
 tests_programs_sharer_LDADD = lib/libspecfork-pool.la lib/libspecfork.la -lm
 tests_programs_idler_LDADD = lib/libspecfork.la
 tests_programs_talker_LDADD = lib/libspecfork.la
@@ -146,6 +147,12 @@ if UNICORN
 UNIT_TESTS += tests/unit/cpu
 tests_unit_cpu_LDADD = tests/libsuite.la demo/libplatform.la $(UNICORN_LIBS)
 endif
+endif
+
+if SYSTEMC
+check_PROGRAMS += tests/wrapped/accelerated
+tests_wrapped_accelerated_SOURCES = tests/wrapped/accelerated.cpp
+tests_wrapped_accelerated_LDADD = demo/examples/accel/libmixer.la $(SYSTEMC_LIBS)
 endif
 
 if COMMAND

@@ -32,4 +32,6 @@ consumer_works() {
     example_is_exact consumer/minimal
     expect_same <(SPECFORK_MODE=off consumer/parallel 1) <(consumer/parallel 1000)
     expect_text "70 masked, 128 wrong, 1 crashed, 1 hung" <(consumer/inject 200)
+    expect_same <(consumer/mixer eager) <(consumer/mixer exact)
+    expect_different <(consumer/mixer eager) <(consumer/mixer lazy)
 }

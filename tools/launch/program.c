@@ -14,6 +14,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#define OUR_LIBRARIES "libspecfork"
+
 char *program_find(const char *name)
 {
     if (strchr(name, '/'))
@@ -90,7 +92,10 @@ static unsigned traits_of_libraries(char *loader, char *path)
         if (!address || address == line || !strchr(line, '/'))
             continue;
         address[-1] = '\0';
-        traits |= traits_of_file(arrow ? arrow + strlen(" => ") : line + strspn(line, "\t"), NULL);
+        const char *const library = arrow ? arrow + strlen(" => ") : line + strspn(line, "\t");
+        /* libspecfork-accel brings libspecfork along, also to a program that never starts it. */
+        if (strncmp(basename(library), OUR_LIBRARIES, strlen(OUR_LIBRARIES)) != 0)
+            traits |= traits_of_file(library, NULL);
     }
     free(line);
     (void)fclose(listing);
