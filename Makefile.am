@@ -3,7 +3,8 @@ ACLOCAL_AMFLAGS = -I build-aux/m4
 WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wformat=2 -Wundef -Wvla $(WERROR)
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(top_srcdir)/include -I$(top_srcdir)/lib -I$(top_srcdir)/demo \
 	-I$(top_srcdir)/tools -I$(top_srcdir)/tests $(CHECK_CFLAGS) $(ELF_CFLAGS) $(UNICORN_CFLAGS) \
-	$(TOOLS_CFLAGS) $(PRELOAD_CFLAGS) $(SYSTEMC_CFLAGS) -DPKGLIBDIR='"$(pkglibdir)"'
+	$(TOOLS_CFLAGS) $(PRELOAD_CFLAGS) $(SYSTEMC_CFLAGS) $(JPEG_CFLAGS) \
+	-DPKGLIBDIR='"$(pkglibdir)"'
 LIBRARY_CPPFLAGS = $(AM_CPPFLAGS) $(ONLY_PIC)
 # What is not installed runs from the build tree as it is, without a wrapper script.
 AM_LDFLAGS = -no-install

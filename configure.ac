@@ -60,6 +60,12 @@ SF_PART([demo], [DEMO], [specfork-demo], [
     AS_IF([test -z "$RISCV_CC" && test ! -f "$srcdir/demo/firmware/firmware.elf"], [found=no])
 ], [libelf-dev gcc-riscv64-unknown-elf])
 
+SF_PART([jpeg], [JPEG], [the demo's JPEG decoder], [
+    PKG_CHECK_MODULES([JPEG], [libjpeg], [], [found=no])
+    AC_CHECK_HEADER([jpegint.h], [], [found=no], [[#include <stdio.h>
+#include <jpeglib.h>]])
+], [libjpeg-dev])
+
 SF_PART([command], [COMMAND], [the specfork command and its preload adapter], [
     PKG_CHECK_MODULES([PRELOAD], [libelf libdw zlib], [], [found=no])
     PKG_CHECK_MODULES([TOOLS], [libevent_core jansson libelf zlib], [], [found=no])

@@ -1,9 +1,13 @@
 FIRMWARE_COMMON = demo/firmware/firmware.ld demo/firmware/hardware.h demo/firmware/memory_map.h
 FIRMWARE_INPUTS = demo/firmware/start.S demo/firmware/firmware.c
 RTOS_INPUTS = demo/firmware/rtos_start.S demo/firmware/rtos.c
-MAINTAINERCLEANFILES = demo/firmware/firmware.elf demo/firmware/rtos.elf
-EXTRA_DIST += $(FIRMWARE_COMMON) $(FIRMWARE_INPUTS) $(RTOS_INPUTS) $(MAINTAINERCLEANFILES)
-CLEANFILES += demo/firmware/firmware.inc demo/firmware/rtos.inc
+VIEWER_INPUTS = demo/firmware/start.S demo/firmware/viewer.c
+VIEWER_MAPS = demo/firmware/jpeg_map.h demo/firmware/viewer.h
+MAINTAINERCLEANFILES = demo/firmware/firmware.elf demo/firmware/rtos.elf demo/firmware/viewer.elf
+EMBEDDED = demo/firmware/firmware.inc demo/firmware/rtos.inc demo/firmware/viewer.inc
+EXTRA_DIST += $(FIRMWARE_COMMON) $(FIRMWARE_INPUTS) $(RTOS_INPUTS) $(VIEWER_INPUTS) $(VIEWER_MAPS) \
+	$(MAINTAINERCLEANFILES)
+CLEANFILES += $(EMBEDDED)
 
 noinst_PROGRAMS += demo/examples/minimal demo/examples/inject
 demo_examples_inject_LDADD = lib/libspecfork.la lib/libspecfork-branch.la
@@ -26,16 +30,23 @@ demo/firmware/firmware.elf: $(FIRMWARE_INPUTS) $(FIRMWARE_COMMON)
 demo/firmware/rtos.elf: $(RTOS_INPUTS) $(FIRMWARE_COMMON)
 	$(AM_V_GEN)$(LINK_FIRMWARE) $(RTOS_INPUTS:%=$(srcdir)/%)
 
+demo/firmware/viewer.elf: $(VIEWER_INPUTS) $(VIEWER_MAPS) $(FIRMWARE_COMMON)
+	$(AM_V_GEN)$(LINK_FIRMWARE) $(VIEWER_INPUTS:%=$(srcdir)/%)
+
 demo/firmware/firmware.inc: demo/firmware/firmware.elf
 	$(AM_V_GEN)$(EMBED)
 
 demo/firmware/rtos.inc: demo/firmware/rtos.elf
 	$(AM_V_GEN)$(EMBED)
 
+demo/firmware/viewer.inc: demo/firmware/viewer.elf
+	$(AM_V_GEN)$(EMBED)
+
 if DEMO
-BUILT_SOURCES += demo/firmware/firmware.inc demo/firmware/rtos.inc
+BUILT_SOURCES += $(EMBEDDED)
 noinst_LTLIBRARIES += demo/libplatform.la
-demo_libplatform_la_LIBADD = lib/libspecfork-pool.la lib/libspecfork.la $(ELF_LIBS) -lm
+demo_libplatform_la_LIBADD = lib/libspecfork-accel.la lib/libspecfork-pool.la lib/libspecfork.la \
+	$(ELF_LIBS) -lm
 demo_libplatform_la_SOURCES = \
 	demo/platform/arrivals.c demo/platform/arrivals.h \
 	demo/platform/bus.c demo/platform/bus.h \
@@ -67,8 +78,26 @@ specfork_demo_SOURCES = \
 	demo/cli/help.c demo/cli/help.h \
 	demo/cli/options.c demo/cli/options.h \
 	demo/cli/study.c demo/cli/study.h \
+	demo/cli/summary.c demo/cli/summary.h \
 	demo/cli/trial.c demo/cli/trial.h \
 	demo/cli/values.c demo/cli/values.h
+
+if JPEG
+noinst_LTLIBRARIES += demo/libjpegdecoder.la
+demo_libjpegdecoder_la_LIBADD = lib/libspecfork-accel.la $(JPEG_LIBS)
+demo_libjpegdecoder_la_SOURCES = \
+	demo/jpeg/decoder.c demo/jpeg/decoder.h \
+	demo/jpeg/reader.c demo/jpeg/reader.h \
+	demo/jpeg/timing.c demo/jpeg/timing.h
+specfork_demo_LDADD += demo/libjpegdecoder.la
+specfork_demo_SOURCES += \
+	demo/cli/accel.c demo/cli/accel_trial.c demo/cli/accel_trial.h demo/cli/experiment_accel.c \
+	demo/viewer/machine.c demo/viewer/machine.h \
+	demo/viewer/painter.c demo/viewer/painter.h \
+	demo/viewer/pictures.c demo/viewer/pictures.h
+else
+specfork_demo_SOURCES += demo/cli/without_jpeg.c
+endif
 endif
 
 if SYSTEMC

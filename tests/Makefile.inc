@@ -143,6 +143,11 @@ tests_programs_ticker_LDADD = lib/libspecfork.la
 
 if DEMO
 TESTS += tests/e2e/demo.sh tests/e2e/forecasts.sh
+if JPEG
+TESTS += tests/e2e/viewer.sh
+UNIT_TESTS += tests/unit/jpeg
+tests_unit_jpeg_LDADD = tests/libsuite.la demo/libjpegdecoder.la
+endif
 if UNICORN
 UNIT_TESTS += tests/unit/cpu
 tests_unit_cpu_LDADD = tests/libsuite.la demo/libplatform.la $(UNICORN_LIBS)

@@ -4,6 +4,7 @@
 
 int command_run(int argc, char **argv);
 int command_sample(int argc, char **argv);
+int command_accel(int argc, char **argv);
 int command_experiment(int argc, char **argv);
 
 #endif

@@ -14,11 +14,11 @@
 #define FULL_DURATION (20 * TICKS_PER_SECOND)
 #define FULL_REPEATS 3
 
-static const char *const experiment_names[] = {"paper", "relevance", "quantum", "sampling",
-                                               "parallel"};
-static bool (*const experiments[])(struct study *) = {experiment_paper, experiment_relevance,
-                                                      experiment_quantum, experiment_sampling,
-                                                      experiment_parallel};
+static const char *const experiment_names[] = {"paper",    "relevance", "quantum",
+                                               "sampling", "parallel",  "accel"};
+static bool (*const experiments[])(struct study *) = {experiment_paper,    experiment_relevance,
+                                                      experiment_quantum,  experiment_sampling,
+                                                      experiment_parallel, experiment_accel};
 
 static const struct option options[] = {
     {"full", no_argument, NULL, 'f'},

@@ -53,7 +53,8 @@ static void measure(struct study *study, uint64_t interval, struct row rows[METH
     struct trial trials[METHODS];
     struct outcome outcomes[METHODS];
     for (size_t m = 0; m < METHODS; m++) {
-        trials[m] = (struct trial){default_trial.platform, methods[m].mode, methods[m].forecast};
+        trials[m] = (struct trial){default_trial.platform, methods[m].mode,
+                                   .forecast = methods[m].forecast};
         trials[m].platform.quantum = methods[m].quantum;
         trials[m].platform.arrivals.interval = interval;
         trials[m].platform.duration = study->duration;

@@ -36,7 +36,7 @@ static struct {
 
 static void measure(struct study *study)
 {
-    struct trial trial = {default_trial.platform, MODE_PLAIN, NULL};
+    struct trial trial = {default_trial.platform, .mode = MODE_PLAIN};
     trial.platform.duration = study->duration;
     trial.platform.cores = CORES;
     trial.platform.sharing_gap = SHARING_GAP;

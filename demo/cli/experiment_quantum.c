@@ -25,7 +25,7 @@ bool experiment_quantum(struct study *study)
     struct outcome outcomes[QUANTA];
     study_plan(study, DEFAULT_DURATION, DEFAULT_REPEATS, QUANTA);
     for (size_t i = 0; i < QUANTA; i++) {
-        trials[i] = (struct trial){default_trial.platform, MODE_PLAIN, NULL};
+        trials[i] = (struct trial){default_trial.platform, .mode = MODE_PLAIN};
         trials[i].platform.duration = study->duration;
         trials[i].platform.quantum = quanta[i].quantum;
     }

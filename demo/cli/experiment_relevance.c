@@ -76,7 +76,7 @@ bool experiment_relevance(struct study *study)
         struct trial trials[METHODS];
         struct outcome outcomes[METHODS];
         for (size_t m = 0; m < METHODS; m++) {
-            trials[m] = (struct trial){default_trial.platform, methods[m].mode, NULL};
+            trials[m] = (struct trial){default_trial.platform, .mode = methods[m].mode};
             trials[m].platform.duration = study->duration;
             trials[m].platform.quantum = methods[m].quantum;
             trials[m].platform.cores = core_counts[i];

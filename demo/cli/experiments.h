@@ -4,6 +4,7 @@
 
 #include "cli/study.h"
 
+bool experiment_accel(struct study *study);
 bool experiment_paper(struct study *study);
 bool experiment_relevance(struct study *study);
 bool experiment_parallel(struct study *study);

@@ -16,6 +16,8 @@ static int dispatch(int argc, char **argv)
         command = command_run;
     else if (strcmp(word, "sample") == 0)
         command = command_sample;
+    else if (strcmp(word, "accel") == 0)
+        command = command_accel;
     else if (strcmp(word, "experiment") == 0)
         command = command_experiment;
     else

@@ -65,6 +65,8 @@ struct platform *trial_prepare(const struct trial *trial)
 
 bool trial_run(const struct trial *trial, struct outcome *outcome)
 {
+    if (trial->run_other)
+        return trial->run_other(trial->other, outcome);
     struct platform *const platform = trial_prepare(trial);
     if (!platform)
         return false;

@@ -11,16 +11,20 @@
 #define MODE_DYNAMIC "dynamic"
 #define MODE_RELEVANCE "relevance"
 
-struct trial {
-    struct platform_settings platform;
-    const char *mode; /* NULL: as the environment says */
-    const char *forecast;
-};
-
 struct outcome {
     struct platform_result result;
     struct specfork_counters counters;
     double wall_seconds;
+    uint64_t mean_job_time; /* of an accelerator */
+};
+
+struct trial {
+    struct platform_settings platform;
+    const char *mode; /* NULL: as the environment says */
+    const char *forecast;
+    /* For another platform than that. */
+    bool (*run_other)(const void *other, struct outcome *outcome);
+    const void *other;
 };
 
 extern const struct trial default_trial;

@@ -16,6 +16,7 @@ struct transaction {
     uint32_t value;
     uint32_t initiator; /* the core's number */
     uint64_t time;      /* the initiator's local time, which may be ahead of the kernel's */
+    uint64_t delay;     /* that the target adds to it */
 };
 
 struct target {

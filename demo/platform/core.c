@@ -74,25 +74,24 @@ void core_init(struct core *core, struct kernel *kernel, const struct keeper *ke
     kernel_schedule(kernel, &core->resume, 0);
 }
 
-static void measure_lateness(const struct core *core, unsigned line)
+bool lateness_note(struct lateness *lateness, uint64_t cpu_time, uint64_t when)
 {
-    struct lateness *const lateness = core->lateness;
-    const uint64_t now = core->kernel->now;
-    const uint64_t ahead = core->cpu.time > now ? core->cpu.time - now : 0;
+    const uint64_t ahead = cpu_time > when ? cpu_time - when : 0;
     const uint64_t latency = ahead - ahead % CPU_INSTRUCTION_NS;
     lateness->interrupts++;
     lateness->late += latency > 0;
-    lateness->late_from_cores += latency > 0 && line == IRQ_SOFTWARE;
     lateness->total_latency += latency;
     if (latency > lateness->worst_latency)
         lateness->worst_latency = latency;
+    return latency > 0;
 }
 
 void core_raise(struct core *core, unsigned line)
 {
     struct cpu *const cpu = &core->cpu;
     keeper_report(core->keeper, core->kernel->now);
-    measure_lateness(core, line);
+    if (lateness_note(core->lateness, cpu->time, core->kernel->now) && line == IRQ_SOFTWARE)
+        core->lateness->late_from_cores++;
     cpu->mip |= 1U << line;
     if (cpu->state == CPU_WAITING && (cpu->mip & cpu->mie)) {
         cpu->state = CPU_RUNNING;

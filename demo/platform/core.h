@@ -20,6 +20,10 @@ struct lateness {
     uint64_t worst_latency;
 };
 
+/* For an interrupt at `when`, and a CPU that has run until `cpu_time`. Returns whether it is late.
+ */
+bool lateness_note(struct lateness *lateness, uint64_t cpu_time, uint64_t when);
+
 struct core {
     alignas(HOST_LINES) struct cpu cpu;
     alignas(HOST_LINES) struct kernel *kernel;

@@ -2,6 +2,7 @@
 #include "platform/cpu.h"
 
 #include "platform/cpu_system.h"
+#include "platform/mix.h"
 #include "platform/warming.h"
 
 #include <string.h>
@@ -13,6 +14,8 @@ struct memory {
     uint32_t size;
     const struct cpu *reporter; /* NULL if accesses are not reported */
     uint64_t left;              /* instructions, with this one */
+    bool heeds_accel;
+    const struct specfork_accel *accel;
 };
 
 /* Few accesses need it. The empty statement keeps the compiler from counting it up in the loop. */
@@ -97,9 +100,12 @@ INLINE bool compare(uint32_t funct3, uint32_t a, uint32_t b, bool *taken)
     }
 }
 
-INLINE bool fits(uint32_t offset, uint32_t funct3, uint32_t ram_size)
+INLINE bool is_plain_memory(uint32_t offset, uint32_t funct3, struct memory memory)
 {
-    return (uint64_t)offset + (1U << (funct3 & 3)) <= ram_size;
+    const uint32_t size = 1U << (funct3 & 3);
+    return (uint64_t)offset + size <= memory.size &&
+           !(memory.heeds_accel &&
+             __builtin_expect(specfork_accel_is_watched(memory.accel, offset + RAM_BASE, size), 0));
 }
 
 INLINE bool load(const uint8_t *from, uint32_t funct3, uint32_t *result)
@@ -160,7 +166,7 @@ INLINE bool execute(uint32_t word, uint32_t opcode, uint32_t funct3, uint32_t *x
     case OP_REGISTER: done = compute_register(word, funct3, a, x[rs2_of(word)], &result); break;
     case OP_LOAD:
         offset = a + immediate_i(word) - RAM_BASE;
-        if (!fits(offset, funct3, memory.size) || !load(memory.ram + offset, funct3, &result))
+        if (!is_plain_memory(offset, funct3, memory) || !load(memory.ram + offset, funct3, &result))
             return false;
         complete(word, result, x, pc, next);
         if (memory.reporter)
@@ -169,7 +175,7 @@ INLINE bool execute(uint32_t word, uint32_t opcode, uint32_t funct3, uint32_t *x
         return true;
     case OP_STORE:
         offset = a + immediate_s(word) - RAM_BASE;
-        if (!fits(offset, funct3, memory.size) ||
+        if (!is_plain_memory(offset, funct3, memory) ||
             !store(memory.ram + offset, funct3, x[rs2_of(word)]))
             return false;
         *pc = next;
@@ -248,9 +254,10 @@ static void retire(struct cpu *cpu, uint64_t instructions)
 
 /* Runs up to `budget` instructions of `code`, and returns how many. */
 INLINE uint64_t run_loop(struct cpu *cpu, uint64_t budget, struct code code, struct timing *timing,
-                         bool reports)
+                         bool reports, bool heeds_accel)
 {
-    struct memory memory = {cpu->bus->ram, cpu->bus->ram_size, reports ? cpu : NULL, budget};
+    struct memory memory = {cpu->bus->ram, cpu->bus->ram_size, reports ? cpu : NULL,
+                            budget,        heeds_accel,        cpu->accel};
     const uint8_t *const text = memory.ram + (code.base - RAM_BASE);
     const uint32_t size = (uint32_t)(code.end - code.base);
     uint32_t pc = cpu->pc;
@@ -269,8 +276,8 @@ INLINE uint64_t run_loop(struct cpu *cpu, uint64_t budget, struct code code, str
 /* Copies of the loop, so that none pays for what it does not do. */
 INLINE uint64_t run_copy(struct cpu *cpu, uint64_t budget, struct code code, bool reports)
 {
-    const uint64_t done = cpu->timing ? run_loop(cpu, budget, code, cpu->timing, reports)
-                                      : run_loop(cpu, budget, code, NULL, reports);
+    const uint64_t done = cpu->timing ? run_loop(cpu, budget, code, cpu->timing, reports, false)
+                                      : run_loop(cpu, budget, code, NULL, reports, false);
     retire(cpu, done);
     return done;
 }
@@ -302,7 +309,13 @@ static void step_slowly(struct cpu *cpu)
         observe(cpu->timing, (struct executed){pc, word, base, cpu->pc});
 }
 
-/* Only a slow step can change which interrupts are due, so they are checked after those alone. */
+static bool is_accel_busy(const struct cpu *cpu)
+{
+    return cpu->accel && specfork_accel_next(cpu->accel) != SPECFORK_NEVER;
+}
+
+/* Only a slow step can change which interrupts are due, or start an accelerator, so those are
+ * checked after such steps alone. */
 INLINE void run_until(struct cpu *cpu, uint64_t until, bool reports)
 {
     while (cpu->time < until && cpu->state == CPU_RUNNING) {
@@ -312,6 +325,8 @@ INLINE void run_until(struct cpu *cpu, uint64_t until, bool reports)
             cpu->state == CPU_RUNNING) {
             step_slowly(cpu);
             retire(cpu, 1);
+            if (is_accel_busy(cpu))
+                return;
         }
     }
 }
@@ -323,10 +338,45 @@ __attribute__((noinline, aligned(64))) static void run_reporting(struct cpu *cpu
     run_until(cpu, until, true);
 }
 
-__attribute__((aligned(64))) void cpu_run(struct cpu *cpu, uint64_t until)
+__attribute__((noinline, aligned(64))) static void run_plainly(struct cpu *cpu, uint64_t until)
+{
+    run_until(cpu, until, false);
+}
+
+/* Before whatever the fast loop declines, the accelerators catch up. */
+__attribute__((noinline, aligned(64))) static void run_heeding(struct cpu *cpu, uint64_t until)
+{
+    const struct code all = {RAM_BASE, (uint64_t)RAM_BASE + cpu->bus->ram_size};
+    if (cpu->mip & cpu->mie)
+        cpu_take_interrupt(cpu);
+    const uint64_t budget = (until - cpu->time - 1) / CPU_INSTRUCTION_NS + 1;
+    retire(cpu, run_loop(cpu, budget, all, NULL, false, true));
+    if (cpu->time < until) {
+        (void)specfork_accel_advance(cpu->accel, cpu->time);
+        run_plainly(cpu, cpu->time + 1);
+    }
+}
+
+/* While no accelerator is busy, none can be behind. */
+__attribute__((noinline)) static void run_beside_accel(struct cpu *cpu, uint64_t until)
+{
+    while (cpu->time < until && cpu->state == CPU_RUNNING)
+        (is_accel_busy(cpu) ? run_heeding : run_plainly)(cpu, until);
+}
+
+void cpu_run(struct cpu *cpu, uint64_t until)
 {
     if (cpu->accesses)
         run_reporting(cpu, until);
+    else if (cpu->accel)
+        run_beside_accel(cpu, until);
     else
-        run_until(cpu, until, false);
+        run_plainly(cpu, until);
+}
+
+uint64_t cpu_hash(const struct cpu *cpu, uint64_t hash)
+{
+    for (size_t i = 0; i < sizeof cpu->x / sizeof cpu->x[0]; i++)
+        hash = mix(hash, cpu->x[i]);
+    return mix(mix(hash, cpu->pc), cpu->interrupted_pc_hash);
 }

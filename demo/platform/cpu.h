@@ -7,4 +7,7 @@
 /* Executes the instructions that begin before `until`, or fewer if the CPU stops running. */
 void cpu_run(struct cpu *cpu, uint64_t until);
 
+/* Mixes its registers and the PCs at which it was interrupted into `hash`. */
+uint64_t cpu_hash(const struct cpu *cpu, uint64_t hash);
+
 #endif

@@ -5,6 +5,7 @@
 #include "platform/bus.h"
 #include "platform/timing.h"
 
+#include <specfork-accel.h>
 #include <specfork-memory.h>
 
 #define CPU_INSTRUCTION_NS 10
@@ -43,6 +44,7 @@ struct cpu {
     const struct bus *bus;
     struct specfork_core *accesses; /* NULL if they are not reported */
     struct timing *timing;          /* NULL in the fast gear */
+    struct specfork_accel *accel;   /* whose buffers it must not touch unawares, or NULL */
 };
 
 #endif

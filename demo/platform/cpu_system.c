@@ -178,6 +178,7 @@ static bool access_device(struct cpu *cpu, uint32_t word)
         trap(cpu, is_write ? STORE_FAULT : LOAD_FAULT, address);
         return true;
     }
+    cpu->time += transaction.delay;
     const uint32_t high = transaction.value << unused_bits;
     finish(cpu, is_write ? 0 : rd_of(word),
            funct3 & 4 ? high >> unused_bits : (uint32_t)((int32_t)high >> unused_bits));

@@ -12,12 +12,21 @@
     "link it with riscv64-unknown-elf-gcc -march=rv32ima -misa-spec=2.2 -mabi=ilp32"
 #define TRUNCATED "is truncated; copy or build it again"
 
-static unsigned char bundled[] = {
+static unsigned char worker[] = {
 #include "demo/firmware/firmware.inc"
 };
 static unsigned char rtos[] = {
 #include "demo/firmware/rtos.inc"
 };
+static unsigned char viewer[] = {
+#include "demo/firmware/viewer.inc"
+};
+static const struct {
+    unsigned char *image;
+    size_t size;
+} bundled[] = {[WORKER_FIRMWARE] = {worker, sizeof worker},
+               [RTOS_FIRMWARE] = {rtos, sizeof rtos},
+               [VIEWER_FIRMWARE] = {viewer, sizeof viewer}};
 
 /* Each of these returns NULL, or what is wrong with the file. */
 
@@ -103,7 +112,7 @@ static const char *load_image(Elf *elf, struct bus *bus, uint32_t *entry)
     return fault;
 }
 
-bool load_firmware(const char *path, bool wants_rtos, struct bus *bus, uint32_t *entry)
+bool load_firmware(const char *path, enum bundled_firmware which, struct bus *bus, uint32_t *entry)
 {
     struct stat status;
     const int fd = path ? open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC) : -1;
@@ -113,8 +122,7 @@ bool load_firmware(const char *path, bool wants_rtos, struct bus *bus, uint32_t 
     }
     (void)elf_version(EV_CURRENT);
     Elf *const elf = path ? elf_begin(fd, ELF_C_READ_MMAP, NULL)
-                          : elf_memory((char *)(wants_rtos ? rtos : bundled),
-                                       wants_rtos ? sizeof rtos : sizeof bundled);
+                          : elf_memory((char *)bundled[which].image, bundled[which].size);
     const char *const fault = path && !S_ISREG(status.st_mode)
                                   ? "is not a regular file; name an ELF file"
                                   : load_image(elf, bus, entry);

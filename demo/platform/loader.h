@@ -4,7 +4,13 @@
 
 #include "platform/bus.h"
 
+enum bundled_firmware {
+    WORKER_FIRMWARE,
+    RTOS_FIRMWARE,
+    VIEWER_FIRMWARE
+};
+
 /* `path` is NULL for a bundled firmware. Returns false after a message that names the file. */
-bool load_firmware(const char *path, bool wants_rtos, struct bus *bus, uint32_t *entry);
+bool load_firmware(const char *path, enum bundled_firmware which, struct bus *bus, uint32_t *entry);
 
 #endif

@@ -63,7 +63,8 @@ bool platform_init(struct platform *platform, const struct platform_settings *se
         return false;
     }
     uint32_t entry;
-    if (!load_firmware(settings->firmware, settings->rtos, bus, &entry))
+    if (!load_firmware(settings->firmware, settings->rtos ? RTOS_FIRMWARE : WORKER_FIRMWARE, bus,
+                       &entry))
         return false;
 
     bus_attach(bus, (struct target){SYSTEM_BASE, system_transport, platform});
@@ -86,9 +87,7 @@ bool platform_init(struct platform *platform, const struct platform_settings *se
 
 static void add_core(struct platform_result *result, const struct cpu *cpu)
 {
-    for (size_t i = 0; i < sizeof cpu->x / sizeof cpu->x[0]; i++)
-        result->hash = mix(result->hash, cpu->x[i]);
-    result->hash = mix(mix(result->hash, cpu->pc), cpu->interrupted_pc_hash);
+    result->hash = cpu_hash(cpu, result->hash);
     result->instructions += cpu->instructions;
     if (cpu->state == CPU_HALTED && cpu->time < result->simulated)
         result->simulated = cpu->time;

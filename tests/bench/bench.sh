@@ -365,6 +365,21 @@ cores() {
     compare "plain on two threads, which is inexact" -
 }
 
+accelerator() {
+    local flags sync arguments
+    section "The JPEG decoder, against lazy"
+    for flags in "--pictures 96" "--pictures 400 --filter 0" "--pictures 8"; do
+        read -ra arguments <<<"$flags"
+        baseline=("$DEMO" accel "${arguments[@]}" --sync lazy)
+        for sync in exact hybrid eager; do
+            candidate=("$DEMO" accel "${arguments[@]}" --sync "$sync")
+            coupled=()
+            [ "$sync" != exact ] || coupled=("$DEMO" accel "${arguments[@]}" --sync eager)
+            compare "$flags, $sync" "$([ "$sync" = exact ] && echo 1.10 || echo -)"
+        done
+    done
+}
+
 host
 guards C 5s
 guards SystemC 1200ms
@@ -373,6 +388,7 @@ automatic C 5s 5s
 automatic SystemC 800ms 2s
 scheduler
 cores
+accelerator
 storms C 600ms
 storms SystemC 50ms
 alternatives
