@@ -137,6 +137,19 @@ START_TEST(devices_share_a_cache_below_their_own)
     ck_assert_uint_eq(time_of(second, 0, 4, 0), 1);
 }
 
+START_TEST(a_hit_is_answered_before_an_earlier_miss_but_its_bytes_move_later)
+{
+    struct specfork_port *const port = device_on(
+        LEVEL(accel, "cache", LEVEL(accel, "memory", .latency = 80), 15, .cache_size = 512));
+    for (uint64_t id = 0; id < 3; id++) {
+        send(port, id, 0, 4, 1);
+        run_until(50 * (id + 1));
+    }
+    run_until(9999);
+    ck_assert_uint_lt(answered[2], answered[1]);
+    ck_assert_uint_gt(landed[2], landed[1]);
+}
+
 START_TEST(a_bus_error_reaches_the_device)
 {
     struct specfork_port *const port = device_on(NULL);
@@ -161,6 +174,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_shared_memory_serves_requests_as_they_arrive);
     tcase_add_test(tests, a_cache_keeps_the_lines_last_used_and_writes_dirty_ones_back);
     tcase_add_test(tests, devices_share_a_cache_below_their_own);
+    tcase_add_test(tests, a_hit_is_answered_before_an_earlier_miss_but_its_bytes_move_later);
     tcase_add_test(tests, a_bus_error_reaches_the_device);
     tcase_add_loop_test(tests, a_bad_level_is_named_and_no_device_runs_without_it, 0, 2);
 }

@@ -14,6 +14,7 @@ struct sf_trip {
     struct specfork_level *top;
     struct specfork_level *at;
     uint64_t waiting_since;
+    bool has_landed;
     bool is_returning;
     uint32_t next_free;
 };
@@ -128,13 +129,17 @@ static bool arrive(struct sf_traffic *traffic, uint32_t number)
     struct sf_trip *const trip = &traffic->trips[number];
     struct specfork_level *const level = trip->at;
     const bool is_hit = level && level->cache.lines && hits(&level->cache, &trip->request);
+    /* Further down, a hit could overtake a miss to the same bytes. */
+    if (!trip->has_landed && trip->request.port &&
+        (!level || !level->below || level->cache.lines)) {
+        trip->has_landed = true;
+        traffic->land(&trip->request);
+    }
     if (level && level->below && !is_hit) {
         enter(traffic, number, level->below);
         return false;
     }
     trip->is_returning = true;
-    if (trip->request.port)
-        traffic->land(&trip->request);
     if (is_hit) {
         level->usage.hits++;
         use_lines(traffic, level, trip->request, trip->request.is_write);

@@ -26,7 +26,7 @@ struct sf_traffic {
     uint64_t entries_made;
     uint64_t now;
     int error;
-    /* Where a request turns round, its bytes move. That may not send another. */
+    /* A request's bytes move at the first cache or memory. That may not send another. */
     void (*land)(struct sf_request *request);
     void (*answer)(const struct sf_request *request);
 };
