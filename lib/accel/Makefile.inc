@@ -25,7 +25,8 @@ lib_libspecfork_accel_la_SOURCES = \
 	lib/accel/memory/level.c lib/accel/memory/level.h \
 	lib/accel/memory/traffic.c lib/accel/memory/traffic.h \
 	lib/accel/tracks/log.c lib/accel/tracks/log.h \
-	lib/accel/tracks/overlay.c lib/accel/tracks/overlay.h \
+	lib/accel/tracks/pending.c lib/accel/tracks/pending.h \
+	lib/accel/tracks/writers.c lib/accel/tracks/writers.h \
 	lib/accel/dma.c lib/accel/dma.h \
 	lib/accel/exact.c lib/accel/exact.h \
 	lib/accel/horizon.c lib/accel/horizon.h \

@@ -127,9 +127,11 @@ void specfork_accel_destroy(struct specfork_accel *accel)
     while (all->first_port) {
         struct specfork_port *const port = all->first_port;
         all->first_port = port->later;
-        specfork_net_destroy(port->device.net);
         if (port->device.destroy)
             port->device.destroy(port->device.context);
+        if (port->device.net)
+            port->device.net->owner.port = NULL;
+        specfork_net_destroy(port->device.net);
         free_port(port);
     }
     sf_levels_destroy(all->newest_level);

@@ -4,7 +4,7 @@
 
 #include "accel/memory/traffic.h"
 #include "accel/net/state.h"
-#include "accel/tracks/overlay.h"
+#include "accel/tracks/pending.h"
 
 enum sf_sync {
     SF_SYNC_EXACT,
@@ -38,7 +38,7 @@ struct specfork_port {
     struct specfork_device device; /* with our own copy of `name` */
     /* With a net: */
     struct sf_log log;
-    struct sf_overlay overlay;
+    struct sf_pending pending;
     struct sf_burst burst;
     size_t track_count;
     struct sf_track *tracks;

@@ -58,7 +58,7 @@ int specfork_port_read(struct specfork_port *port, const char *tag, uint64_t add
     int error = sf_dma_check(port, __func__, true, address, size);
     if (error || (error = sf_dma_transfer(port->accel, address, data, size, false)))
         return error;
-    if (!sf_overlay_apply(&port->overlay, &port->log, address, data, size))
+    if (!sf_pending_overlay(&port->pending, &port->log, address, data, size))
         return SF_NO_MEMORY(port->accel);
     return tag ? record(port, tag, address, data, size, false) : 0;
 }
@@ -70,8 +70,23 @@ int specfork_port_write(struct specfork_port *port, const char *tag, uint64_t ad
     if (error || (error = record(port, tag, address, data, size, true)))
         return error;
     sf_exact_claim(port->accel, address, size);
-    sf_overlay_note_write(&port->overlay, address, size);
+    sf_pending_add(&port->pending, address, size);
     return 0;
+}
+
+static void check_order(struct specfork_port *port, uint64_t serial)
+{
+    const struct sf_record *const write = sf_log_at(&port->log, serial);
+    const int error =
+        sf_pending_check_order(&port->pending, &port->log, serial, port->tracks, port->track_count);
+    if (error == -EPROTO)
+        (void)MISMATCH(port,
+                       "'%s' writes at 0x%" PRIx64
+                       " after a write that the function has made later; "
+                       "give both one tag, or let the net keep their order",
+                       port->device.net->stages[write->stage].given.name, write->address);
+    else if (error)
+        (void)SF_NO_MEMORY(port->accel);
 }
 
 static void issue(struct specfork_port *port, size_t stage, uint64_t flight)
@@ -89,6 +104,8 @@ static void issue(struct specfork_port *port, size_t stage, uint64_t flight)
     struct sf_record *const issued = sf_log_at(&port->log, serial);
     issued->stage = (uint16_t)stage;
     issued->link = flight;
+    if (issued->is_write)
+        check_order(port, serial);
     sf_dma_send(port, &(struct sf_request){port, serial, NULL, issued->address, issued->size,
                                            issued->is_write, 0});
 }
@@ -121,7 +138,7 @@ void sf_tracks_land(struct specfork_port *port, const struct sf_request *request
                           : read_again(port, landed);
     landed->state = SF_LANDED;
     if (landed->is_write)
-        sf_overlay_note_landing(&port->overlay);
+        sf_pending_note_landing(&port->pending);
     if (error)
         (void)SF_FAULT(port->accel, -error,
                        "the platform has refused the DMA of device '%s' at 0x%" PRIx64
@@ -181,6 +198,7 @@ bool sf_tracks_join(struct specfork_port *port)
         sf_say(SF_NO_MEMORY_TEXT);
         return false;
     }
+    port->track_count = 0;
     for (size_t i = 0; i < net->stage_count; i++) {
         const char *const tag = net->stages[i].given.dma;
         const size_t track = tag ? find_track(port, tag) : 0;
@@ -195,7 +213,7 @@ bool sf_tracks_join(struct specfork_port *port)
 
 void sf_tracks_free(struct specfork_port *port)
 {
-    sf_overlay_drop_index(&port->overlay);
+    sf_pending_free(&port->pending);
     sf_log_free(&port->log);
     free(port->tracks);
     free(port->track_of_stage);

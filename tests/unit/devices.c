@@ -166,6 +166,34 @@ static void write_nowhere(void)
     store(WORDS, 1);
 }
 
+/* Tag "in" goes first. */
+static void write_under_two_tags(uint64_t second_word)
+{
+    store(0, 1), store(2, 1);
+    specfork_port_write(port, "in", 4 * second_word, &(uint32_t){2}, 4);
+    PUT(net, loads, 0);
+}
+
+static void overtake_a_write(void)
+{
+    write_under_two_tags(2);
+}
+
+static void pass_between_writes(void)
+{
+    write_under_two_tags(1);
+}
+
+START_TEST(writes_to_other_bytes_may_come_in_any_order)
+{
+    build("lazy");
+    call(pass_between_writes, 0);
+    ck_assert_int_eq(specfork_accel_finish(accel, 1000), 0);
+    ck_assert_mem_eq(ram, ((uint32_t[]){1, 2, 1}), 12);
+    specfork_net_destroy(net);
+    specfork_accel_destroy(accel);
+}
+
 static void use_the_other_kind(void)
 {
     specfork_port_dma(port, 0, 0, ram, 4, 0);
@@ -189,6 +217,7 @@ static const struct {
     {record_too_many, "and 1 accesses with the tag 'out' are left"},
     {use_another_tag, "no transition issues the tag 'ni'"},
     {change_the_input, "when 'load' reads at 0x4, the bytes are not those"},
+    {overtake_a_write, "'store' writes at 0x8 after a write that the function has made later"},
     {write_nowhere, "refused the DMA of device 'copier' at 0x10000"},
     {use_the_other_kind, "has called specfork_port_dma, which is not for its kind"},
     {run_the_net, "belongs to a device"},
@@ -322,6 +351,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_function_reads_back_what_it_has_written);
     tcase_add_loop_test(tests, a_fault_of_a_device_is_named_and_ends_the_run, 0,
                         sizeof faults / sizeof *faults);
+    tcase_add_test(tests, writes_to_other_bytes_may_come_in_any_order);
     tcase_add_test(tests, bad_options_and_devices_are_refused);
     tcase_add_loop_test(tests, each_mode_delivers_an_interrupt_at_its_own_time, 0, 4);
     tcase_add_test(tests, a_device_that_starts_its_own_jobs_reads_memory_at_the_right_time);

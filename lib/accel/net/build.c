@@ -24,7 +24,7 @@ struct specfork_net *specfork_net_create(const char *name)
 
 void specfork_net_destroy(struct specfork_net *net)
 {
-    if (!net)
+    if (!net || net->owner.port) /* a device's goes with it */
         return;
     for (size_t i = 0; i < net->place_count; i++) {
         struct sf_place *const place = net->places[i];

@@ -1,7 +1,5 @@
 #include "accel/tracks/log.h"
 
-#include "base/ticks.h"
-
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -50,6 +48,8 @@ int sf_log_add(struct sf_log *log, struct sf_track *track, uint64_t address, con
     else
         track->first = serial;
     track->last = serial;
+    if (is_write)
+        sf_hull_add(&track->writes, address, size);
     return 0;
 }
 
@@ -57,7 +57,8 @@ uint64_t sf_log_issue(const struct sf_log *log, struct sf_track *track)
 {
     const uint64_t serial = track->first;
     track->first = sf_log_at(log, serial)->link;
-    track->count--;
+    if (--track->count == 0)
+        track->writes = (struct sf_hull){0};
     return serial;
 }
 

@@ -3,6 +3,7 @@
 #define SF_LOG_H
 
 #include "accel/parts/queue.h"
+#include "base/ticks.h"
 
 #define SF_MAX_LOGGED_BYTES (UINT64_C(1) << 30)
 #define SF_MAX_RECORDS (UINT64_C(1) << 24)
@@ -21,12 +22,31 @@ struct sf_record {
     } state;
 };
 
+/* The least range that holds some accesses. Zeroed, it holds none. */
+struct sf_hull {
+    bool has_any;
+    uint64_t lowest;
+    uint64_t highest;
+};
+
+static inline void sf_hull_add(struct sf_hull *hull, uint64_t address, uint64_t size)
+{
+    *hull = (struct sf_hull){true, hull->has_any ? sf_min(hull->lowest, address) : address,
+                             sf_max(hull->highest, address + size - 1)};
+}
+
+static inline bool sf_hull_meets(struct sf_hull hull, uint64_t address, uint64_t size)
+{
+    return hull.has_any && address <= hull.highest && address + size - 1 >= hull.lowest;
+}
+
 /* A tag's queue, linked through the log. */
 struct sf_track {
     const char *tag;
     uint64_t count;
     uint64_t first;
     uint64_t last;
+    struct sf_hull writes; /* since it was last empty */
 };
 
 struct sf_log {
