@@ -276,6 +276,40 @@ START_TEST(a_wait_for_the_outside_is_a_deadlock_unless_the_place_is_open)
         assert_said("'one' waits for room in 'between'; 'two' waits for room in 'out'");
 }
 
+static int give_nine(void *context, struct specfork_firing *firing)
+{
+    (void)context;
+    firing->give[0] = 9;
+    return 1;
+}
+
+START_TEST(an_open_place_excuses_only_the_wait_that_it_can_end)
+{
+    static const char *const texts[] = {"'t' waits for room in 'closed'",
+                                        "'t' waits for tokens in 'closed'",
+                                        "'t' waits for room in 'open'"};
+    const struct specfork_arc closed = {.place = "closed"};
+    const struct specfork_arc open = {.place = "open"};
+    const struct specfork_arc none = {NULL};
+    const int in = PLACE(net, "in");
+    PLACE(net, "open", .capacity = 1, .tokens = _i == 0, .is_open = 1);
+    PLACE(net, "closed", .capacity = 1, .tokens = _i == 0);
+    TRANSITION(net, "t", {{"in"}, _i == 1 ? open : none, _i == 1 ? closed : none}, {open, closed},
+               .rule = _i == 2 ? give_nine : NULL);
+    PUT(net, in, 0);
+    ck_assert_int_eq(specfork_net_finish(net, 100), -EDEADLK);
+    assert_said(texts[_i]);
+}
+
+START_TEST(an_interval_that_nothing_waits_for_takes_no_time)
+{
+    PLACE(net, "in", .tokens = 2);
+    TRANSITION(net, "rare", {{"in"}}, .delay = 1, .depth = 2, .interval = 1000);
+    TRANSITION(net, "other", {{"in"}}, .delay = 1);
+    ck_assert_int_eq(specfork_net_finish(net, 99), 0);
+    ck_assert_uint_eq(specfork_net_now(net), 1);
+}
+
 START_TEST(a_token_that_no_guard_takes_is_a_deadlock)
 {
     const int in = PLACE(net, "in");
@@ -350,6 +384,8 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, so_is_a_malformed_place, 0, 4);
     tcase_add_test(tests, two_that_hold_each_others_lock_are_a_deadlock);
     tcase_add_loop_test(tests, a_wait_for_the_outside_is_a_deadlock_unless_the_place_is_open, 0, 2);
+    tcase_add_loop_test(tests, an_open_place_excuses_only_the_wait_that_it_can_end, 0, 3);
+    tcase_add_test(tests, an_interval_that_nothing_waits_for_takes_no_time);
     tcase_add_test(tests, a_token_that_no_guard_takes_is_a_deadlock);
     tcase_add_test(tests, a_loop_in_zero_time_is_named);
     tcase_add_test(tests, a_negative_delay_is_named);

@@ -7,14 +7,14 @@
 
 static bool has_free_slot(const struct sf_stage *stage)
 {
-    return sf_queue_count(&stage->flights) < stage->given.depth && !stage->start_is_timed;
+    return sf_queue_count(&stage->flights) < stage->given.depth;
 }
 
 /* Most transitions that cannot start fail this short test already. */
 static inline void wake(struct specfork_net *net, const struct sf_stage *stage, size_t number)
 {
-    if (has_free_slot(stage) &&
-        (sf_queue_count(&stage->in.places[0]->tokens) > 0 || stage->optional_inputs & 1))
+    if (has_free_slot(stage) && (sf_queue_count(&stage->in.places[0]->tokens) > 0 ||
+                                 stage->optional_inputs & 1 || stage->start_is_timed))
         sf_set_add(&net->may_start, number);
 }
 
@@ -60,7 +60,7 @@ static inline void plan_end(struct specfork_net *net, struct sf_stage *stage, si
 static void try_to_end(struct specfork_net *net, size_t number)
 {
     struct sf_stage *const stage = &net->stages[number];
-    if (sf_full_output(stage)) {
+    if (sf_full_outputs(stage)) {
         stage->stalled_since = stage->is_stalled ? stage->stalled_since : net->now;
         stage->is_stalled = true;
         return;
@@ -110,13 +110,15 @@ static void try_to_start(struct specfork_net *net, size_t number)
 {
     struct sf_stage *const stage = &net->stages[number];
     struct sf_proposal proposal;
-    if (!has_free_slot(stage) || !sf_propose(net, stage, &proposal))
-        return;
-    if (net->now < stage->next_start) {
+    const bool is_enabled = has_free_slot(stage) && sf_propose(net, stage, &proposal);
+    const bool is_early = is_enabled && net->now < stage->next_start;
+    if (is_early && !stage->start_is_timed)
         sf_agenda_push(&net->agenda, (struct sf_entry){stage->next_start, 2 * number + 1});
-        stage->start_is_timed = true;
+    else if (!is_early && stage->start_is_timed) /* another has taken its tokens */
+        sf_agenda_cancel(&net->agenda, 2 * number + 1);
+    stage->start_is_timed = is_early;
+    if (!is_enabled || is_early)
         return;
-    }
     struct sf_flight *const flight = add_flight(net, stage, &proposal.firing);
     if (!flight)
         return;

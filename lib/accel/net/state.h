@@ -99,16 +99,17 @@ static inline struct sf_flight *sf_flight_at(const struct sf_stage *stage, uint6
     return sf_queue_at(&stage->flights, serial, sizeof(struct sf_flight));
 }
 
-/* Of the oldest flight: the first output that has no room for it, or NULL. */
-static inline const struct sf_place *sf_full_output(const struct sf_stage *stage)
+/* The outputs that have no room for the oldest flight, a bit each. */
+static inline unsigned sf_full_outputs(const struct sf_stage *stage)
 {
     const struct sf_flight *const flight = sf_flight_at(stage, stage->flights.head);
+    unsigned full = 0;
     for (size_t i = 0; i < stage->out.count; i++) {
         const struct sf_place *const place = stage->out.places[i];
         if (sf_queue_count(&place->tokens) + flight->give[i] > place->capacity)
-            return place;
+            full |= 1U << i;
     }
-    return NULL;
+    return full;
 }
 
 /* What a rule is given, with what specfork_net_peek() needs behind it. */

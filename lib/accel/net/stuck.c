@@ -37,25 +37,28 @@ void sf_net_report_loop(struct specfork_net *net)
                    net->name, net->now, names.letters);
 }
 
-/* What a transition that cannot move waits for. */
+/* What a transition that cannot move waits for, a bit for each arc. With neither, its rule refuses.
+ */
 struct wait {
-    const struct sf_place *full;
-    unsigned short_inputs; /* a bit each. With neither, its rule refuses. */
+    unsigned full_outputs;
+    unsigned short_inputs;
+    struct sf_proposal proposal; /* of its rule; else zeroed */
 };
 
 static struct wait wait_of(struct specfork_net *net, const struct sf_stage *stage)
 {
-    struct wait wait = {stage->is_stalled ? sf_full_output(stage) : NULL, 0};
-    struct sf_proposal proposal;
+    struct wait wait = {.full_outputs = stage->is_stalled ? sf_full_outputs(stage) : 0};
+    if (wait.full_outputs)
+        return wait;
     for (size_t i = 0; i < stage->in.count; i++) {
         if (sf_queue_count(&stage->in.places[i]->tokens) == 0)
             wait.short_inputs |= 1U << i & ~stage->optional_inputs;
     }
-    if (wait.full || wait.short_inputs)
+    if (wait.short_inputs)
         return wait;
-    (void)sf_propose(net, stage, &proposal);
+    (void)sf_propose(net, stage, &wait.proposal);
     for (size_t i = 0; i < stage->in.count; i++) {
-        if (sf_queue_count(&stage->in.places[i]->tokens) < proposal.firing.take[i])
+        if (sf_queue_count(&stage->in.places[i]->tokens) < wait.proposal.firing.take[i])
             wait.short_inputs |= 1U << i;
     }
     return wait;
@@ -70,19 +73,44 @@ static bool has_any(const struct sf_list *list, const bool *may_move)
     return false;
 }
 
-static bool may_be_freed(const struct sf_stage *stage, struct wait wait, const bool *may_move)
+/* The first of these arcs whose place nobody may fill, or empty, as far as is needed; or NULL. */
+static const struct sf_place *find_hopeless(const struct sf_arcs *arcs, unsigned chosen,
+                                            const uint32_t *needed, bool needs_room,
+                                            const bool *may_move)
 {
-    if (wait.full)
-        return wait.full->is_open || has_any(&wait.full->takers, may_move);
-    bool may_all_fill = true;
-    bool may_one_change = false;
+    for (size_t i = 0; i < arcs->count; i++) {
+        const struct sf_place *const place = arcs->places[i];
+        const bool may_change =
+            place->is_open || has_any(needs_room ? &place->takers : &place->givers, may_move);
+        if (chosen >> i & 1 && (!may_change || needed[i] > place->capacity))
+            return place;
+    }
+    return NULL;
+}
+
+static const struct sf_place *find_obstacle(const struct sf_stage *stage, const struct wait *wait,
+                                            const bool *may_move)
+{
+    return wait->full_outputs
+               ? find_hopeless(&stage->out, wait->full_outputs,
+                               sf_flight_at(stage, stage->flights.head)->give, true, may_move)
+               : find_hopeless(&stage->in, wait->short_inputs, wait->proposal.firing.take, false,
+                               may_move);
+}
+
+static bool may_be_freed(struct specfork_net *net, const struct sf_stage *stage,
+                         const bool *may_move)
+{
+    const struct wait wait = wait_of(net, stage);
+    if (wait.full_outputs || wait.short_inputs)
+        return !find_obstacle(stage, &wait, may_move);
     for (size_t i = 0; i < stage->in.count; i++) {
         const struct sf_place *const place = stage->in.places[i];
-        const bool may_fill = place->is_open || has_any(&place->givers, may_move);
-        may_all_fill &= may_fill || !(wait.short_inputs >> i & 1);
-        may_one_change |= may_fill || has_any(&place->takers, may_move);
+        if (place->is_open || has_any(&place->givers, may_move) ||
+            has_any(&place->takers, may_move))
+            return true;
     }
-    return may_all_fill && may_one_change;
+    return false;
 }
 
 static void find_movers(struct specfork_net *net, bool *may_move)
@@ -90,8 +118,7 @@ static void find_movers(struct specfork_net *net, bool *may_move)
     for (bool has_grown = true; has_grown;) {
         has_grown = false;
         for (size_t i = 0; i < net->stage_count; i++) {
-            const struct sf_stage *const stage = &net->stages[i];
-            if (!may_move[i] && may_be_freed(stage, wait_of(net, stage), may_move))
+            if (!may_move[i] && may_be_freed(net, &net->stages[i], may_move))
                 has_grown = may_move[i] = true;
         }
     }
@@ -114,16 +141,16 @@ static bool holds_work(const struct sf_stage *stage, const bool *may_move)
     return stage->is_stalled;
 }
 
-static void describe(struct text *text, const struct sf_stage *stage, struct wait wait)
+static void describe(struct text *text, struct specfork_net *net, const struct sf_stage *stage,
+                     const bool *may_move)
 {
-    const char *const name = stage->given.name;
-    if (wait.full)
-        add(text, "; ", "'%s' waits for room in '%s'", name, wait.full->name);
-    else if (wait.short_inputs)
-        add(text, "; ", "'%s' waits for tokens in '%s'", name,
-            stage->in.places[__builtin_ctz(wait.short_inputs)]->name);
+    const struct wait wait = wait_of(net, stage);
+    const struct sf_place *const obstacle = find_obstacle(stage, &wait, may_move);
+    if (obstacle)
+        add(text, "; ", "'%s' waits for %s in '%s'", stage->given.name,
+            wait.full_outputs ? "room" : "tokens", obstacle->name);
     else
-        add(text, "; ", "the rule of '%s' refuses", name);
+        add(text, "; ", "the rule of '%s' refuses", stage->given.name);
 }
 
 bool sf_net_waits_for_outside(struct specfork_net *net)
@@ -139,7 +166,7 @@ bool sf_net_waits_for_outside(struct specfork_net *net)
     find_movers(net, may_move);
     for (size_t i = first; i < net->stage_count; i++) {
         if (!may_move[i] && holds_work(&net->stages[i], may_move))
-            describe(&waits, &net->stages[i], wait_of(net, &net->stages[i]));
+            describe(&waits, net, &net->stages[i], may_move);
     }
     if (waits.letters[0])
         (void)SF_FAULT(net, EDEADLK,

@@ -51,4 +51,15 @@ static inline uint64_t sf_agenda_pop(struct sf_agenda *agenda)
     return first;
 }
 
+/* The entry must be there. */
+static inline void sf_agenda_cancel(struct sf_agenda *agenda, uint64_t order)
+{
+    size_t slot = 0;
+    while (agenda->entries[slot].order != order)
+        slot++;
+    for (; slot > 0; slot = (slot - 1) / 2)
+        agenda->entries[slot] = agenda->entries[(slot - 1) / 2];
+    (void)sf_agenda_pop(agenda);
+}
+
 #endif
