@@ -38,8 +38,10 @@ public:
         options.interrupt = interrupt;
         options.context = this;
         accel_ = specfork_accel_create(&options);
-        SC_METHOD(catch_up);
+        SC_METHOD(wake);
         sensitive << due_;
+        SC_METHOD(note_meeting);
+        sensitive << meeting_;
     }
     accelerators(const accelerators &) = delete;
     accelerators &operator=(const accelerators &) = delete;
@@ -54,6 +56,12 @@ public:
         return accel_;
     }
 
+    /* Call it before and after you change a device other than through its registers. */
+    void catch_up()
+    {
+        advance(sc_core::sc_time_stamp().value());
+    }
+
 private:
     friend class accelerator;
     using SC_CURRENT_USER_MODULE = accelerators;
@@ -61,7 +69,10 @@ private:
     specfork_accel *accel_;
     uint64_t interval_;
     uint64_t planned_ = SPECFORK_NEVER;
+    uint64_t now_ = 0;
+    bool has_effects_ = false;
     sc_core::sc_event due_;
+    sc_core::sc_event meeting_;
     std::map<const specfork_port *, std::function<void(bool, uint64_t)>> lines_;
 
     static sc_core::sc_time time_until(uint64_t tick)
@@ -78,9 +89,9 @@ private:
         payload.set_data_ptr(static_cast<unsigned char *>(data));
         payload.set_data_length(static_cast<unsigned>(size));
         payload.set_streaming_width(static_cast<unsigned>(size));
-        return static_cast<accelerators *>(context)->memory->transport_dbg(payload) == size
-                   ? 0
-                   : -EFAULT;
+        accelerators &all = *static_cast<accelerators *>(context);
+        all.has_effects_ = true;
+        return all.memory->transport_dbg(payload) == size ? 0 : -EFAULT;
     }
 
     static void interrupt(void *context, specfork_port *port, int level, uint64_t when)
@@ -95,6 +106,7 @@ private:
     {
         if (specfork_accel_advance(accel_, now) != 0)
             SC_REPORT_FATAL(name(), "an accelerator has failed, as standard error tells");
+        now_ = now > now_ ? now : now_;
         const uint64_t next = specfork_accel_next(accel_);
         const uint64_t round = next / interval_ + (next % interval_ != 0 ? 1 : 0);
         const uint64_t wanted =
@@ -105,10 +117,29 @@ private:
         }
     }
 
-    void catch_up()
+    void wake()
     {
         planned_ = SPECFORK_NEVER;
-        advance(sc_core::sc_time_stamp().value());
+        catch_up();
+    }
+
+    int access(specfork_port *port, uint64_t now, const tlm::tlm_generic_payload &payload,
+               uint64_t *value)
+    {
+        has_effects_ = now < now_ || specfork_accel_next(accel_) <= now;
+        const int error =
+            specfork_accel_access(port, now, payload.get_address(), payload.get_data_length(),
+                                  value, payload.is_write() ? 1 : 0);
+        advance(now);
+        /* Another CPU could notice those. Only what passes through the kernel is seen by specfork
+         * run, which then repeats it at its true time. */
+        if (has_effects_)
+            meeting_.notify(sc_core::SC_ZERO_TIME);
+        return error;
+    }
+
+    void note_meeting()
+    {
     }
 };
 
@@ -161,10 +192,8 @@ private:
             return payload.set_response_status(tlm::TLM_OK_RESPONSE);
         if (payload.is_write())
             std::memcpy(&value, payload.get_data_ptr(), size);
-        const uint64_t now = (sc_core::sc_time_stamp() + delay).value();
-        const int error = specfork_accel_access(port_, now, payload.get_address(), size, &value,
-                                                payload.is_write() ? 1 : 0);
-        all_.advance(now);
+        const int error =
+            all_.access(port_, (sc_core::sc_time_stamp() + delay).value(), payload, &value);
         if (payload.is_read())
             std::memcpy(payload.get_data_ptr(), &value, size);
         payload.set_response_status(error ? tlm::TLM_ADDRESS_ERROR_RESPONSE : tlm::TLM_OK_RESPONSE);
