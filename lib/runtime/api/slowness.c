@@ -67,7 +67,7 @@ static void explain_cost(const char *loss, unsigned percent, uint64_t ticks_run)
         sf_say("%u%% of the %s, because an event came every %" PRIu64 " ticks on average, and a "
                "rollback has to copy all pages that were written; announce events ahead, or replay "
                "saved hints",
-               percent, loss, ticks_run / sf_max(1, counters.events));
+               percent, loss, sf_max(1, ticks_run / sf_max(1, counters.events)));
 }
 
 static bool explain_coupling(uint64_t ticks_run)
@@ -92,7 +92,7 @@ static bool explain_coupling(uint64_t ticks_run)
     else
         sf_say("%u%% of the run was coupled, because an event came or was expected every %" PRIu64
                " ticks on average; %s",
-               percent, ticks_run / cuts,
+               percent, sf_max(1, ticks_run / cuts),
                is_by_margins ? "narrow the lead and the settling time, if they allow it"
                              : "report or watch only those that can change what a CPU does");
     return true;
