@@ -89,13 +89,13 @@ static boolean decode_and_count(j_decompress_ptr library, JBLOCKROW *blocks)
 
 static void *allocate(struct reader *reader, size_t size)
 {
-    const j_common_ptr library = (j_common_ptr)&reader->library;
+    j_common_ptr library = (j_common_ptr)&reader->library;
     return memset(library->mem->alloc_large(library, JPOOL_IMAGE, size), 0, size);
 }
 
 static void read_strips(struct reader *reader)
 {
-    const j_decompress_ptr library = &reader->library;
+    j_decompress_ptr library = &reader->library;
     struct jpeg_strip *const strip = &reader->strip;
     library->out_color_space = JCS_RGB;
     /* The hardware repeats chroma samples. So libjpeg also reads no further than one strip. */
@@ -126,7 +126,7 @@ static void read_strips(struct reader *reader)
 
 static enum jpeg_status read_file(struct reader *reader, struct jpeg_shape *shape)
 {
-    const j_decompress_ptr library = &reader->library;
+    j_decompress_ptr library = &reader->library;
     if (setjmp(reader->failure))
         return status_of(reader->errors.msg_code);
     jpeg_create_decompress(library);

@@ -14,16 +14,16 @@ picture() {
 # exact ARGUMENT...: eager never calls specfork.
 exact() {
     local mode
-    "${ACCEL[@]}" --sync eager "$@" >eager
-    expect_text "late interrupts: 0" eager
+    "${ACCEL[@]}" --sync eager "$@" >expected
+    expect_text "late interrupts: 0" expected
     for mode in lazy hybrid; do
         expect_status 0 "${ACCEL[@]}" --sync "$mode" "$@"
-        expect_different <(grep hash eager) <(grep hash out)
-        expect_different <(grep "^late" eager) <(grep "^late" out)
+        expect_different <(grep hash expected) <(grep hash out)
+        expect_different <(grep "^late" expected) <(grep "^late" out)
     done
     for mode in auto "${GUARDS[@]}"; do
         SPECFORK_MODE=$mode SPECFORK_REPORT=report.json expect_status 0 "${ACCEL[@]}" --sync exact "$@"
-        expect_same eager out
+        expect_same expected out
     done
     expect_field missed -eq 0
     expect_field forks -gt 0
@@ -40,7 +40,7 @@ test_a_job_that_ends_within_its_first_quantum_is_rolled_back() {
     exact --pictures 30 --filter 50 small.jpg
     expect_speculation
     SPECFORK_MODE=off expect_status 0 "${ACCEL[@]}" --pictures 30 --filter 50 small.jpg
-    expect_different eager out
+    expect_different expected out
 }
 
 test_a_bad_image_is_a_status_for_the_driver() {
@@ -90,8 +90,8 @@ test_the_experiment_compares_the_modes_and_the_links() {
     expect_status 0 "$BUILD/specfork-demo" experiment accel --time 10ms --repeats 1 --csv table.csv
     [ "$(grep -cE '^(lazy|hybrid) .*wrong' out) $(grep -c wrong out)" = "4 4" ]
     # With one open request, each step to a shorter link gains.
-    awk -F, '$1 == "link" && $5 == 1 { print $4, $7 }' table.csv >times
-    [ "$(sort -k2,2nr -u times | cut -d' ' -f1 | xargs)" = "400 100 4" ]
+    awk -F, '$1 == "link" && $5 == 1 { print $4, $7 }' table.csv >decoding
+    [ "$(sort -k2,2nr -u decoding | cut -d' ' -f1 | xargs)" = "400 100 4" ]
     need gnuplot
     expect_text "</svg>" accel-link.svg
 }
