@@ -125,6 +125,7 @@ static inline bool sf_propose(struct specfork_net *net, const struct sf_stage *s
 {
     struct specfork_firing *const firing = &proposal->firing;
     __builtin_memcpy(firing->take, stage->in.weights, sizeof firing->take);
+    firing->in[0] = NULL;
     for (size_t i = 0; i < stage->in.count; i++) {
         const struct sf_place *const place = stage->in.places[i];
         firing->in[i] = sf_queue_count(&place->tokens) ? sf_token_at(place, 0) : NULL;
@@ -133,7 +134,7 @@ static inline bool sf_propose(struct specfork_net *net, const struct sf_stage *s
     }
     __builtin_memcpy(firing->give, stage->out.weights, sizeof firing->give);
     firing->delay = stage->given.delay;
-    firing->token = stage->in.count && firing->in[0] ? *firing->in[0] : (struct specfork_token){0};
+    firing->token = firing->in[0] ? *firing->in[0] : (struct specfork_token){0};
     if (stage->given.rule) {
         const enum sf_phase phase = net->phase;
         proposal->stage = stage;
