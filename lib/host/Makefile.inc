@@ -19,6 +19,7 @@ lib_libhost_la_SOURCES = \
 	lib/host/park.c lib/host/park.h \
 	lib/host/proc.c lib/host/proc.h \
 	lib/host/room.c lib/host/room.h \
+	lib/host/rseq.h \
 	lib/host/shadows.c lib/host/shadows.h \
 	lib/host/shared_memory.c lib/host/shared_memory.h \
 	lib/host/signal_view.c lib/host/signal_view.h \

@@ -2,12 +2,10 @@
 
 #include "host/linux.h"
 #include "host/local.h"
-
-#define RSEQ_SIZE 32
+#include "host/rseq.h"
 
 extern char local_begin[] __asm__("__start_specfork_local") __attribute__((visibility("hidden")));
 extern char local_end[] __asm__("__stop_specfork_local") __attribute__((visibility("hidden")));
-extern const ptrdiff_t rseq_offset __asm__("__rseq_offset") __attribute__((weak));
 
 static SF_LOCAL struct {
     size_t count;
@@ -29,10 +27,8 @@ void sf_holes_reset(void)
 {
     holes.count = 0;
     sf_holes_add((struct sf_span){(uintptr_t)local_begin, (uintptr_t)local_end});
-    if (&rseq_offset) {
-        const uintptr_t rseq = (uintptr_t)__builtin_thread_pointer() + (uintptr_t)rseq_offset;
-        sf_holes_add((struct sf_span){rseq, rseq + RSEQ_SIZE});
-    }
+    if (sf_rseq_area().until)
+        sf_holes_add(sf_rseq_area());
 }
 
 bool sf_holes_cover(uint64_t page)

@@ -13,6 +13,7 @@ in_each_check() {
 test_a_hook_that_changes_the_program() {
     cause hook "${HOOKS[@]}" -- "$MACHINES" greedy '{quantum}'
     expect_text "as its flag assumes" out
+    cause hook "${HOOKS[@]}" -- "$MACHINES" greedy,moving '{quantum}'
 }
 
 test_an_unreported_interrupt_is_found_and_mended() {

@@ -2,6 +2,7 @@
  * coupled one. All have a timer, whose interrupt is raised by timer_raise(). */
 #include <inttypes.h>
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -26,7 +27,7 @@ struct core {
 
 static struct {
     bool uart, disk, store, cores, reservation, charged, log, count, timed, random, rounds, greedy,
-        polled, bus, twins, aligned, busy, tardy;
+        polled, bus, twins, aligned, busy, tardy, moving;
 } has;
 
 static struct core cores[2];
@@ -100,10 +101,22 @@ static inline void poll_timer(void)
     }
 }
 
+/* The kernel notes a thread's core in its rseq(2) area. The last word there is free to imitate
+ * that. */
+static void move_to_host_core(uint64_t core)
+{
+    extern const ptrdiff_t rseq_offset __asm__("__rseq_offset") __attribute__((weak));
+    if (&rseq_offset)
+        ((volatile uint32_t *)((char *)__builtin_thread_pointer() + rseq_offset))[7] +=
+            (uint32_t)core << 8;
+}
+
 FUNCTION uint64_t machine_step(uint64_t ticks)
 {
     if (has.polled)
         poll_timer();
+    if (has.moving)
+        move_to_host_core(ticks);
     ticks = has.greedy ? ~hidden_quantum : ticks;
     for (size_t i = 0; i <= (has.cores || has.twins); i++)
         core_run(&cores[i], ticks);
@@ -135,6 +148,7 @@ static void choose(const char *kinds)
     CHOOSE(uart), CHOOSE(disk), CHOOSE(store), CHOOSE(cores), CHOOSE(reservation), CHOOSE(charged);
     CHOOSE(log), CHOOSE(count), CHOOSE(timed), CHOOSE(random), CHOOSE(rounds), CHOOSE(greedy);
     CHOOSE(polled), CHOOSE(bus), CHOOSE(twins), CHOOSE(aligned), CHOOSE(busy), CHOOSE(tardy);
+    CHOOSE(moving);
 }
 
 int main(int argc, char **argv)

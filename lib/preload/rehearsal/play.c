@@ -1,5 +1,6 @@
 #include "preload/rehearsal/play.h"
 
+#include "host/rseq.h"
 #include "preload/stage/regions.h"
 
 #include <setjmp.h>
@@ -14,6 +15,7 @@ bool play_is_ours(uintptr_t address, const struct registers *registers)
 {
     const size_t in_vectors = address - (uintptr_t)registers->vectors;
     return regions_at(address).owner == REGION_SPECFORK ||
+           sf_overlap(sf_rseq_area(), (struct sf_span){address, address + 1}) ||
            (uintptr_t)registers - address - 1 < NEAR_STACK ||
            (in_vectors < sizeof registers->vectors &&
             in_vectors % sizeof *registers->vectors >= sizeof(uint64_t));
