@@ -151,7 +151,7 @@ test_a_missing_name_is_said_at_the_start() {
     warns() {
         timeout 100 "$SPECFORK" run "${@:2}" >/dev/null 2>err &
         until grep -qF "$1" err; do kill -0 $!; done
-        kill $!
+        kill_under_timeout $!
         wait $! || [ $? = 143 ]
     }
     warns "near matches: model_run" --slice model_rum:2 --event model_raise -- sh -c "exec ./driver ${endless[*]}"

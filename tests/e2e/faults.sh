@@ -181,7 +181,7 @@ test_a_run_that_a_signal_ends_leaves_its_counts() {
         rm -f report.json
         SPECFORK_MODE=$mode SPECFORK_REPORT=report.json timeout 100 "$TICKER" "$ENDLESS" 100000 >/dev/null &
         until [[ $(field events 2>/dev/null) =~ ^[1-9] ]]; do kill -0 $!; done
-        kill $!
+        kill_under_timeout $!
         wait $! || [ $? = 143 ]
         expect_field complete = false
         expect_field events -gt 0

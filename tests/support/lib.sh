@@ -56,6 +56,11 @@ expect_status() {
     [ "$status" = "$1" ] || fail "status $status instead of $1 from ${*:2}: $(cat err)"
 }
 
+# kill_under_timeout PID: a timeout that has only just forked would end alone, and leave its child.
+kill_under_timeout() {
+    kill "$(tr -d ' ' <"/proc/$1/task/$1/children")"
+}
+
 # The report, or the file that REPORT names, shows that speculation happened and missed nothing.
 expect_speculation() {
     local report=${REPORT:-report.json}
