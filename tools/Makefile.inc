@@ -16,6 +16,7 @@ specfork_SOURCES = \
 	tools/io/output.c tools/io/output.h \
 	tools/io/simulated_time.c tools/io/simulated_time.h \
 	tools/io/status.h \
+	tools/io/trace_events.c tools/io/trace_events.h \
 	tools/io/words.c tools/io/words.h \
 	tools/launch/background.c tools/launch/background.h \
 	tools/launch/child.c tools/launch/child.h \

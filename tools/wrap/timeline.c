@@ -2,6 +2,7 @@
 
 #include "base/units.h"
 #include "io/output.h"
+#include "io/trace_events.h"
 #include "wrap/journal_file.h"
 
 #include <err.h>
@@ -10,9 +11,6 @@
 
 #define FORMAT_VERSION 1
 #define TOTALS_SHOWN 5
-/* An eighth of a microsecond is exact in floating point. With finer times, Perfetto's rounding
- * makes neighbours overlap, and it drops them. */
-#define GRAIN_NS 125
 #define THREAD "\"pid\":1,\"tid\":1"
 
 static const char *path;
@@ -25,33 +23,13 @@ void timeline_begin(const char *wanted_path, struct child *child)
     journal_file_begin(&file, child);
 }
 
-static void put_text(FILE *to, const char *text)
-{
-    json_t *const string = json_string(text);
-    (void)json_dumpf(string, to, JSON_ENCODE_ANY);
-    json_decref(string);
-}
-
-static uint64_t since_start(uint64_t time)
-{
-    return (time - file.began) / GRAIN_NS * GRAIN_NS;
-}
-
-/* The format counts in microseconds. */
-static void put_time(FILE *to, const char *key, uint64_t nanoseconds)
-{
-    (void)fprintf(to, ",\"%s\":%" PRIu64 ".%03" PRIu64, key, nanoseconds / SF_US,
-                  nanoseconds % SF_US);
-}
-
 /* The caller adds the arguments and the closing brace. */
 static void begin_slice(FILE *to, const char *name, const char *category, struct sf_span wall)
 {
     (void)fputs(",\n{\"name\":", to);
-    put_text(to, name);
+    trace_put_text(to, name);
     (void)fprintf(to, ",\"cat\":\"%s\",\"ph\":\"X\"," THREAD, category);
-    put_time(to, "ts", since_start(wall.from));
-    put_time(to, "dur", since_start(wall.until) - since_start(wall.from));
+    trace_put_span(to, (struct sf_span){wall.from - file.began, wall.until - file.began});
 }
 
 static void put_stretch(FILE *to, const struct sf_stretch *stretch, struct sf_span wall)
@@ -70,7 +48,7 @@ static void put_progress(FILE *to, uint64_t time, uint64_t tick)
 {
     const uint64_t per_second = file.journal->ticks_per_second;
     (void)fputs(",\n{\"name\":\"simulated\",\"ph\":\"C\"," THREAD, to);
-    put_time(to, "ts", since_start(time));
+    trace_put_time(to, "ts", time - file.began);
     (void)fprintf(to, ",\"args\":{\"%s\":%.15g}}", per_second ? "seconds" : "ticks",
                   (double)tick / (double)sf_max(1, per_second));
 }
@@ -99,7 +77,7 @@ static void put_totals(FILE *to)
     for (size_t i = 0; i < file.total_count; i++) {
         const struct total *const total = &file.totals[i];
         (void)fprintf(to, "%s\n{\"name\":", i ? "," : "");
-        put_text(to, total->name);
+        trace_put_text(to, total->name);
         (void)fprintf(to, ",\"count\":%" PRIu64 ",\"wall_s\":%.6f}", total->count,
                       (double)total->nanoseconds / (double)SF_SECOND);
     }
