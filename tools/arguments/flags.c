@@ -269,16 +269,17 @@ static const char *take_from_recipe(const char *name, const char *value)
     return NULL;
 }
 
-char **flags_parse(int argc, char **argv, const struct flag *own)
+/* With the first `shared` of the options' flags: all or none. */
+static char **parse(int argc, char **argv, const struct flag *own, int shared)
 {
     struct option options[OPTION_FLAGS + MAX_OWN_FLAGS + FIRST_OPTION + 1] = {
         {"help", no_argument, NULL, 'h'}, {"recipe", required_argument, NULL, 'r'}};
-    for (int i = 0; i < OPTION_FLAGS; i++)
-        options[FIRST_OPTION + i] = (struct option){
-            option_flags[i].name, option_flags[i].kind != SWITCH, NULL, FIRST_CODE + i};
+    struct option *next = options + (shared ? FIRST_OPTION : 1);
+    for (int i = 0; i < shared; i++)
+        *next++ = (struct option){option_flags[i].name, option_flags[i].kind != SWITCH, NULL,
+                                  FIRST_CODE + i};
     for (int i = 0; own[i].name; i++)
-        options[FIRST_OPTION + OPTION_FLAGS + i] =
-            (struct option){own[i].name, !own[i].is_set, NULL, FIRST_CODE + OPTION_FLAGS + i};
+        *next++ = (struct option){own[i].name, !own[i].is_set, NULL, FIRST_CODE + OPTION_FLAGS + i};
 
     for (int code; (code = getopt_long(argc, argv, "+h", options, NULL)) != -1;) {
         const int index = code - FIRST_CODE;
@@ -300,12 +301,26 @@ char **flags_parse(int argc, char **argv, const struct flag *own)
     return argv + optind;
 }
 
-char **flags_parse_with_command(int argc, char **argv, const struct flag *own)
+static char **require_command(char **command)
 {
-    char **const command = flags_parse(argc, argv, own);
     if (!*command)
         errx(STATUS_FAILED, "no command was given; put the simulator and its arguments after --");
     return command;
+}
+
+char **flags_parse(int argc, char **argv, const struct flag *own)
+{
+    return parse(argc, argv, own, OPTION_FLAGS);
+}
+
+char **flags_parse_with_command(int argc, char **argv, const struct flag *own)
+{
+    return require_command(flags_parse(argc, argv, own));
+}
+
+char **flags_parse_own(int argc, char **argv, const struct flag *own)
+{
+    return require_command(parse(argc, argv, own, 0));
 }
 
 double flags_number(const char *flag, const char *text, double least, double most)

@@ -23,6 +23,9 @@ char **flags_parse(int argc, char **argv, const struct flag *own);
 /* The same, but there must be a command. */
 char **flags_parse_with_command(int argc, char **argv, const struct flag *own);
 
+/* The same, for a subcommand that has no other flags. */
+char **flags_parse_own(int argc, char **argv, const struct flag *own);
+
 /* NULL if the variable is unset or empty. */
 const char *setting(const char *variable);
 
