@@ -20,6 +20,9 @@
 
 #define ADAPTER "libspecfork-preload.so"
 
+static const char IS_STATIC[] =
+    "is statically linked, so nothing can be preloaded into it; link it without -static";
+
 static const char *check_elf(Elf *elf)
 {
     GElf_Ehdr header;
@@ -33,11 +36,10 @@ static const char *check_elf(Elf *elf)
         if (gelf_getphdr(elf, (int)i, &segment) && segment.p_type == PT_INTERP)
             return NULL;
     }
-    return "is statically linked, so nothing can be preloaded into it; link it without -static, or "
-           "relink it with libspecfork (see specfork(1))";
+    return IS_STATIC;
 }
 
-static void check_program(const char *name)
+void preloading_check(const char *name, const char *other_remedy)
 {
     char *const path = program_find(name);
     struct stat status;
@@ -53,7 +55,7 @@ static void check_program(const char *name)
         Elf *const elf = elf_begin(fd, ELF_C_READ_MMAP, NULL);
         const char *const fault = check_elf(elf);
         if (fault)
-            errx(STATUS_FAILED, "'%s' %s", path, fault);
+            errx(STATUS_FAILED, "'%s' %s%s", path, fault, fault == IS_STATIC ? other_remedy : "");
         (void)elf_end(elf);
         (void)close(fd);
     }
@@ -61,7 +63,7 @@ static void check_program(const char *name)
 }
 
 /* In the build tree, in an installed tree that may have been moved, or where it was installed. */
-static char *find_adapter_folder(void)
+char *preloading_folder(void)
 {
     static const char *const beside[] = {"lib/.libs", "../lib/specfork", "../lib64/specfork",
                                          "../lib/x86_64-linux-gnu/specfork"};
@@ -88,32 +90,61 @@ static char *extend(const char *variable, const char *addition)
     return format_text("%s=%s%s%s", variable, before ? before : "", before ? ":" : "", addition);
 }
 
-void preloading_add_settings(struct words *settings)
+char *preloading_quote(const char *file)
 {
-    char *folder = find_adapter_folder();
-    if (strpbrk(folder, " :")) { /* LD_PRELOAD cannot quote these */
-        char *const alias = path_of_descriptor(open(folder, O_PATH | O_CLOEXEC));
-        free(folder);
-        folder = alias;
-    }
-    char *const adapter = format_text("%s/" ADAPTER, folder);
-    words_add(settings, extend("LD_PRELOAD", adapter));
-    words_add(settings, extend("ASAN_OPTIONS", "verify_asan_link_order=0"));
-    free(adapter);
+    if (!strpbrk(file, " :"))
+        return format_text("%s", file);
+    char *const folder = format_text("%s", file);
+    char *const alias = path_of_descriptor(open(dirname(folder), O_PATH | O_CLOEXEC));
+    const char *const name = strrchr(file, '/');
+    char *const path = strpbrk(name, " :") ? path_of_descriptor(open(file, O_PATH | O_CLOEXEC))
+                                           : format_text("%s%s", alias, name);
+    free(alias);
     free(folder);
+    return path;
 }
 
-static void preload(void)
+static void add_settings(struct words *settings, const char *files)
+{
+    words_add(settings, extend("LD_PRELOAD", files));
+    words_add(settings, extend("ASAN_OPTIONS", "verify_asan_link_order=0"));
+}
+
+static char *find_adapter(void)
+{
+    char *const folder = preloading_folder();
+    char *const file = format_text("%s/" ADAPTER, folder);
+    char *const adapter = preloading_quote(file);
+    free(file);
+    free(folder);
+    return adapter;
+}
+
+void preloading_add_settings(struct words *settings)
+{
+    char *const adapter = find_adapter();
+    add_settings(settings, adapter);
+    free(adapter);
+}
+
+void preloading_add(const char *files)
 {
     static struct words settings; /* they become part of the environment */
-    preloading_add_settings(&settings);
+    add_settings(&settings, files);
     for (size_t i = 0; i < settings.count; i++)
         (void)putenv(settings.items[i]);
 }
 
+static void preload(void)
+{
+    char *const adapter = find_adapter();
+    preloading_add(adapter);
+    free(adapter);
+}
+
 void preloading_prepare(const char *program)
 {
-    check_program(program);
+    preloading_check(program, ", or relink it with libspecfork (see specfork(1))");
     preload();
     flags_imply_adapter();
 }

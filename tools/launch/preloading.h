@@ -4,7 +4,20 @@
 
 #include "io/words.h"
 
-/* The settings that preload it into one child. */
+/* Where it lies, with our other shared objects. To be freed. */
+char *preloading_folder(void);
+
+/* Ends the program if the dynamic linker would preload nothing into `name`. `other_remedy` ends the
+ * message for a static one. */
+void preloading_check(const char *name, const char *other_remedy);
+
+/* An absolute path as LD_PRELOAD can hold it, which has no quotes. To be freed. */
+char *preloading_quote(const char *file);
+
+/* To this process's LD_PRELOAD. */
+void preloading_add(const char *files);
+
+/* The settings that preload the adapter into one child. */
 void preloading_add_settings(struct words *settings);
 
 /* Adds the adapter to this process's LD_PRELOAD. Ends the program if the adapter is missing, or if
