@@ -23,10 +23,15 @@ static size_t find_track(const struct specfork_port *port, const char *tag)
     return track;
 }
 
+static uint64_t current_cycle(const struct specfork_port *port)
+{
+    return port->accel->now / port->device.period;
+}
+
 static uint64_t wake(struct specfork_port *port)
 {
     if (port->next != port->accel->now)
-        sf_port_plan(port, port->accel->now / port->device.period);
+        sf_port_plan(port, current_cycle(port));
     return port->next_cycle;
 }
 
@@ -206,7 +211,7 @@ bool sf_tracks_join(struct specfork_port *port)
             port->tracks[port->track_count++].tag = tag;
         port->track_of_stage[i] = (uint16_t)track;
     }
-    net->owner = (struct sf_owner){issue, wake, port};
+    net->owner = (struct sf_owner){issue, current_cycle, wake, port};
     net->now = wake(port);
     return true;
 }

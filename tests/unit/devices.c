@@ -115,6 +115,21 @@ START_TEST(the_function_runs_first_and_its_writes_land_at_their_times)
     specfork_accel_destroy(accel);
 }
 
+static uint64_t cycle_of_access;
+
+static void read_the_cycle(void)
+{
+    cycle_of_access = specfork_net_now(net);
+}
+
+START_TEST(an_idle_net_tells_the_cycle_of_an_access)
+{
+    build("lazy");
+    ck_assert_int_eq(call(read_the_cycle, 1001), 0);
+    ck_assert_uint_eq(cycle_of_access, 1001 / PERIOD);
+    specfork_accel_destroy(accel);
+}
+
 static uint32_t expected[64];
 
 static void count_at_random(void)
@@ -348,6 +363,7 @@ START_TEST(a_device_that_starts_its_own_jobs_reads_memory_at_the_right_time)
 void add_tests(TCase *tests)
 {
     tcase_add_test(tests, the_function_runs_first_and_its_writes_land_at_their_times);
+    tcase_add_test(tests, an_idle_net_tells_the_cycle_of_an_access);
     tcase_add_test(tests, a_function_reads_back_what_it_has_written);
     tcase_add_loop_test(tests, a_fault_of_a_device_is_named_and_ends_the_run, 0,
                         sizeof faults / sizeof *faults);

@@ -300,6 +300,9 @@ int specfork_net_finish(struct specfork_net *net, uint64_t limit)
 
 uint64_t specfork_net_now(const struct specfork_net *net)
 {
+    /* A device's net is run only in the cycles in which it has something to do. */
+    if (net && net->owner.port)
+        return sf_max(net->now, net->owner.cycle(net->owner.port));
     return net ? net->now : 0;
 }
 

@@ -67,6 +67,7 @@ enum sf_phase {
 struct sf_owner {
     /* A transition with a tag has started the flight with that serial number. */
     void (*issue)(struct specfork_port *port, size_t stage, uint64_t flight);
+    uint64_t (*cycle)(const struct specfork_port *port); /* the current one */
     /* The net is about to be changed from outside. Returns the current cycle. */
     uint64_t (*wake)(struct specfork_port *port);
     struct specfork_port *port;
