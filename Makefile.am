@@ -35,6 +35,7 @@ include lib/branch/Makefile.inc
 include lib/pool/Makefile.inc
 include lib/accel/Makefile.inc
 include lib/preload/Makefile.inc
+include lib/native/Makefile.inc
 include tools/Makefile.inc
 include demo/Makefile.inc
 include tests/Makefile.inc

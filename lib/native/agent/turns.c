@@ -1,0 +1,236 @@
+#include "native/agent/turns.h"
+
+#include "native/agent/stubs.h"
+#include "native/world/cores.h"
+#include "native/world/lock.h"
+#include "native/world/schedule.h"
+#include "native/world/tasks.h"
+
+#include <errno.h>
+#include <linux/futex.h>
+#include <sys/prctl.h>
+
+#define SPIN_BEFORE_SLEEP (60 * SF_US)
+#define LEAST_SHARE 16
+
+SF_THREAD struct self self;
+
+uint64_t warped(uint64_t time)
+{
+    if (self.factor == SPECFORK_FACTOR_ONE || self.factor == 0)
+        return time;
+    return (uint64_t)(__extension__(unsigned __int128) time * SPECFORK_FACTOR_ONE / self.factor);
+}
+
+static uint64_t unwarped(uint64_t time)
+{
+    return self.factor ? sf_mul(time, self.factor) / SPECFORK_FACTOR_ONE : SF_NEVER;
+}
+
+void spend(uint64_t time)
+{
+    *(self.factor ? &self.unpublished : &self.outside) += warped(time);
+}
+
+void enter(uint64_t cost)
+{
+    self.traps_calls = false;
+    self.generation++;
+    /* Costs are estimates. If they are too high, time must not stand still. */
+    const uint64_t used = stopwatch_read(&self.watch);
+    spend(sf_max(sf_sub(used, self.owed + cost), used / LEAST_SHARE));
+    self.owed = 0;
+    self.task->signs_of_life++;
+}
+
+bool enter_first(struct task *task)
+{
+    struct sigevent event = {.sigev_notify = SIGEV_THREAD_ID,
+                             .sigev_signo = TICK_SIGNAL,
+                             .sigev_value.sival_int = TICK_MARK};
+    event._sigev_un._tid = task->tid = (int)sf_syscall(SYS_gettid);
+    sf_syscall(SYS_prctl, PR_GET_NAME, task->name);
+    self.task = task;
+    self.owed = self.unpublished = self.outside = self.timer_due = self.warp_count = 0;
+    self.factor = SPECFORK_FACTOR_ONE;
+    self.caught = 0;
+    stopwatch_break(&self.watch);
+    return sf_syscall(SYS_timer_create, CLOCK_MONOTONIC, &event, &self.timer) == 0;
+}
+
+void lock(void)
+{
+    struct task *const task = self.task;
+    world_lock(self.local->pid);
+    task->signs_of_life++;
+    if (self.unpublished)
+        cores_charge(task, self.unpublished);
+    self.unpublished = 0;
+    if (task->state == TASK_AWAY) {
+        task->now = sf_max(task->now, schedule_paced_now());
+        task->reach = REACH_INSIDE;
+        task->is_armed = false;
+        task_set_state(task, TASK_RUNNING);
+    }
+}
+
+void unlock(void)
+{
+    schedule();
+    world_unlock();
+}
+
+bool may_go_on(void)
+{
+    const uint32_t state = self.task->state;
+    return state == TASK_RUNNING || state == TASK_SPEAKING || state == TASK_AWAY;
+}
+
+/* Sleeping and waking cost more than this, if a core of the host is free anyway. */
+static void spin_briefly(void)
+{
+    if (world->busy_cores + !self.task->has_core > world->host_cores || world->host_cores == 1)
+        return;
+    const uint64_t end = cycles_now() + ns_to_cycles(SPIN_BEFORE_SLEEP);
+    while (!may_go_on() && !self.caught && cycles_now() < end)
+        __builtin_ia32_pause();
+}
+
+/* Its interrupt would be charged to whoever has the host's core by then. */
+static void stop_timer(void)
+{
+    if (self.timer_due <= cycles_now())
+        return;
+    self.timer_due = 0;
+    sf_syscall(SYS_timer_settime, self.timer, 0, &(struct itimerspec){0}, NULL);
+}
+
+bool park(uint64_t longest, bool heeds_signals)
+{
+    static const int never = 0;
+    struct task *const task = self.task;
+    const struct timespec time = sf_timespec_of(sf_min(longest, LONGEST_SLEEP));
+    if (!may_go_on())
+        spin_briefly();
+    if (!may_go_on())
+        stop_timer();
+    for (;;) {
+        task->is_parked = true;
+        const uint32_t state = task->state;
+        if (may_go_on())
+            break;
+        const long result = stub_interruptible(
+            SYS_futex, (const long[6]){(long)&task->state, FUTEX_WAIT, state, (long)&time},
+            heeds_signals ? &self.caught : &never);
+        stopwatch_break(&self.watch);
+        if (result == -ETIMEDOUT)
+            require_supervisor();
+        if ((heeds_signals && self.caught) || (result == -ETIMEDOUT && longest != SF_NEVER))
+            break;
+    }
+    task->is_parked = false;
+    return may_go_on();
+}
+
+void take_turn(void)
+{
+    while (self.task->state != TASK_SPEAKING) {
+        lock();
+        if (self.task->state != TASK_SPEAKING)
+            task_set_state(self.task, TASK_ASKING);
+        unlock();
+        (void)park(SF_NEVER, false);
+    }
+}
+
+/* Setting it costs less than a needless tick. A run much shorter than a tick would be lost in that
+ * one's noise, and the thread would never get on. */
+static void set_timer(uint64_t work)
+{
+    const struct costs *const costs = &world->costs;
+    const uint64_t delay =
+        sf_min(sf_max(work, costs->tick / 2), SF_SECOND) + costs->arming + costs->trap;
+    const uint64_t now = cycles_now();
+    const uint64_t due = now + ns_to_cycles(delay);
+    if (self.timer_due <= due && self.timer_due > now + (due - now) / 2)
+        return;
+    self.timer_due = due;
+    sf_syscall(SYS_timer_settime, self.timer, 0,
+               (&(struct itimerspec){.it_value = sf_timespec_of(delay)}), NULL);
+}
+
+void leave(void)
+{
+    struct task *const task = self.task;
+    lock();
+    do {
+        task->is_stirred = false;
+        task_resume(task);
+        schedule();
+        if (task->state != TASK_RUNNING) {
+            world_unlock();
+            (void)park(SF_NEVER, false);
+            lock();
+        }
+    } while (task->state != TASK_RUNNING || !task->has_core);
+    task->is_armed = true;
+    const uint64_t limit = task->limit;
+    const uint64_t others = schedule_floor(task);
+    const bool is_free = others == SF_NEVER || world->fast_forwards > 0 || self.factor == 0;
+    self.resumed_at = task->now;
+    world_unlock();
+
+    self.free_until = sf_min(limit, sf_add(others, SLACK));
+    set_timer(unwarped(sf_sub(limit, self.resumed_at)));
+    const uint64_t free_cycles = ns_to_cycles(unwarped(sf_sub(others + SLACK, self.resumed_at)));
+    self.caught = 0;
+    stopwatch_start(&self.watch);
+    self.free_cycles = is_free ? SF_NEVER : self.watch.start + free_cycles;
+    self.traps_calls = true;
+}
+
+long make_call(long number, const long args[6])
+{
+    stopwatch_start(&self.watch);
+    const long result = stub_interruptible(number, args, &self.caught);
+    const uint64_t used = stopwatch_read(&self.watch);
+    if (result != -EAGAIN)
+        spend(used);
+    return result;
+}
+
+long pass_on(const struct sf_call *call)
+{
+    return make_call(call->number, call->args);
+}
+
+void stir(uint64_t topics)
+{
+    lock();
+    tasks_stir(topics, NOBODY, self.task->now);
+    self.task->is_stirred = false;
+    unlock();
+}
+
+long call_and_stir(const struct sf_call *call, uint64_t topics)
+{
+    take_turn();
+    const long result = pass_on(call);
+    stir(topics);
+    return result;
+}
+
+void allow_dma(void)
+{
+    if (world->device_count > 0)
+        sf_syscall(SYS_prctl, PR_SET_PTRACER, world->supervisor);
+}
+
+void await_the_end(void)
+{
+    unlock();
+    for (;;) {
+        sf_sleep(LONGEST_SLEEP);
+        require_supervisor();
+    }
+}

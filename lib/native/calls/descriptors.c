@@ -1,0 +1,249 @@
+#include "native/calls/descriptors.h"
+
+#include "host/proc.h"
+#include "native/agent/turns.h"
+#include "native/calls/stand_ins.h"
+#include "native/world/lock.h"
+#include "native/world/tasks.h"
+
+#include <errno.h>
+#include <linux/magic.h>
+#include <netinet/in.h>
+#include <string.h>
+#include <sys/epoll.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <sys/statfs.h>
+#include <sys/sysmacros.h>
+
+#define MEMORY_DEVICES 1 /* /dev/null and the like */
+#define ONLY_SET_CLOEXEC 4
+#define ANY_DESCRIPTOR (TOPIC_PIPES | TOPIC_DESCRIPTORS | TOPIC_LOCKS)
+
+union address {
+    struct sockaddr any;
+    struct sockaddr_in v4;
+    struct sockaddr_in6 v6;
+    struct sockaddr_storage room;
+};
+
+static bool get_address(long number, long fd, union address *address)
+{
+    memset(address, 0, sizeof *address);
+    return sf_syscall(number, fd, address, &(socklen_t){sizeof *address}) == 0;
+}
+
+/* 0 unless it is an Internet address. Both versions have the port in the same place. */
+static uint16_t port_of(const union address *address)
+{
+    const int family = address->any.sa_family;
+    return family == AF_INET || family == AF_INET6 ? address->v4.sin_port : 0;
+}
+
+static bool has_own_peer(long fd, const union address *peer)
+{
+    union address own;
+    struct ucred other = {0};
+    const uint16_t port = port_of(peer);
+    if (port && get_address(SYS_getsockname, fd, &own))
+        return (world->ports[port / 8] >> port % 8 & 1) &&
+               (own.any.sa_family == AF_INET
+                    ? own.v4.sin_addr.s_addr == peer->v4.sin_addr.s_addr
+                    : memcmp(&own.v6.sin6_addr, &peer->v6.sin6_addr, sizeof(struct in6_addr)) == 0);
+    sf_syscall(SYS_getsockopt, fd, SOL_SOCKET, SO_PEERCRED, &other, &(socklen_t){sizeof other});
+    return other.pid > 0 && process_find(other.pid) >= 0;
+}
+
+static enum reach reach_of_socket(long fd)
+{
+    union address peer;
+    if (!get_address(SYS_getpeername, fd, &peer)) {
+        /* A connection that is under way has a peer already, which only this tells. */
+        socklen_t size = sizeof peer.v4;
+        if (sf_syscall(SYS_getsockopt, fd, SOL_SOCKET, SO_PEERNAME, &peer, &size) != 0)
+            return REACH_OPEN;
+    }
+    /* The kernel has timers of its own for TCP, so data may be on its way. */
+    if (has_own_peer(fd, &peer))
+        return port_of(&peer) ? REACH_OPEN : REACH_INSIDE;
+    return REACH_OUTSIDE;
+}
+
+bool is_nameless_pipe(long fd)
+{
+    struct statfs system = {0};
+    sf_syscall(SYS_fstatfs, fd, &system);
+    return system.f_type == PIPEFS_MAGIC;
+}
+
+static enum reach reach_of_pipe(long fd, uint64_t inode)
+{
+    for (size_t i = 0; i < MAX_INHERITED && world->inherited[i]; i++) {
+        if (world->inherited[i] == inode)
+            return REACH_OUTSIDE;
+    }
+    return is_nameless_pipe(fd) ? REACH_INSIDE : REACH_OPEN;
+}
+
+static struct descriptor classify_nameless(long fd)
+{
+    char name[32] = "";
+    sf_syscall(SYS_readlink, sf_alias_of((int)fd).text, name, sizeof name - 1);
+    const bool is_epoll = strcmp(name, "anon_inode:[eventpoll]") == 0;
+    const bool is_inside = is_epoll || strcmp(name, "anon_inode:[eventfd]") == 0;
+    return (struct descriptor){is_epoll ? KIND_EPOLL : KIND_OTHER,
+                               is_inside ? REACH_INSIDE : REACH_OPEN, PIPE_TOPICS};
+}
+
+static struct descriptor classify(long fd)
+{
+    struct stat status;
+    if (sf_syscall(SYS_fstat, fd, &status) != 0)
+        return (struct descriptor){KIND_UNKNOWN, REACH_INSIDE, PIPE_TOPICS};
+    switch (status.st_mode & S_IFMT) {
+    case 0: return classify_nameless(fd);
+    case S_IFIFO:
+        return (struct descriptor){KIND_PIPE, (uint8_t)reach_of_pipe(fd, status.st_ino),
+                                   (uint8_t)(status.st_ino % PIPE_TOPICS)};
+    case S_IFSOCK:
+        return (struct descriptor){KIND_SOCKET, (uint8_t)reach_of_socket(fd), PIPE_TOPICS};
+    case S_IFCHR:
+        if (major(status.st_rdev) != MEMORY_DEVICES)
+            return (struct descriptor){KIND_TERMINAL, REACH_OUTSIDE, PIPE_TOPICS};
+        break;
+    default: break;
+    }
+    /* Some kernels call an eventfd a regular file. */
+    if (status.st_size == 0 && major(status.st_dev) == 0) {
+        struct statfs system = {0};
+        sf_syscall(SYS_fstatfs, fd, &system);
+        if (system.f_type == ANON_INODE_FS_MAGIC)
+            return classify_nameless(fd);
+    }
+    return (struct descriptor){KIND_FILE, REACH_INSIDE, PIPE_TOPICS};
+}
+
+bool descriptor_is_known_file(long fd)
+{
+    return (unsigned)fd < KNOWN_DESCRIPTORS && self.local->descriptors[(int)fd].kind == KIND_FILE;
+}
+
+struct descriptor descriptor_of(long fd)
+{
+    struct descriptor unkept = {0};
+    struct descriptor *const known =
+        (unsigned)fd < KNOWN_DESCRIPTORS ? &self.local->descriptors[(int)fd] : &unkept;
+    struct descriptor descriptor = *known;
+    if (descriptor.kind == KIND_UNKNOWN)
+        *known = descriptor = classify((int)fd);
+    if (descriptor.kind == KIND_UNKNOWN)
+        descriptor.kind = KIND_FILE;
+    if (descriptor.kind == KIND_EPOLL)
+        descriptor.reach = (uint8_t)self.local->epoll_reach;
+    return descriptor;
+}
+
+void descriptors_prepare(struct wait *wait)
+{
+    take_turn();
+    wait->next_look = stand_ins_update();
+}
+
+long descriptors_await(struct wait *wait)
+{
+    wait->topics = 0;
+    wait->reach = REACH_INSIDE;
+    for (size_t i = 0; i < wait->fd_count; i++) {
+        if (wait->fds[i].fd < 0)
+            continue;
+        const struct descriptor descriptor = descriptor_of(wait->fds[i].fd);
+        wait->topics |= descriptor_topic(descriptor);
+        if (descriptor.reach > wait->reach)
+            wait->reach = descriptor.reach;
+    }
+    if (!(wait->topics & TOPIC_DESCRIPTORS))
+        wait->next_look = SF_NEVER;
+    if (!wait->topics && wait->deadline == SF_NEVER)
+        wait->reach = signal_reach();
+    return NOT_YET;
+}
+
+static void forget(unsigned first, unsigned last)
+{
+    for (unsigned fd = first; fd <= last && fd < KNOWN_DESCRIPTORS; fd++)
+        self.local->descriptors[fd].kind = KIND_UNKNOWN;
+}
+
+/* Another thread may get the number at once, so it is forgotten before as well. */
+static long close_with(const struct sf_call *call, unsigned first, unsigned last, uint64_t topics)
+{
+    if (topics != TOPIC_LOCKS)
+        take_turn();
+    forget(first, last);
+    const long result = pass_on(call);
+    forget(first, last);
+    if (result >= 0 && topics != TOPIC_LOCKS)
+        stand_ins_forget(first, last);
+    stir(topics);
+    return result;
+}
+
+static uint64_t topics_at_close(long fd)
+{
+    const struct descriptor descriptor = descriptor_of(fd);
+    return TOPIC_LOCKS | (descriptor.kind == KIND_FILE ? 0 : descriptor_topic(descriptor));
+}
+
+long call_close(const struct sf_call *call)
+{
+    const unsigned fd = (unsigned)call->args[0];
+    return close_with(call, fd, fd, topics_at_close(fd));
+}
+
+long call_close_range(const struct sf_call *call)
+{
+    if (call->args[2] & ONLY_SET_CLOEXEC)
+        return pass_on(call);
+    return close_with(call, (unsigned)call->args[0], (unsigned)call->args[1], ANY_DESCRIPTOR);
+}
+
+long call_dup(const struct sf_call *call)
+{
+    const long copy = pass_on(call);
+    if (copy >= 0)
+        stand_in_copy(call->args[0], copy);
+    return copy;
+}
+
+long call_dup2(const struct sf_call *call)
+{
+    const unsigned fd = (unsigned)call->args[1];
+    if (fd == (unsigned)call->args[0])
+        return pass_on(call);
+    const long copy = close_with(call, fd, fd, topics_at_close(fd));
+    if (copy >= 0)
+        stand_in_copy(call->args[0], copy);
+    return copy;
+}
+
+long call_address(const struct sf_call *call)
+{
+    const long fd = call->args[0];
+    union address own;
+    take_turn();
+    const long result = pass_on(call);
+    forget((unsigned)fd, (unsigned)fd);
+    if (get_address(SYS_getsockname, fd, &own))
+        world->ports[port_of(&own) / 8] |= (uint8_t)(1U << port_of(&own) % 8);
+    stir(TOPIC_DESCRIPTORS);
+    return result;
+}
+
+long call_epoll_ctl(const struct sf_call *call)
+{
+    const long result = call_and_stir(call, TOPIC_DESCRIPTORS);
+    const enum reach reach = descriptor_of(call->args[2]).reach;
+    if (result == 0 && call->args[1] == EPOLL_CTL_ADD && reach > self.local->epoll_reach)
+        self.local->epoll_reach = reach;
+    return result;
+}

@@ -1,0 +1,13 @@
+/* Reading and writing of pipes, sockets and whatever else can block. */
+#ifndef NATIVE_TRANSFERS_H
+#define NATIVE_TRANSFERS_H
+
+#include "host/trap.h"
+
+bool transfer_is_of_file(const struct sf_call *call);
+
+long call_receive(const struct sf_call *call); /* any call that waits for its first argument */
+long call_send(const struct sf_call *call);    /* write(), writev(), sendto() and sendmsg() */
+long call_splice(const struct sf_call *call);  /* and the others that may send only a part */
+
+#endif
