@@ -12,7 +12,7 @@ EXTRA_DIST += tests/e2e/accel.sh tests/e2e/viewer.sh tests/e2e/command.sh tests/
 	tests/e2e/conditions.sh tests/e2e/cores.sh tests/e2e/guide.sh tests/e2e/loops.sh tests/e2e/recipes.sh \
 	tests/support/looping.sh tests/wrapped/loop_machine.h tests/wrapped/loops.c \
 	tests/e2e/wrapped_cores.sh tests/wrapped/hooked.h tests/wrapped/smp_loop.c \
-	tests/e2e/manual.sh tests/e2e/timeline.sh tests/support/messages.pl \
+	tests/e2e/manual.sh tests/e2e/native.sh tests/e2e/timeline.sh tests/support/messages.pl \
 	tests/consumer tests/e2e/install.sh tests/e2e/packages.sh tests/support/example.sh \
 	tests/support/nets.h tests/support/threads.h tests/support/verifying.sh \
 	tests/support/lib.sh tests/support/unwrapped.h tests/support/wrapping.sh tests/programs/own_firmware.c \
@@ -186,6 +186,26 @@ tests_wrapped_machines_LDADD =
 TESTS += tests/e2e/verify.sh tests/e2e/verify_causes.sh
 TESTS += tests/e2e/conditions.sh tests/e2e/loops.sh tests/e2e/recipes.sh tests/e2e/wrapped_cores.sh
 TESTS += tests/e2e/timeline.sh tests/e2e/command.sh tests/e2e/patching.sh tests/e2e/released.sh tests/e2e/sweep.sh
+
+TESTS += tests/e2e/native.sh
+UNIT_TESTS += tests/unit/instruction
+tests_unit_instruction_SOURCES = tests/unit/instruction.c tools/native/instruction.c tools/io/memory.c
+tests_unit_instruction_CFLAGS = $(AM_CFLAGS)
+tests_unit_instruction_LDADD = tests/libsuite.la $(TOOLS_LIBS) -lZydis
+check_LTLIBRARIES += tests/libscenario.la tests/native/copier.la tests/native/priorities.la
+tests_libscenario_la_SOURCES = tests/native/scenario.c tests/native/scenario.h
+check_PROGRAMS += tests/native/clocks tests/native/devices tests/native/processes tests/native/threads
+tests_native_clocks_LDADD = tests/libscenario.la
+tests_native_devices_LDADD = tests/libscenario.la
+tests_native_processes_LDADD = tests/libscenario.la
+tests_native_threads_LDADD = tests/libscenario.la
+# libtool makes a shared object only of what has a place to be installed.
+PLUGIN_LDFLAGS = -module -avoid-version -shared -rpath /nowhere
+tests_native_copier_la_SOURCES = demo/examples/native/copier.c demo/examples/native/copier.h
+tests_native_copier_la_LIBADD = lib/libspecfork-accel.la
+tests_native_copier_la_LDFLAGS = $(PLUGIN_LDFLAGS)
+tests_native_priorities_la_SOURCES = demo/examples/native/priorities.c
+tests_native_priorities_la_LDFLAGS = $(PLUGIN_LDFLAGS)
 endif
 TESTS += tests/e2e/guide.sh tests/e2e/install.sh tests/e2e/layers.sh tests/e2e/manual.sh \
 	tests/e2e/project.sh $(UNIT_TESTS)
@@ -208,16 +228,21 @@ check-local:
 	@echo "the tests need Check: install the package 'check' and run configure again"; exit 1
 endif
 
-EXTRA_DIST += tests/bench/bench.sh tests/bench/coverage.sh
-EXTRA_PROGRAMS = tests/bench/costs tests/bench/measure tests/bench/paper-demo
+EXTRA_DIST += tests/bench/bench.sh tests/bench/coverage.sh tests/bench/native.sh
+EXTRA_PROGRAMS = tests/bench/barriers tests/bench/costs tests/bench/measure tests/bench/paper-demo \
+	tests/bench/stencil
 CLEANFILES += $(EXTRA_PROGRAMS)
 tests_bench_costs_LDADD = lib/libspecfork.la
 tests_bench_measure_LDADD =
+tests_bench_barriers_LDADD =
+tests_bench_stencil_CFLAGS = $(AM_CFLAGS) -fopenmp
+tests_bench_stencil_LDADD =
 tests_bench_paper_demo_SOURCES = tests/bench/paper_lockstep.c
 tests_bench_paper_demo_LDADD = $(specfork_demo_OBJECTS) $(specfork_demo_LDADD)
 
 # make bench [ONLY=pattern] [PAIRS=n]
-bench: all $(EXTRA_PROGRAMS) tests/programs/scribbler tests/wrapped/idioms
+bench: all $(EXTRA_PROGRAMS) tests/programs/scribbler tests/wrapped/idioms tests/native/devices \
+	    tests/native/copier.la
 	@BUILD='$(abs_top_builddir)' PAIRS='$(PAIRS)' $(srcdir)/tests/bench/bench.sh '$(ONLY)'
 
 # make coverage [SAMPLE='--time 1s']

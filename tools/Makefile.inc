@@ -2,7 +2,8 @@ EXTRA_DIST += tools/specfork.bash
 
 if COMMAND
 bin_PROGRAMS += specfork
-specfork_LDADD = lib/libanalysis.la lib/libcontract.la lib/libbase.la $(TOOLS_LIBS) -lcsv -liberty
+specfork_LDADD = lib/libanalysis.la lib/libcontract.la lib/libworld.la lib/libhost.la lib/libbase.la \
+	$(TOOLS_LIBS) -lcsv -liberty -lZydis
 specfork_LDFLAGS = -Wl,--export-dynamic-symbol=__lsan_is_turned_off
 specfork_SOURCES = \
 	tools/arguments/commands.h \
@@ -25,6 +26,19 @@ specfork_SOURCES = \
 	tools/launch/program.c tools/launch/program.h \
 	tools/launch/status_line.c tools/launch/status_line.h \
 	tools/main.c \
+	tools/native/accelerator.c tools/native/accelerator.h \
+	tools/native/creation.c tools/native/creation.h \
+	tools/native/deadlock.c tools/native/deadlock.h \
+	tools/native/describe.c tools/native/describe.h \
+	tools/native/devices.c tools/native/devices.h \
+	tools/native/history.c tools/native/history.h \
+	tools/native/instruction.c tools/native/instruction.h \
+	tools/native/native.c \
+	tools/native/patrol.c tools/native/patrol.h \
+	tools/native/plugins.c tools/native/plugins.h \
+	tools/native/results.c tools/native/results.h \
+	tools/native/supervisor.c tools/native/supervisor.h \
+	tools/native/trace.c tools/native/trace.h \
 	tools/sweep/batch.c tools/sweep/batch.h \
 	tools/sweep/grid.c tools/sweep/grid.h \
 	tools/sweep/ledger.c tools/sweep/ledger.h \

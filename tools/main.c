@@ -14,6 +14,7 @@ static const struct {
 } commands[] = {
     {"run", command_run},         {"verify", command_verify}, {"list", command_list},
     {"profile", command_profile}, {"sweep", command_sweep},   {"tune", command_tune},
+    {"native", command_native},
 };
 
 /* A preloaded sanitizer is meant for the simulator. This process leaves its memory to the exit. */

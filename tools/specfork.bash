@@ -23,6 +23,8 @@ _specfork() {
         words='kernel fixed'
     elif [ "$previous" = --dmi ]; then
         words='allow deny'
+    elif [ "$previous" = --policy ] && [[ $current != */* ]]; then
+        words='fair fifo'
     elif [[ $current == -* ]]; then
         words="--help $(_specfork_flags "${COMP_WORDS[1]}")"
     fi

@@ -29,6 +29,10 @@ lib/preload/functions lib/preload/rehearsal
 lib/preload/trace    lib/preload/functions
 lib/preload/systemc  lib/preload/trace
 lib/preload          lib/preload/systemc
+lib/native/world     lib/host
+lib/native/agent     lib/native/world
+lib/native/calls     lib/native/agent
+lib/native           lib/native/calls
 tools/io             lib/base
 tools/arguments      tools/io lib/contract
 tools/launch         tools/arguments
@@ -36,10 +40,12 @@ tools/wrap           tools/launch
 tools/verify         tools/wrap
 tools/sweep          tools/launch
 tools/tune           tools/sweep lib/analysis
-tools                tools/verify tools/tune
+tools/native         tools/launch lib/native/world
+tools                tools/verify tools/tune tools/native
 demo/platform        demo/firmware
 demo/jpeg            demo/firmware
 demo/viewer          demo/platform demo/jpeg
+demo/album           demo/viewer
 demo/cli             demo/viewer lib/analysis lib/base
 demo/systemc         demo/cli
 '

@@ -8,7 +8,9 @@
  *   kill         SIGKILL once it has a helper
  *   terminate    SIGTERM once it has a helper
  *   interrupt    Ctrl-C once it has a helper
- *   suspend      Ctrl-Z and fg once it has a helper, and Ctrl-C when it has written more */
+ *   suspend      Ctrl-Z and fg once it has a helper, and Ctrl-C when it has written more
+ *
+ * With NO_HELPER set, its first output takes the place of a helper. */
 #include "platform/mix.h"
 
 #include <err.h>
@@ -99,9 +101,16 @@ static bool has_ended(void)
     return info.si_pid != 0;
 }
 
+static off_t output_size(void)
+{
+    struct stat status = {0};
+    fstat(STDOUT_FILENO, &status);
+    return status.st_size;
+}
+
 static void await_helper(void)
 {
-    for (uint64_t polls = 0; !find_helper(polls); polls++) {
+    for (uint64_t polls = 0; getenv("NO_HELPER") ? !output_size() : !find_helper(polls); polls++) {
         if (polls == MAX_POLLS || has_ended())
             errx(FAILED, "no helper appeared");
         usleep(POLL_US);
@@ -124,13 +133,6 @@ static void kill_helpers(void)
         if (helpers++ % (SPARED_HELPERS + 1) == SPARED_HELPERS)
             kill(helper, SIGKILL);
     }
-}
-
-static off_t output_size(void)
-{
-    struct stat status = {0};
-    fstat(STDOUT_FILENO, &status);
-    return status.st_size;
 }
 
 static void suspend(void)

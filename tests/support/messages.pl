@@ -6,7 +6,7 @@ use warnings;
 
 my $literal = qr/"(?:[^"\\\n]|\\.)*"/;
 my $literals = qr/(?:$literal(?:\s|\\\n|[A-Z][A-Za-z0-9_]{3,})*)+/;
-my $speaker = qr/\b(?:sf_say|SF_SAY_ONCE|SF_FAULT|status_fail|status_warn_once|errx?|warnx?)\((?:[\w>()-]+,\s*){0,2}/;
+my $speaker = qr/\b(?:sf_say|SF_SAY_ONCE|SF_FAULT|status_fail|status_warn_once|world_fail|world_note|FAIL|NOTE|errx?|warnx?)\((?:[\w>()-]+,\s*){0,2}/;
 
 sub slurp {
     open my $file, '<', $_[0] or die "$_[0]: $!";

@@ -8,5 +8,6 @@ int command_list(int argc, char **argv);
 int command_profile(int argc, char **argv);
 int command_sweep(int argc, char **argv);
 int command_tune(int argc, char **argv);
+int command_native(int argc, char **argv);
 
 #endif

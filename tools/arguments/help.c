@@ -130,6 +130,23 @@ static const struct page {
      FLAGS_POINTED_TO,
      "  specfork tune -- ./vp --quantum {quantum_ns} firmware.elf\n"
      "  specfork tune --from sweep.csv\n"},
+    {"native", "run a program of this host on virtual time, with simulated accelerators",
+     "Run an ordinary program natively, and estimate its time on a machine with other cores and\n"
+     "with accelerators. The result varies from run to run, and nothing is rolled back.\n"
+     "\n"
+     "  --cores N              virtual cores (as many as the host has)\n"
+     "  --device PLUGIN[,NAME=VALUE]...  an accelerator, as /dev/uio0 and so on; can be repeated.\n"
+     "                         Names: count, path, mhz (1000), latency (100ns), access (200ns)\n"
+     "  --policy POLICY        who gets a core: fair (default), fifo or a plug-in\n"
+     "  --slice TIME           how long a thread keeps a core that others wait for (3ms)\n"
+     "  --lead TIME            how far a thread may run ahead of the others (2ms)\n"
+     "  --patient              in a deadlock, wait for a signal from outside\n"
+     "  --report FILE          write the times as JSON\n"
+     "  --timeline FILE        write threads and accelerators as a trace for Perfetto\n"
+     "  --quiet                show no summary\n",
+     FLAGS_UNMENTIONED,
+     "  specfork native --cores 8 -- xz -T8 -k big.tar\n"
+     "  specfork native --device jpeg,count=4 --timeline run.json -- ./album *.jpg\n"},
 };
 
 static const struct page *chosen;

@@ -1,0 +1,194 @@
+/* Processes, and the pipes, sockets and signals between them. */
+#include "scenario.h"
+
+#include <fcntl.h>
+#include <netinet/in.h>
+#include <poll.h>
+#include <semaphore.h>
+#include <setjmp.h>
+#include <spawn.h>
+#include <sys/file.h>
+#include <sys/mman.h>
+#include <sys/signalfd.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+
+#define IN_CHILD(...)                                                                              \
+    __extension__({                                                                                \
+        const pid_t pid = fork();                                                                  \
+        if (pid == 0) {                                                                            \
+            __VA_ARGS__;                                                                           \
+            _exit(0);                                                                              \
+        }                                                                                          \
+        pid;                                                                                       \
+    })
+
+static char block[1 << 20];
+
+SCENARIO(a_child_shares_the_time_line)
+{
+    rest(1);
+    const pid_t child = IN_CHILD(CHECK_TIME(1), rest(2), _exit(7));
+    rest(1);
+    CHECK(waitpid(child, NULL, WNOHANG) == 0 && status_of(child) == 7);
+    CHECK_TIME(3);
+}
+
+SCENARIO(a_program_with_no_environment_shares_it_too)
+{
+    pid_t child;
+    char length[32];
+    (void)snprintf(length, sizeof length, "%f", units_in_ms(2) / 1e3);
+    CHECK(posix_spawn(&child, "/bin/sleep", NULL, NULL, (char *[]){"sleep", length, NULL},
+                      (char *[]){NULL}) == 0);
+    CHECK(status_of(child) == 0);
+    CHECK_TIME(2);
+}
+
+static size_t drain(int fd)
+{
+    size_t size = 0;
+    for (ssize_t got; (got = read(fd, block, sizeof block)) > 0;)
+        size += (size_t)got;
+    return size;
+}
+
+SCENARIO(a_full_pipe_holds_up_its_writer)
+{
+    int ends[2];
+    CHECK(pipe(ends) == 0);
+    const pid_t child = IN_CHILD(CHECK(write(ends[1], block, sizeof block) == sizeof block),
+                                 CHECK_TIME(2), rest(1));
+    CHECK(close(ends[1]) == 0);
+    rest(2);
+    CHECK(drain(ends[0]) == sizeof block);
+    CHECK_TIME(3);
+    CHECK(status_of(child) == 0);
+}
+
+static void send_later(const struct sockaddr_in *address)
+{
+    const int fd = socket(AF_INET, SOCK_STREAM, 0);
+    rest(1);
+    CHECK(connect(fd, (const struct sockaddr *)address, sizeof *address) == 0);
+    rest(1);
+    for (int i = 0; i < 16; i++)
+        CHECK(write(fd, block, sizeof block) == sizeof block);
+}
+
+SCENARIO(tcp_on_loopback)
+{
+    struct sockaddr_in address = {AF_INET, .sin_addr.s_addr = htonl(INADDR_LOOPBACK)};
+    const int listener = socket(AF_INET, SOCK_STREAM, 0);
+    CHECK(bind(listener, (struct sockaddr *)&address, sizeof address) == 0);
+    CHECK(getsockname(listener, (struct sockaddr *)&address, &(socklen_t){sizeof address}) == 0);
+    CHECK(listen(listener, 1) == 0);
+    const pid_t child = IN_CHILD(send_later(&address));
+    const int fd = accept(listener, NULL, NULL);
+    CHECK_TIME(1);
+    CHECK(drain(fd) == 16 * sizeof block);
+    CHECK_TIME(2);
+    CHECK(status_of(child) == 0);
+}
+
+SCENARIO(a_named_pipe_opens_when_both_have_come)
+{
+    CHECK(mkfifo("fifo", 0600) == 0);
+    const pid_t child = IN_CHILD(rest(1), CHECK(write(open("fifo", O_WRONLY), "x", 1) == 1));
+    const int fd = open("fifo", O_RDONLY);
+    CHECK_TIME(1);
+    CHECK(drain(fd) == 1 && status_of(child) == 0);
+    CHECK(close(fd) == 0);
+    const pid_t reader = IN_CHILD(rest(1), CHECK(drain(open("fifo", O_RDONLY)) == 1));
+    const int other = open("fifo", O_WRONLY);
+    CHECK_TIME(2);
+    CHECK(write(other, "x", 1) == 1 && close(other) == 0 && status_of(reader) == 0);
+}
+
+SCENARIO(a_semaphore_in_shared_memory)
+{
+    sem_t *const semaphore =
+        mmap(NULL, sizeof(sem_t), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    CHECK(sem_init(semaphore, 1, 0) == 0);
+    const pid_t child = IN_CHILD(rest(1), sem_post(semaphore), rest(1));
+    CHECK(sem_wait(semaphore) == 0);
+    CHECK_TIME(1);
+    CHECK(status_of(child) == 0);
+}
+
+SCENARIO(a_file_lock_ends_with_its_process)
+{
+    const pid_t child = IN_CHILD(flock(creat("lock", 0600), LOCK_EX), rest(2));
+    rest(1);
+    CHECK(flock(creat("lock", 0600), LOCK_EX) == 0);
+    CHECK_TIME(2);
+    CHECK(status_of(child) == 0);
+}
+
+SCENARIO(a_child_is_stopped_continued_and_killed)
+{
+    int status;
+    const pid_t child = IN_CHILD(rest(2), _exit(3));
+    const pid_t other = IN_CHILD(rest(100));
+    rest(1);
+    CHECK(kill(child, SIGSTOP) == 0 && waitpid(child, &status, WUNTRACED) == child);
+    rest(2);
+    CHECK(kill(child, SIGCONT) == 0 && status_of(child) == 3);
+    CHECK_TIME(3);
+    CHECK(kill(other, SIGKILL) == 0 && status_of(other) == 128 + SIGKILL);
+    CHECK_TIME(3);
+}
+
+SCENARIO(a_signal_comes_on_a_descriptor)
+{
+    sigset_t set;
+    struct signalfd_siginfo info;
+    CHECK(sigemptyset(&set) == 0 && sigaddset(&set, SIGCHLD) == 0);
+    CHECK(sigprocmask(SIG_BLOCK, &set, NULL) == 0);
+    const int fd = signalfd(-1, &set, 0);
+    const pid_t child = IN_CHILD(rest(1));
+    CHECK(poll(&(struct pollfd){fd, POLLIN, 0}, 1, units_in_ms(2)) == 1);
+    CHECK(read(fd, &info, sizeof info) == sizeof info && (pid_t)info.ssi_pid == child);
+    CHECK_TIME(1);
+}
+
+static sigjmp_buf escape;
+
+static void jump_out(int signal)
+{
+    siglongjmp(escape, signal);
+}
+
+SCENARIO(a_handler_jumps_out_of_a_wait_and_a_fault)
+{
+    handle(SIGUSR1, jump_out);
+    handle(SIGSEGV, jump_out);
+    const pid_t child = IN_CHILD(rest(1), kill(getppid(), SIGUSR1));
+    if (sigsetjmp(escape, 1) == 0)
+        rest(5);
+    CHECK_TIME(1);
+    if (sigsetjmp(escape, 1) == 0)
+        *(volatile char *)mmap(NULL, 1, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0) = 1;
+    rest(1);
+    CHECK_TIME(2);
+    CHECK(status_of(child) == 0);
+}
+
+SCENARIO(a_crash_is_seen_at_its_time)
+{
+    const pid_t child = IN_CHILD(rest(1), __builtin_trap());
+    const pid_t sleeper = IN_CHILD(rest(5));
+    CHECK(status_of(child) == 128 + SIGILL);
+    CHECK_TIME(1);
+    CHECK(status_of(sleeper) == 0);
+}
+
+SCENARIO(a_killed_sleeper_is_seen_at_once)
+{
+    const pid_t child = IN_CHILD(rest(100));
+    const pid_t sleeper = IN_CHILD(rest(5));
+    rest(1);
+    CHECK(kill(child, SIGTERM) == 0 && status_of(child) == 128 + SIGTERM);
+    CHECK_TIME(1);
+    CHECK(status_of(sleeper) == 0);
+}
