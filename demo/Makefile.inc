@@ -95,6 +95,20 @@ specfork_demo_SOURCES += \
 	demo/viewer/machine.c demo/viewer/machine.h \
 	demo/viewer/painter.c demo/viewer/painter.h \
 	demo/viewer/pictures.c demo/viewer/pictures.h
+
+if COMMAND
+# In the build tree too, it lies beside the preloaded objects.
+pkglib_LTLIBRARIES += lib/device-jpeg.la
+lib_device_jpeg_la_SOURCES = demo/jpeg/plugin.c
+lib_device_jpeg_la_LIBADD = demo/libjpegdecoder.la
+lib_device_jpeg_la_LDFLAGS = -module -avoid-version -shared -no-undefined -Wl,-rpath,'$$ORIGIN/..'
+
+noinst_PROGRAMS += demo/album/album
+demo_album_album_LDADD = $(JPEG_LIBS)
+demo_album_album_SOURCES = demo/album/album.c demo/viewer/painter.c \
+	demo/album/driver.c demo/album/driver.h \
+	demo/album/picture.c demo/album/picture.h
+endif
 else
 specfork_demo_SOURCES += demo/cli/without_jpeg.c
 endif

@@ -33,6 +33,10 @@ test_cmake_and_the_command_work_from_a_moved_prefix() {
         expect_status 125 "moved here/bin/specfork" run --step no_such_name:1 -- true
         expect_text "matches no function" err
     fi
+    if [ -e "$BUILD/lib/device-jpeg.la" ]; then
+        expect_status 0 "moved here/bin/specfork" native --device jpeg -- sleep 1000
+        expect_text "/dev/uio0: 0% busy" err
+    fi
 }
 
 # As /lib is one to /usr/lib.
