@@ -16,19 +16,24 @@ SYSTEMC=$BUILD/demo/systemc/platform
 WRAP=("$BUILD/specfork" run --quiet)
 ONE_CORE=(taskset -c "$(taskset -cp $$ | grep -oE '[0-9]+$')")
 
+# shellcheck source=tests/bench/native.sh
+. "$(dirname "$0")/native.sh"
+
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
 inexact=0
 
+# section HEADING [COLUMNS]
 section() {
     heading=$1
+    read -ra columns <<<"${2:-wall range fastest cpu target exact}"
     is_shown=
 }
 
 wanted() {
     [[ "$heading: $1" =~ $PATTERN ]] || return 1
-    [ -n "$is_shown" ] || printf '\n%-50s %7s %11s %7s %7s %7s  %s\n' "$heading" wall range fastest cpu target exact
+    [ -n "$is_shown" ] || printf '\n%-50s %7s %11s %7s %7s %7s  %s\n' "$heading" "${columns[@]}"
     is_shown=1
 }
 
@@ -399,4 +404,7 @@ quick C 5s
 quick SystemC 800ms
 tuning
 demonstrations
+native_programs
+native_cores
+native_interrupts
 exit "$inexact"
