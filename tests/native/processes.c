@@ -76,19 +76,43 @@ static void send_later(const struct sockaddr_in *address)
         CHECK(write(fd, block, sizeof block) == sizeof block);
 }
 
+static int listen_on_loopback(struct sockaddr_in *address)
+{
+    const int listener = socket(AF_INET, SOCK_STREAM, 0);
+    *address = (struct sockaddr_in){AF_INET, .sin_addr.s_addr = htonl(INADDR_LOOPBACK)};
+    CHECK(bind(listener, (struct sockaddr *)address, sizeof *address) == 0);
+    CHECK(getsockname(listener, (struct sockaddr *)address, &(socklen_t){sizeof *address}) == 0);
+    CHECK(listen(listener, 1) == 0);
+    return listener;
+}
+
 SCENARIO(tcp_on_loopback)
 {
-    struct sockaddr_in address = {AF_INET, .sin_addr.s_addr = htonl(INADDR_LOOPBACK)};
-    const int listener = socket(AF_INET, SOCK_STREAM, 0);
-    CHECK(bind(listener, (struct sockaddr *)&address, sizeof address) == 0);
-    CHECK(getsockname(listener, (struct sockaddr *)&address, &(socklen_t){sizeof address}) == 0);
-    CHECK(listen(listener, 1) == 0);
+    struct sockaddr_in address;
+    const int listener = listen_on_loopback(&address);
     const pid_t child = IN_CHILD(send_later(&address));
     const int fd = accept(listener, NULL, NULL);
     CHECK_TIME(1);
     CHECK(drain(fd) == 16 * sizeof block);
     CHECK_TIME(2);
     CHECK(status_of(child) == 0);
+}
+
+/* Nagle's algorithm holds the second byte until the first is acknowledged. */
+SCENARIO(a_delayed_acknowledgement_causes_no_time_out)
+{
+    struct sockaddr_in address;
+    const int listener = listen_on_loopback(&address);
+    int ends[2] = {socket(AF_INET, SOCK_STREAM, 0)};
+    CHECK(connect(ends[0], (const struct sockaddr *)&address, sizeof address) == 0);
+    ends[1] = accept(listener, NULL, NULL);
+    for (int i = 0; i < 40; i++) {
+        CHECK(write(ends[i % 2], "a", 1) == 1 && write(ends[i % 2], "b", 1) == 1);
+        for (int got = 0; got < 2; got++) {
+            CHECK(poll(&(struct pollfd){ends[1 - i % 2], POLLIN, 0}, 1, units_in_ms(1)) == 1);
+            CHECK(read(ends[1 - i % 2], block, 1) == 1);
+        }
+    }
 }
 
 SCENARIO(a_named_pipe_opens_when_both_have_come)

@@ -8,6 +8,8 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
 #include <sys/socket.h>
 #include <sys/uio.h>
 
@@ -70,11 +72,21 @@ static long await_end(struct wait *wait, struct pollfd *end)
     return descriptors_await(wait);
 }
 
+/* TCP's timer for that runs on real time, so a time-out could overtake what the peer holds back. */
+static void acknowledge_at_once(const struct pollfd *end, struct descriptor descriptor)
+{
+    if (end->events == POLLIN && descriptor.kind == KIND_SOCKET && descriptor.reach == REACH_OPEN)
+        sf_syscall(SYS_setsockopt, end->fd, IPPROTO_TCP, TCP_QUICKACK, &(int){1}, sizeof(int));
+}
+
 static void stir_ends(const struct transfer *transfer)
 {
     uint64_t topics = 0;
-    for (size_t i = 0; i < transfer->fd_count; i++)
-        topics |= descriptor_topic(descriptor_of(transfer->fds[i].fd));
+    for (size_t i = 0; i < transfer->fd_count; i++) {
+        const struct descriptor descriptor = descriptor_of(transfer->fds[i].fd);
+        acknowledge_at_once(&transfer->fds[i], descriptor);
+        topics |= descriptor_topic(descriptor);
+    }
     stir(topics);
 }
 
