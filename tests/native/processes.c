@@ -8,6 +8,7 @@
 #include <setjmp.h>
 #include <spawn.h>
 #include <sys/file.h>
+#include <sys/inotify.h>
 #include <sys/mman.h>
 #include <sys/signalfd.h>
 #include <sys/socket.h>
@@ -146,6 +147,17 @@ SCENARIO(a_file_lock_ends_with_its_process)
     rest(1);
     CHECK(flock(creat("lock", 0600), LOCK_EX) == 0);
     CHECK_TIME(2);
+    CHECK(status_of(child) == 0);
+}
+
+SCENARIO(a_watcher_sees_a_file_change_at_its_time)
+{
+    const int file = creat("log", 0600);
+    const int watcher = inotify_init();
+    CHECK(write(file, "x", 1) == 1 && inotify_add_watch(watcher, "log", IN_MODIFY) >= 0);
+    const pid_t child = IN_CHILD(rest(1), CHECK(write(file, "x", 1) == 1), rest(1), rest(1));
+    CHECK(read(watcher, block, sizeof block) > 0);
+    CHECK_TIME(1);
     CHECK(status_of(child) == 0);
 }
 

@@ -40,6 +40,19 @@ static long call_unlock(const struct sf_call *call)
     return call_and_stir(call, TOPIC_LOCKS);
 }
 
+static long call_watch(const struct sf_call *call)
+{
+    world->watches_files = true;
+    return pass_on(call);
+}
+
+static long call_watched(const struct sf_call *call)
+{
+    const long result = pass_on(call);
+    stir(TOPIC_DESCRIPTORS);
+    return result;
+}
+
 /* Libraries fall back on older calls. */
 static long call_missing(const struct sf_call *call)
 {
@@ -165,6 +178,8 @@ static const struct rule {
 
     [SYS_open] = {call_open, open_is_of_file},
     [SYS_openat] = {call_open, open_is_of_file},
+    [SYS_inotify_add_watch] = {call_watch},
+    [SYS_fanotify_mark] = {call_watch},
     [SYS_mmap] = {call_mapping, mapping_is_plain},
     [SYS_munmap] = {call_mapping, mapping_is_plain},
     [SYS_mprotect] = {call_mapping, mapping_is_plain},
@@ -233,12 +248,15 @@ static long handle_in_passing(const struct rule *rule, const struct sf_call *cal
 long calls_dispatch(const struct sf_call *call)
 {
     static const struct rule plain;
+    static const struct rule watched = {.handle = call_watched};
     const struct rule *const rule =
         (size_t)call->number < SF_COUNT(rules) ? &rules[call->number] : &plain;
     signals_check_caught();
     self.task->call = call->number;
     self.task->signs_of_life++;
-    if (!rule->handle || rule->is_timeless || (rule->is_plain && rule->is_plain(call)))
-        return handle_in_passing(rule, call);
-    return handle_in_time(rule, call);
+    if (rule->handle && !rule->is_timeless && !(rule->is_plain && rule->is_plain(call)))
+        return handle_in_time(rule, call);
+    if (world->watches_files && !rule->is_timeless)
+        return handle_in_time(&watched, call);
+    return handle_in_passing(rule, call);
 }

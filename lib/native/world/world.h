@@ -217,6 +217,7 @@ struct world {
     int speaker;
     _Atomic uint32_t has_request; /* the speaker sleeps on this */
     bool has_begun;
+    bool watches_files; /* so any call may make a descriptor ready */
     bool has_failed;
     uint64_t now; /* all that is earlier has taken effect */
     uint64_t end;
