@@ -1,5 +1,6 @@
 /* The four ways to synchronise an accelerator, and the question of Ma et al.: what would a shorter
  * link gain? */
+#include "base/compiler.h"
 #include "cli/accel_trial.h"
 #include "cli/experiments.h"
 #include "cli/values.h"
@@ -9,7 +10,6 @@
 
 #define DEFAULT_DURATION (2 * TICKS_PER_SECOND)
 #define DEFAULT_REPEATS 5
-#define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 
 enum {
     EAGER,
@@ -80,8 +80,8 @@ static void compare_links(struct study *study, struct machine_settings settings)
     static const char *const labels[] = {"16 open requests", "4 open requests", "1 open request"};
     study_print(study->table, "Each of the %zu pictures once, exact\n%-6s %9s %12s %16s\n",
                 settings.files.count, "link", "requests", "decoding/us", "with filter/ms");
-    for (size_t i = 0; i < COUNT(request_limits); i++) {
-        for (size_t j = 0; j < COUNT(latencies); j++) {
+    for (size_t i = 0; i < SF_COUNT(request_limits); i++) {
+        for (size_t j = 0; j < SF_COUNT(latencies); j++) {
             settings.open_requests = request_limits[i];
             settings.link_latency = latencies[j];
             const struct trial trial = accel_trial(&settings);
@@ -101,10 +101,10 @@ bool experiment_accel(struct study *study)
 {
     struct machine_settings base = default_machine;
     bool is_exact = pictures_load(&base.files, NULL, 0);
-    study_plan(study, DEFAULT_DURATION, DEFAULT_REPEATS, COUNT(workloads) * SYNC_KINDS);
+    study_plan(study, DEFAULT_DURATION, DEFAULT_REPEATS, SF_COUNT(workloads) * SYNC_KINDS);
     study_print(study->csv, "table,sync,filter_percent,link_ns,open_requests,simulated_ns,"
                             "mean_decode_ns,wall_s,interrupts,late,rollbacks,hash\n");
-    for (size_t i = 0; i < COUNT(workloads); i++)
+    for (size_t i = 0; i < SF_COUNT(workloads); i++)
         is_exact &= compare_modes(study, &workloads[i], base);
     compare_links(study, base);
     return is_exact;

@@ -1,5 +1,6 @@
 #include "cli/options.h"
 
+#include "base/compiler.h"
 #include "cli/help.h"
 #include "cli/values.h"
 
@@ -7,7 +8,6 @@
 #include <err.h>
 #include <string.h>
 
-#define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 #define MAX_OWN_OPTIONS 12
 #define MAX_THREADS 64
 /* The bundled firmware's code, data and stacks. */
@@ -41,10 +41,10 @@ static void apply(struct trial *trial, int option)
 {
     struct platform_settings *const platform = &trial->platform;
     switch (option) {
-    case 'M': trial->mode = modes[parse_choice("--mode", optarg, modes, COUNT(modes))]; break;
+    case 'M': trial->mode = modes[parse_choice("--mode", optarg, modes, SF_COUNT(modes))]; break;
     case 'F':
         trial->forecast =
-            forecasts[parse_choice("--forecast", optarg, forecasts, COUNT(forecasts))];
+            forecasts[parse_choice("--forecast", optarg, forecasts, SF_COUNT(forecasts))];
         break;
     case 'T': platform->duration = parse_time("--time", optarg, 1); break;
     case 'Q': platform->quantum = parse_time("--quantum", optarg, 0); break;
@@ -94,10 +94,10 @@ static void check_threads(const struct trial *trial)
 
 int options_next(int argc, char **argv, const struct option *own, struct trial *trial)
 {
-    struct option options[COUNT(shared) + MAX_OWN_OPTIONS + 1] = {0};
+    struct option options[SF_COUNT(shared) + MAX_OWN_OPTIONS + 1] = {0};
     memcpy(options, shared, sizeof shared);
     for (size_t i = 0; own[i].name; i++)
-        options[COUNT(shared) + i] = own[i];
+        options[SF_COUNT(shared) + i] = own[i];
     for (int option; (option = getopt_long(argc, argv, "", options, NULL)) != -1;) {
         if (islower(option))
             return option;
