@@ -35,6 +35,7 @@ lib_libspecfork_native_la_SOURCES = \
 	lib/native/calls/exec.c lib/native/calls/exec.h \
 	lib/native/calls/futexes.c lib/native/calls/futexes.h \
 	lib/native/calls/lives.c lib/native/calls/lives.h \
+	lib/native/calls/locks.c lib/native/calls/locks.h \
 	lib/native/calls/machine.c lib/native/calls/machine.h \
 	lib/native/calls/opens.c lib/native/calls/opens.h \
 	lib/native/calls/polls.c lib/native/calls/polls.h \

@@ -2,6 +2,7 @@
 
 #include "native/agent/signals.h"
 #include "native/agent/state.h"
+#include "native/agent/turns.h"
 
 #include <sys/mman.h>
 
@@ -80,9 +81,13 @@ static uint64_t time_tick(void)
 
 static uint64_t time_look(void)
 {
+    uint64_t time;
+    stopwatch_start(&self.watch);
+    self.traps_calls = true;
     const uint64_t start = cycles_now();
-    for (int i = 1; i < LOOKS; i++)
-        (void)cycles_now();
+    for (int i = 0; i < LOOKS; i++)
+        (void)time_without_trap(&time);
+    self.traps_calls = false;
     return (cycles_now() - start) / LOOKS;
 }
 

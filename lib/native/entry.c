@@ -97,6 +97,7 @@ __attribute__((constructor)) static void begin(int argc, char **argv, char **env
         FAIL("this kernel does not let the vDSO's clocks be replaced; boot it with vdso=0");
     if (!world->costs.are_known)
         world->costs = calibrate();
+    gauges_begin();
     signals_begin(on_call, on_tick, on_fault);
     allow_dma();
     sf_syscall(SYS_prctl, PR_GET_TID_ADDRESS, &self.cleared_at_exit);

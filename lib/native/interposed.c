@@ -1,7 +1,7 @@
 /* The functions of the C library that make no system call where we need one. */
 #include "native/agent/turns.h"
+#include "native/calls/locks.h"
 #include "native/calls/machine.h"
-#include "native/world/schedule.h"
 
 #include <dlfcn.h>
 #include <pthread.h>
@@ -21,42 +21,38 @@
         next;                                                                                      \
     })
 
-/* A free lock is taken without the kernel, so a thread that leads would take it too early. */
-static void keep_order(uint64_t allowance)
-{
-    if (self.free_cycles == SF_NEVER || !self.traps_calls)
-        return;
-    self.owed += world->costs.look;
-    const uint64_t cycles = cycles_now();
-    if (cycles > self.free_cycles && cycles_to_ns(cycles - self.free_cycles) >= allowance)
-        (void)specfork_request((enum specfork_request)REQUEST_ORDER, 0, 0);
-}
-
-/* A thread that is paused with a lock would hold up all others, so a short section may end. */
-#define TAKES 0
-#define GIVES SLACK
-#define ORDERED(name, type, allowance)                                                             \
+#define TAKES(name, type, is_exclusive)                                                            \
     EXPORTED int name(type object)                                                                 \
     {                                                                                              \
-        keep_order(allowance);                                                                     \
+        lock_before_taking(object);                                                                \
+        const int result = NEXT(name)(object);                                                     \
+        if (result == 0 && (is_exclusive))                                                         \
+            lock_after_taking(object);                                                             \
+        return result;                                                                             \
+    }
+
+#define GIVES(name, type)                                                                          \
+    EXPORTED int name(type object)                                                                 \
+    {                                                                                              \
+        lock_before_giving(object);                                                                \
         return NEXT(name)(object);                                                                 \
     }
 
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name) */
-ORDERED(pthread_mutex_lock, pthread_mutex_t *, TAKES)
-ORDERED(pthread_mutex_trylock, pthread_mutex_t *, TAKES)
-ORDERED(pthread_mutex_unlock, pthread_mutex_t *, GIVES)
-ORDERED(pthread_rwlock_rdlock, pthread_rwlock_t *, TAKES)
-ORDERED(pthread_rwlock_wrlock, pthread_rwlock_t *, TAKES)
-ORDERED(pthread_rwlock_tryrdlock, pthread_rwlock_t *, TAKES)
-ORDERED(pthread_rwlock_trywrlock, pthread_rwlock_t *, TAKES)
-ORDERED(pthread_rwlock_unlock, pthread_rwlock_t *, GIVES)
-ORDERED(pthread_spin_lock, pthread_spinlock_t *, TAKES)
-ORDERED(pthread_spin_trylock, pthread_spinlock_t *, TAKES)
-ORDERED(pthread_spin_unlock, pthread_spinlock_t *, GIVES)
-ORDERED(sem_wait, sem_t *, TAKES)
-ORDERED(sem_trywait, sem_t *, TAKES)
-ORDERED(sem_post, sem_t *, TAKES)
+TAKES(pthread_mutex_lock, pthread_mutex_t *, true)
+TAKES(pthread_mutex_trylock, pthread_mutex_t *, true)
+GIVES(pthread_mutex_unlock, pthread_mutex_t *)
+TAKES(pthread_rwlock_rdlock, pthread_rwlock_t *, false)
+TAKES(pthread_rwlock_wrlock, pthread_rwlock_t *, true)
+TAKES(pthread_rwlock_tryrdlock, pthread_rwlock_t *, false)
+TAKES(pthread_rwlock_trywrlock, pthread_rwlock_t *, true)
+GIVES(pthread_rwlock_unlock, pthread_rwlock_t *)
+TAKES(pthread_spin_lock, pthread_spinlock_t *, true)
+TAKES(pthread_spin_trylock, pthread_spinlock_t *, true)
+GIVES(pthread_spin_unlock, pthread_spinlock_t *)
+TAKES(sem_wait, sem_t *, false)
+TAKES(sem_trywait, sem_t *, false)
+GIVES(sem_post, sem_t *)
 /* NOLINTEND(readability-inconsistent-declaration-parameter-name) */
 
 EXPORTED int get_nprocs(void)

@@ -9,8 +9,26 @@
 
 #include <linux/audit.h>
 
+#define TRAPS_PER_SAMPLE 32
 #define CODE_USER_DISPATCH 2
 #define SPINNING_MEMORY (100 * SF_MS)
+
+/* The cost of a trap varies by more than a short call takes, with the host's mood and the thread's
+ * registers. So now and then one is left to happen again, with no work in between. Returns true
+ * for those. */
+static bool must_trap_again(struct gauge *gauge)
+{
+    if (gauge->left_at) {
+        const uint64_t sample = cycles_to_ns(cycles_now() - gauge->left_at);
+        const bool is_disturbed = sample > 3 * gauge->cost;
+        self.owed += is_disturbed ? gauge->cost : sample;
+        gauge->cost = is_disturbed ? gauge->cost : (3 * gauge->cost + sample) / 4;
+        gauge->left_at = 0;
+    } else if (++gauge->traps % TRAPS_PER_SAMPLE == 0) {
+        gauge->left_at = cycles_now();
+    }
+    return gauge->left_at != 0;
+}
 
 void on_call(int signal, siginfo_t *info, void *context)
 {
@@ -25,7 +43,7 @@ void on_call(int signal, siginfo_t *info, void *context)
                  registers[REG_R8], registers[REG_R9]},
         .context = context,
     };
-    const long result = calls_dispatch(&call);
+    const long result = must_trap_again(&self.trap) ? RESTART : calls_dispatch(&call);
     registers[REG_RAX] = result == RESTART ? sf_trap_restart(&call) : result;
 }
 
@@ -68,7 +86,9 @@ void on_fault(int signal, siginfo_t *info, void *context)
         signals_take(signal, info, context);
         return;
     }
-    enter(world->costs.fault);
+    if (must_trap_again(&self.fault))
+        return;
+    enter(self.fault.cost);
     device_complete_instruction(window, (uintptr_t)info->si_addr, context);
     leave();
 }

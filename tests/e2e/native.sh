@@ -101,11 +101,17 @@ test_waiting_for_the_outside_is_no_deadlock() {
 }
 
 test_what_cannot_be_followed_is_named() {
-    echo 'int main(void) { return 3; }' | $CC -static -x c - -o static
+    echo 'int putchar(int); int main(void) { for (int i = 0; i < 1000000; i++) putchar(i); return 3; }' |
+        $CC -static -x c - -o static
     refused "'./static' is statically linked" -- ./static
     expect_status 3 "${NATIVE[@]}" --report report.json -- sh -c './static'
     expect_text "'./static' ran on real time" err
     expect_json '.not_followed | length == 1'
+    expect_status 0 "${NATIVE[@]}" -- sh -c './static | wc -c'
+    expect_text 1000000 out
+    expect_status 0 "${NATIVE[@]}" -- "$PROGRAMS/processes" _a_timerfd_is_inherited
+    expect_text "a timerfd that is inherited" err
+    refused "a process has ended while" --device "$COPIER" -- "$PROGRAMS/devices" _a_child_ends_during_its_job
     refused "cannot complete 'movups xmm0" --device "$COPIER" -- "$PROGRAMS/devices" _vector_load
     refused "refused a store of 8 bytes at offset 0x320" --device "$COPIER" -- "$PROGRAMS/devices" _no_such_register
     refused "outside a time warp" -- "$PROGRAMS/clocks" _end_of_no_warp

@@ -145,6 +145,26 @@ SCENARIO(a_blocked_timer_counts_its_overruns)
     CHECK_TIME(5);
 }
 
+static void note_overruns(int signal, siginfo_t *info, void *context)
+{
+    (void)signal, (void)context;
+    signals = info->si_overrun;
+}
+
+SCENARIO(a_handler_is_told_of_overruns)
+{
+    timer_t timer;
+    sigset_t set;
+    const struct sigaction action = {.sa_sigaction = note_overruns, .sa_flags = SA_SIGINFO};
+    CHECK(sigaction(SIGALRM, &action, NULL) == 0 && sigfillset(&set) == 0);
+    CHECK(sigprocmask(SIG_BLOCK, &set, NULL) == 0);
+    CHECK(timer_create(CLOCK_MONOTONIC, NULL, &timer) == 0);
+    CHECK(timer_settime(timer, 0, &(struct itimerspec){units(1), units(1)}, NULL) == 0);
+    rest(4.5);
+    CHECK(sigprocmask(SIG_UNBLOCK, &set, NULL) == 0);
+    CHECK_THAT(signals, ==, 3);
+}
+
 static void post(union sigval semaphore)
 {
     CHECK(sem_post(semaphore.sival_ptr) == 0);

@@ -186,6 +186,28 @@ SCENARIO(a_child_uses_the_mapping_with_its_own_memory)
     CHECK(status_of(child) == 9 && target == 0);
 }
 
+static void start_a_late_copy(void)
+{
+    first = open_copier("/dev/uio0");
+    first.at[COPIER_SOURCE] = first.at[COPIER_TARGET] = (uintptr_t)&first;
+    first.at[COPIER_SIZE] = sizeof first;
+    start(first, cycles(1));
+}
+
+SCENARIO(the_run_may_end_during_a_job)
+{
+    start_a_late_copy();
+    CHECK(first.at[COPIER_START] == 1);
+}
+
+SCENARIO(_a_child_ends_during_its_job)
+{
+    if (fork() == 0)
+        start_a_late_copy();
+    else
+        rest(2);
+}
+
 SCENARIO(_vector_load)
 {
     __asm__ volatile("movups (%0), %%xmm0" : : "r"(open_copier("/dev/uio0").at) : "xmm0");

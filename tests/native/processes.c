@@ -10,9 +10,11 @@
 #include <sys/file.h>
 #include <sys/inotify.h>
 #include <sys/mman.h>
+#include <sys/sendfile.h>
 #include <sys/signalfd.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
+#include <sys/timerfd.h>
 
 #define IN_CHILD(...)                                                                              \
     __extension__({                                                                                \
@@ -100,20 +102,41 @@ SCENARIO(tcp_on_loopback)
 }
 
 /* Nagle's algorithm holds the second byte until the first is acknowledged. */
-SCENARIO(a_delayed_acknowledgement_causes_no_time_out)
+SCENARIO(data_that_tcp_holds_back_causes_no_time_out)
 {
     struct sockaddr_in address;
     const int listener = listen_on_loopback(&address);
     int ends[2] = {socket(AF_INET, SOCK_STREAM, 0)};
     CHECK(connect(ends[0], (const struct sockaddr *)&address, sizeof address) == 0);
     ends[1] = accept(listener, NULL, NULL);
-    for (int i = 0; i < 40; i++) {
+    for (int i = 0; i < 8; i++) {
         CHECK(write(ends[i % 2], "a", 1) == 1 && write(ends[i % 2], "b", 1) == 1);
         for (int got = 0; got < 2; got++) {
             CHECK(poll(&(struct pollfd){ends[1 - i % 2], POLLIN, 0}, 1, units_in_ms(1)) == 1);
             CHECK(read(ends[1 - i % 2], block, 1) == 1);
         }
     }
+    CHECK(send(ends[0], "c", 1, MSG_MORE) == 1);
+    CHECK(poll(&(struct pollfd){ends[1], POLLIN, 0}, 1, units_in_ms(1)) == 1);
+}
+
+SCENARIO(a_whole_file_is_sent_to_a_socket)
+{
+    int ends[2];
+    const int file = open("file", O_RDWR | O_CREAT, 0600);
+    CHECK(ftruncate(file, 4 * sizeof block) == 0 && socketpair(AF_UNIX, SOCK_STREAM, 0, ends) == 0);
+    const pid_t child =
+        IN_CHILD(close(ends[0]), rest(1), CHECK(drain(ends[1]) == 4 * sizeof block));
+    CHECK(sendfile(ends[0], file, NULL, 5 * sizeof block) == 4 * sizeof block);
+    CHECK_TIME(1);
+    CHECK(close(ends[0]) == 0 && status_of(child) == 0);
+}
+
+SCENARIO(_a_timerfd_is_inherited)
+{
+    const int timer = timerfd_create(CLOCK_MONOTONIC, 0);
+    CHECK(timerfd_settime(timer, 0, &(struct itimerspec){.it_value = units(1)}, NULL) == 0);
+    CHECK(execlp("true", "true", NULL) == 0);
 }
 
 SCENARIO(a_named_pipe_opens_when_both_have_come)

@@ -108,6 +108,27 @@ SCENARIO(a_lock_puts_work_in_a_row)
     CHECK_THAT(now(), >, 0.9 * THREADS * PIECE);
 }
 
+static double held;
+
+static void *work_in_short_sections(void *unused)
+{
+    for (int i = 0; i < 200; i++) {
+        CHECK(pthread_mutex_lock(&mutex) == 0);
+        const double before = busy();
+        for (volatile int step = 0; step < 10000; step++)
+            continue;
+        held += busy() - before;
+        CHECK(pthread_mutex_unlock(&mutex) == 0);
+    }
+    return unused;
+}
+
+SCENARIO(short_sections_of_a_lock_do_not_overlap)
+{
+    run_workers(THREADS, work_in_short_sections);
+    CHECK_THAT(now(), >, 0.9 * held);
+}
+
 static void *wake_in_order(void *argument)
 {
     const int place = THREADS - 1 - (int)((struct worker *)argument - workers);

@@ -32,7 +32,7 @@ static int transfer(void *context, uint64_t address, void *data, size_t size, in
         return 0;
     const ssize_t moved = (is_write ? process_vm_writev : process_vm_readv)(accelerator->owner,
                                                                             &here, 1, &there, 1, 0);
-    if (moved < 0 && errno != EFAULT && errno != ESRCH)
+    if (moved < 0 && errno != EFAULT && accelerator->owner)
         accelerator->dma_error = errno;
     return moved == (ssize_t)size ? 0 : -EFAULT;
 }

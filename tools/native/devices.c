@@ -7,6 +7,7 @@
 #include "native/world/schedule.h"
 #include "native/world/tasks.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <linux/futex.h>
 #include <poll.h>
@@ -17,6 +18,7 @@
 #define LONGEST_CATCH_UP SF_MS
 #define LAST_TIME (UINT64_C(200) * 24 * 3600 * SF_SECOND) /* in picoseconds, it fits 64 bits */
 
+#define NOTE(...) (world_lock(world->supervisor), world_note(__VA_ARGS__), world_unlock())
 #define FAIL(...) (world_lock(world->supervisor), world_fail(__VA_ARGS__), world_unlock())
 
 static void signal_listener(struct accelerator *accelerator)
@@ -39,6 +41,9 @@ static void signal_listener(struct accelerator *accelerator)
 static void publish(struct accelerator *accelerator)
 {
     struct device *const device = accelerator->device;
+    if (accelerator->dma_error == ESRCH)
+        world_fail("a process has ended while '%s' was using its memory; let it wait for the job",
+                   device->path);
     if (accelerator->has_failed)
         world_fail("the device '%s' has failed; see its message", device->path);
     if (accelerator->dma_error)
@@ -127,6 +132,11 @@ static bool make_access(void *context, size_t size, uint64_t *value, bool is_wri
     struct visit *const visit = context;
     struct accelerator *const accelerator = visit->accelerator;
     accelerator_catch_up(accelerator, visit->time);
+    if (is_write && accelerator->is_busy && accelerator->owner && accelerator->owner != visit->pid)
+        NOTE(
+            "two processes on one busy device cannot be followed: the DMA of '%s' goes to the last "
+            "that has written a register",
+            accelerator->device->path);
     if (is_write || !accelerator->owner)
         accelerator->owner = visit->pid;
     const int result =

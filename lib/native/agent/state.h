@@ -73,6 +73,13 @@ struct warp {
     uint64_t outer_factor;
 };
 
+/* What a kind of trap costs this thread at present. */
+struct gauge {
+    uint64_t cost;
+    uint64_t traps;
+    uint64_t left_at; /* in cycles, if the last trap was left to happen again at once; or 0 */
+};
+
 struct self {
     volatile char traps_calls; /* the kernel reads this. It is 0 in our own code. */
     volatile int caught;       /* a signal that waits for us to leave, or 0 */
@@ -80,6 +87,8 @@ struct self {
     struct local *local;       /* a child of vfork() has its own, in the parent's memory */
 
     struct stopwatch watch;
+    struct gauge trap;
+    struct gauge fault;
     uint64_t owed;        /* our share of what the stopwatch shows */
     uint64_t unpublished; /* virtual time that the task has yet to be charged */
     uint64_t factor;      /* by which its work is compressed; 0 outside time */
@@ -89,8 +98,9 @@ struct self {
     /* For the calls that need no trap while it leads by little. */
     volatile uint64_t generation;
     uint64_t resumed_at;
-    uint64_t free_until;
-    uint64_t free_cycles; /* the same by the counter; SF_NEVER if it is alone */
+    uint64_t free_until;  /* for a clock */
+    uint64_t order_until; /* for a lock; SF_NEVER if it is alone */
+    uint64_t waits;       /* so far */
 
     int timer;
     uint64_t timer_due; /* in cycles */

@@ -11,7 +11,7 @@
 #include <sys/prctl.h>
 
 #define SPIN_BEFORE_SLEEP (60 * SF_US)
-#define LEAST_SHARE 16
+#define LEAST_SHARE 64
 
 SF_THREAD struct self self;
 
@@ -36,11 +36,34 @@ void enter(uint64_t cost)
 {
     self.traps_calls = false;
     self.generation++;
-    /* Costs are estimates. If they are too high, time must not stand still. */
+    /* Costs are estimates. What is too much now may be too little next time, but time must not
+     * stand still. */
     const uint64_t used = stopwatch_read(&self.watch);
-    spend(sf_max(sf_sub(used, self.owed + cost), used / LEAST_SHARE));
-    self.owed = 0;
+    const uint64_t ours = sf_min(self.owed + cost, used - used / LEAST_SHARE);
+    spend(used - ours);
+    self.task->short_runs = used < 2 * world->costs.tick ? self.task->short_runs + 1 : 0;
+    self.owed = sf_min(self.owed + cost - ours, self.trap.cost);
     self.task->signs_of_life++;
+}
+
+/* A tick may come at any point, and changes all that this reads. */
+bool time_without_trap(uint64_t *time)
+{
+    const uint64_t generation = self.generation;
+    atomic_signal_fence(memory_order_seq_cst);
+    const uint64_t cycles = cycles_now();
+    if (!self.traps_calls || self.factor == 0 || cycles_to_ns(cycles - self.watch.seen) > UNBROKEN)
+        return false;
+    *time = self.resumed_at + warped(sf_sub(cycles_to_ns(cycles - self.watch.start), self.owed));
+    self.watch.seen = cycles;
+    atomic_signal_fence(memory_order_seq_cst);
+    return generation == self.generation;
+}
+
+void gauges_begin(void)
+{
+    self.trap = (struct gauge){.cost = world->costs.trap};
+    self.fault = (struct gauge){.cost = world->costs.fault};
 }
 
 bool enter_first(struct task *task)
@@ -54,6 +77,7 @@ bool enter_first(struct task *task)
     self.owed = self.unpublished = self.outside = self.timer_due = self.warp_count = 0;
     self.factor = SPECFORK_FACTOR_ONE;
     self.caught = 0;
+    gauges_begin();
     stopwatch_break(&self.watch);
     return sf_syscall(SYS_timer_create, CLOCK_MONOTONIC, &event, &self.timer) == 0;
 }
@@ -182,10 +206,9 @@ void leave(void)
 
     self.free_until = sf_min(limit, sf_add(others, SLACK));
     set_timer(unwarped(sf_sub(limit, self.resumed_at)));
-    const uint64_t free_cycles = ns_to_cycles(unwarped(sf_sub(others + SLACK, self.resumed_at)));
+    self.order_until = is_free ? SF_NEVER : others + SLACK;
     self.caught = 0;
     stopwatch_start(&self.watch);
-    self.free_cycles = is_free ? SF_NEVER : self.watch.start + free_cycles;
     self.traps_calls = true;
 }
 

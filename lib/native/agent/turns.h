@@ -14,6 +14,8 @@ void leave(void);
 
 /* In place of enter(), in a new thread or process. Returns false if it can have no timer. */
 bool enter_first(struct task *task);
+/* From the world's costs. */
+void gauges_begin(void);
 
 /* Processor time that is the program's, though we use it. */
 void spend(uint64_t time);
@@ -23,6 +25,9 @@ static inline uint64_t own_time(void)
 {
     return self.task->now + self.unpublished;
 }
+
+/* In the program's own code. Fails if the thread may have been off its core. */
+bool time_without_trap(uint64_t *time);
 
 /* unlock() also schedules. */
 void lock(void);

@@ -10,6 +10,7 @@
 #include <errno.h>
 
 #define LOOK_OUTSIDE (20 * SF_MS)
+#define BEFORE_WATCHING SF_MS
 #define CENTURY (SF_SECOND * 3600 * 24 * 36525)
 
 bool clock_is_virtual(long clock)
@@ -68,6 +69,8 @@ enum reach signal_reach(void)
 /* Returns when there is a reason to look again. Only a poke can wake it for the time line. */
 static void watch_descriptors(const struct wait *wait)
 {
+    if (may_go_on())
+        return;
     const sf_signals mask = sf_mask_signals(SIG_BLOCK, 0) & ~SF_SIGNAL(TICK_SIGNAL);
     for (long result = 0; result <= 0 && !self.caught;) {
         struct timespec time = sf_timespec_of(LONGEST_SLEEP);
@@ -88,6 +91,7 @@ static void watch_descriptors(const struct wait *wait)
 static void block(const struct wait *wait)
 {
     struct task *const task = self.task;
+    self.waits++;
     lock();
     if (!task->is_woken)
         task->deadline = sf_min(wait->deadline, wait->next_look ? wait->next_look : SF_NEVER);
@@ -96,6 +100,10 @@ static void block(const struct wait *wait)
     task_block(task);
     unlock();
 
+    /* Whoever makes a watched descriptor ready is charged for a wake-up on the host. So if that is
+     * likely to be one of our own, the watch begins late. */
+    if (wait->reach == REACH_OPEN && wait->fd_count > 0)
+        (void)park(BEFORE_WATCHING, true);
     if (wait->reach != REACH_INSIDE && wait->fd_count > 0)
         watch_descriptors(wait);
     else
@@ -144,4 +152,12 @@ long wait_outside(const struct sf_call *call)
     const long result = stub_interruptible(call->number, call->args, &self.caught);
     stopwatch_break(&self.watch);
     return result;
+}
+
+void await_kernel_timer(uint64_t longest)
+{
+    const uint64_t until = real_clock(CLOCK_MONOTONIC) + longest;
+    lock();
+    world->paced_until = sf_max(world->paced_until, until);
+    world_unlock();
 }

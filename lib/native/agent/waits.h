@@ -35,6 +35,9 @@ enum reach signal_reach(void);
 /* Makes a call that waits in the kernel for the outside, while virtual time keeps to real time. */
 long wait_outside(const struct sf_call *call);
 
+/* A timer of the kernel's may deliver something within this real time, so time must not jump. */
+void await_kernel_timer(uint64_t longest);
+
 /* What the thread's clocks show, less their bases. */
 uint64_t clock_time(void);
 bool clock_is_virtual(long clock);

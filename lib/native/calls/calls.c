@@ -9,6 +9,7 @@
 #include "native/calls/exec.h"
 #include "native/calls/futexes.h"
 #include "native/calls/lives.h"
+#include "native/calls/locks.h"
 #include "native/calls/machine.h"
 #include "native/calls/opens.h"
 #include "native/calls/polls.h"
@@ -84,7 +85,7 @@ static long answer(const long args[6])
     case SPECFORK_OUTSIDE_TIME: warp_begin(RECORD_OUTSIDE_TIME, 0); break;
     case SPECFORK_WARP_END: warp_end(); break;
     case SPECFORK_TICK: device_tick((struct specfork_access *)args[2], (size_t)args[3]); break;
-    case REQUEST_ORDER: self.task->is_close = true; break;
+    case REQUEST_ORDER: lock_wait_until((uint64_t)args[2]); break;
     default: return -EINVAL;
     }
     return 0;
@@ -118,6 +119,8 @@ static const struct rule {
     [SYS_set_tid_address] = {call_set_tid_address, .is_timeless = true},
     [SYS_sched_getaffinity] = {call_sched_getaffinity, .is_timeless = true},
     [SYS_sched_setaffinity] = {call_sched_setaffinity},
+    [SYS_sched_setscheduler] = {call_sched_setscheduler},
+    [SYS_sched_setattr] = {call_sched_setscheduler},
     [SYS_sched_yield] = {call_sched_yield},
     [SYS_getcpu] = {call_getcpu},
     [SYS_setpriority] = {call_setpriority},
@@ -220,7 +223,7 @@ static const struct rule {
 
 static long handle_in_time(const struct rule *rule, const struct sf_call *call)
 {
-    enter(world->costs.trap);
+    enter(self.trap.cost);
     timers_resume();
     const long result = rule->handle(call);
     timers_resume();
@@ -235,7 +238,7 @@ static long handle_in_passing(const struct rule *rule, const struct sf_call *cal
     const long result = rule->handle && rule->is_timeless
                             ? rule->handle(call)
                             : stub_interruptible(call->number, call->args, &self.caught);
-    self.owed += world->costs.trap;
+    self.owed += self.trap.cost;
     if (self.task->state != TASK_RUNNING || !self.task->is_armed) { /* it was sent away */
         enter(0);
         leave();

@@ -23,21 +23,11 @@ static uint64_t publish(uint64_t time)
     return self.last_reading = sf_max(time, last);
 }
 
-/* Fails if the thread may have been off its core, or leads by too much. A tick may come at any
- * point, and changes all that this reads. */
+/* It also fails if the thread leads by too much. */
 static bool read_without_trap(uint64_t *time)
 {
-    const uint64_t generation = self.generation;
-    atomic_signal_fence(memory_order_seq_cst);
-    const uint64_t cycles = cycles_now();
-    if (!self.traps_calls || self.factor == 0 || cycles_to_ns(cycles - self.watch.seen) > UNBROKEN)
-        return false;
-    const uint64_t now =
-        self.resumed_at + warped(sf_sub(cycles_to_ns(cycles - self.watch.start), self.owed));
-    const bool is_free = now <= self.free_until;
-    self.watch.seen = cycles;
-    atomic_signal_fence(memory_order_seq_cst);
-    if (!is_free || generation != self.generation)
+    uint64_t now;
+    if (!time_without_trap(&now) || now > self.free_until)
         return false;
     *time = publish(now);
     return true;

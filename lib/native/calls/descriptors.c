@@ -18,6 +18,7 @@
 
 #define MEMORY_DEVICES 1 /* /dev/null and the like */
 #define ONLY_SET_CLOEXEC 4
+#define CONNECTING_AGAIN (4 * SF_SECOND) /* TCP has tried twice more by then */
 #define ANY_DESCRIPTOR (TOPIC_PIPES | TOPIC_DESCRIPTORS | TOPIC_LOCKS)
 
 union address {
@@ -149,10 +150,20 @@ void descriptors_prepare(struct wait *wait)
     wait->next_look = stand_ins_update();
 }
 
+/* One that is away tells nobody what it does to a descriptor. */
+static bool is_anyone_away(void)
+{
+    FOR_EACH_TASK (task) {
+        if (task->state == TASK_AWAY)
+            return true;
+    }
+    return false;
+}
+
 long descriptors_await(struct wait *wait)
 {
     wait->topics = 0;
-    wait->reach = REACH_INSIDE;
+    wait->reach = is_anyone_away() ? REACH_OPEN : REACH_INSIDE;
     for (size_t i = 0; i < wait->fd_count; i++) {
         if (wait->fds[i].fd < 0)
             continue;
@@ -233,6 +244,8 @@ long call_address(const struct sf_call *call)
     take_turn();
     const long result = pass_on(call);
     forget((unsigned)fd, (unsigned)fd);
+    if (result == -EINPROGRESS && !sf_poll((int)fd, POLLOUT, 0))
+        await_kernel_timer(CONNECTING_AGAIN);
     if (get_address(SYS_getsockname, fd, &own))
         world->ports[port_of(&own) / 8] |= (uint8_t)(1U << port_of(&own) % 8);
     stir(TOPIC_DESCRIPTORS);

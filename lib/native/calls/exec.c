@@ -3,7 +3,7 @@
 #include "host/proc.h"
 #include "native/agent/stubs.h"
 #include "native/agent/turns.h"
-#include "native/calls/warps.h"
+#include "native/calls/stand_ins.h"
 #include "native/world/lock.h"
 
 #include <errno.h>
@@ -60,6 +60,7 @@ static long execute(const struct sf_call *call)
     if (!path)
         return -EFAULT;
     take_turn();
+    stand_ins_note_exec();
     announce(*path ? path : "a program given by descriptor");
     const long result = pass_on(call);
     announce(NULL);

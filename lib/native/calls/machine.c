@@ -4,6 +4,7 @@
 #include "native/world/lock.h"
 
 #include <errno.h>
+#include <sched.h>
 #include <string.h>
 #include <sys/resource.h>
 
@@ -34,6 +35,14 @@ long call_sched_setaffinity(const struct sf_call *call)
     if (allowed > 0 && allowed < world->cores)
         NOTE("sched_setaffinity() has had no effect, as any thread may run on any virtual core");
     return allowed > 0 ? 0 : -EINVAL;
+}
+
+long call_sched_setscheduler(const struct sf_call *call)
+{
+    const long result = pass_on(call);
+    if (result == 0 && sf_syscall(SYS_sched_getscheduler, call->args[0]) != SCHED_OTHER)
+        NOTE("a scheduling class has had no effect, as any thread gets its core by --policy");
+    return result;
 }
 
 /* It is most likely spinning, so it waits for those behind it. */

@@ -8,6 +8,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <string.h>
 #include <sys/mman.h>
 
 #define FOR_EACH_STAND_IN(each)                                                                    \
@@ -81,6 +82,32 @@ void stand_ins_forget(unsigned first, unsigned last)
         local->stand_ins[i] = local->stand_ins[local->stand_in_count - 1];
         local->stand_in_count--;
         let_go(gone.source, gone.fd);
+    }
+}
+
+void stand_ins_note_exec(void)
+{
+    FOR_EACH_STAND_IN (each) {
+        if (each->source->device < 0 && each->source->next != SF_NEVER &&
+            sf_syscall(SYS_fcntl, each->fd, F_GETFD) == 0)
+            NOTE("a timerfd that is inherited by another program cannot be followed, and will not "
+                 "fire there");
+    }
+}
+
+void stand_ins_note_sending(const struct msghdr *message)
+{
+    for (struct cmsghdr *part = CMSG_FIRSTHDR(message); part && self.local->stand_in_count > 0;
+         part = CMSG_NXTHDR((struct msghdr *)message, part)) {
+        if (part->cmsg_level != SOL_SOCKET || part->cmsg_type != SCM_RIGHTS)
+            continue;
+        for (size_t i = 0; CMSG_LEN((i + 1) * sizeof(int)) <= part->cmsg_len; i++) {
+            int fd;
+            memcpy(&fd, CMSG_DATA(part) + i * sizeof fd, sizeof fd);
+            if (stand_in_find(fd))
+                NOTE("a timerfd or device that is sent over a socket cannot be followed, and will "
+                     "not become ready there");
+        }
     }
 }
 

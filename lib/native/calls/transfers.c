@@ -8,10 +8,14 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
-#include <netinet/in.h>
-#include <netinet/tcp.h>
+#include <linux/sockios.h>
 #include <sys/socket.h>
 #include <sys/uio.h>
+
+/* For an acknowledgement under Nagle's algorithm, or under a cork. */
+#define LONGEST_TCP_DELAY (250 * SF_MS)
+/* A socket that polls as writable takes this much without blocking. */
+#define SAFE_PIECE 32768
 
 struct transfer {
     struct pollfd fds[2];
@@ -72,11 +76,13 @@ static long await_end(struct wait *wait, struct pollfd *end)
     return descriptors_await(wait);
 }
 
-/* TCP's timer for that runs on real time, so a time-out could overtake what the peer holds back. */
-static void acknowledge_at_once(const struct pollfd *end, struct descriptor descriptor)
+static void mind_unsent_data(const struct pollfd *end, struct descriptor descriptor)
 {
-    if (end->events == POLLIN && descriptor.kind == KIND_SOCKET && descriptor.reach == REACH_OPEN)
-        sf_syscall(SYS_setsockopt, end->fd, IPPROTO_TCP, TCP_QUICKACK, &(int){1}, sizeof(int));
+    int unsent = 0;
+    if (end->events == POLLOUT && descriptor.kind == KIND_SOCKET &&
+        descriptor.reach == REACH_OPEN &&
+        sf_syscall(SYS_ioctl, end->fd, SIOCOUTQNSD, &unsent) == 0 && unsent > 0)
+        await_kernel_timer(LONGEST_TCP_DELAY);
 }
 
 static void stir_ends(const struct transfer *transfer)
@@ -84,7 +90,7 @@ static void stir_ends(const struct transfer *transfer)
     uint64_t topics = 0;
     for (size_t i = 0; i < transfer->fd_count; i++) {
         const struct descriptor descriptor = descriptor_of(transfer->fds[i].fd);
-        acknowledge_at_once(&transfer->fds[i], descriptor);
+        mind_unsent_data(&transfer->fds[i], descriptor);
         topics |= descriptor_topic(descriptor);
     }
     stir(topics);
@@ -182,6 +188,9 @@ static long try_to_move_all(struct wait *wait)
     } while (result > 0 && transfer->done < transfer->size);
     if (transfer->done > before || result == 0)
         stir_ends(transfer);
+    /* A Unix socket's time-out begins anew with each piece. */
+    if (transfer->done > before && descriptor_of(transfer->fds[0].fd).reach == REACH_INSIDE)
+        wait->deadline = SF_NEVER;
     return result == -EAGAIN && !never_waits(transfer, transfer->fds)
                ? await_end(wait, transfer->fds)
                : result;
@@ -246,10 +255,11 @@ long call_send(const struct sf_call *call)
         message.msg_name = (void *)args[4];
         message.msg_namelen = (socklen_t)args[5];
     }
+    stand_ins_note_sending(&message);
     return move_all(call, POLLOUT, message);
 }
 
-long call_splice(const struct sf_call *call)
+static long splice_once(const struct sf_call *call)
 {
     const long *const args = call->args;
     const struct pollfd first_in = {(int)args[0], POLLIN, 0};
@@ -259,4 +269,24 @@ long call_splice(const struct sf_call *call)
         transfer = (struct transfer){
             {first_in, {(int)args[call->number == SYS_tee ? 1 : 2], POLLOUT, 0}}, .fd_count = 2};
     return run(call, &transfer, try_when_ready);
+}
+
+/* The kernel would go on until all is sent, and block on the way, so it gets a piece at a time. */
+long call_splice(const struct sf_call *call)
+{
+    const bool is_splice = call->number == SYS_splice;
+    const bool is_messages = call->number == SYS_sendmmsg;
+    const size_t count = is_splice ? 4 : is_messages ? 2 : 3; /* the argument */
+    const size_t all = (size_t)call->args[count];
+    if (descriptor_of(call->args[is_splice ? 2 : 0]).kind != KIND_SOCKET)
+        return splice_once(call);
+    struct sf_call piece = *call;
+    for (size_t done = 0;;) {
+        piece.args[count] = (long)sf_min(all - done, is_messages ? 1 : SAFE_PIECE);
+        const long result = splice_once(&piece);
+        done += result > 0 ? (size_t)result : 0;
+        if (result < piece.args[count] || done == all || is_splice)
+            return done > 0 ? (long)done : result;
+        piece.args[1] += is_messages ? (long)sizeof(struct mmsghdr) : 0;
+    }
 }

@@ -10,6 +10,9 @@
 /* Even a task that is alone tells its time this often, for those that come from outside. */
 #define LONGEST_STEP (10 * SF_MS)
 
+#define CHATTY_RUNS 8
+#define CHATTY_STEP (300 * SF_US)
+
 struct line {
     struct task *first;
     uint64_t second; /* time */
@@ -58,7 +61,9 @@ uint64_t schedule_paced_now(void)
 /* Returns how far time may go. */
 static uint64_t keep_pace(const struct line *line)
 {
-    if (line->first || !line->awaits_outside) {
+    if (!line->first && world->paced_until && real_clock(CLOCK_MONOTONIC) > world->paced_until)
+        world->paced_until = 0;
+    if (line->first || !(line->awaits_outside || world->paced_until)) {
         world->paced_since = 0;
         return line->first ? line->first->now : SF_NEVER;
     }
@@ -170,6 +175,9 @@ static uint64_t limit_of(const struct task *task, const struct line *line, uint6
         limit = sf_min(limit, task->slice_end);
     if (line->count > 1)
         limit = sf_min(limit, sf_add(task->now, step_of(task)));
+    /* One that traps all the time will most likely tell its time sooner than a tick could. */
+    if (line->count > 1 && task->short_runs >= CHATTY_RUNS)
+        return sf_min(limit, sf_add(task->now, CHATTY_STEP));
     return find_wanted(task, line, horizon, limit);
 }
 
@@ -217,7 +225,7 @@ void schedule(void)
         ring_supervisor();
         return;
     }
-    while (world->speaker == NOBODY && take_step())
+    while (world->speaker == NOBODY && world->living > 0 && take_step())
         continue;
     let_run();
 }

@@ -85,7 +85,8 @@ struct task {
     uint64_t futex_since;
     _Atomic uint64_t futex;
     uint32_t fast_forwards;
-    _Atomic long call; /* the system call that it is in, or was in last */
+    uint32_t short_runs; /* in a row, each ended by a trap */
+    _Atomic long call;   /* the system call that it is in, or was in last */
     _Atomic uint64_t signs_of_life;
     uint64_t began;
     uint64_t since; /* see struct specfork_thread */
@@ -183,7 +184,7 @@ struct costs {
     uint64_t tick;
     uint64_t arming; /* of the timer, which runs meanwhile */
     uint64_t fault;
-    uint64_t look; /* at the time stamp counter */
+    uint64_t look; /* at its time, with no trap */
 };
 
 enum policy {
@@ -225,6 +226,7 @@ struct world {
     _Atomic uint64_t last_reading; /* of a clock, by anyone */
     uint64_t paced_since;          /* in real time, or 0 */
     uint64_t paced_from;
+    uint64_t paced_until; /* in real time, even if nobody waits for the outside; or 0 */
     uint64_t spinning_until;
     uint64_t least_share;
     uint32_t fast_forwards;
