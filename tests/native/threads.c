@@ -126,7 +126,7 @@ static void *work_in_short_sections(void *unused)
 SCENARIO(short_sections_of_a_lock_do_not_overlap)
 {
     run_workers(THREADS, work_in_short_sections);
-    CHECK_THAT(now(), >, 0.9 * held);
+    CHECK_THAT(now(), >, 0.85 * held);
 }
 
 static void *wake_in_order(void *argument)

@@ -57,6 +57,7 @@ struct window {
 struct local {
     int pid;
     int process;
+    bool has_had_threads;
     bool is_borrowed;                          /* its memory is its parent's, after vfork() */
     struct sf_action actions[LAST_SIGNAL + 1]; /* as the program believes them to be */
     struct descriptor descriptors[KNOWN_DESCRIPTORS];
@@ -99,8 +100,9 @@ struct self {
     volatile uint64_t generation;
     uint64_t resumed_at;
     uint64_t free_until;  /* for a clock */
-    uint64_t order_until; /* for a lock; SF_NEVER if it is alone */
-    uint64_t waits;       /* so far */
+    uint64_t order_until; /* for a lock */
+    bool minds_locks;
+    uint64_t waits; /* so far */
 
     int timer;
     uint64_t timer_due; /* in cycles */

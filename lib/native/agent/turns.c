@@ -200,13 +200,14 @@ void leave(void)
     task->is_armed = true;
     const uint64_t limit = task->limit;
     const uint64_t others = schedule_floor(task);
-    const bool is_free = others == SF_NEVER || world->fast_forwards > 0 || self.factor == 0;
+    self.minds_locks = (others != SF_NEVER || self.local->has_had_threads) &&
+                       world->fast_forwards == 0 && self.factor != 0;
     self.resumed_at = task->now;
     world_unlock();
 
-    self.free_until = sf_min(limit, sf_add(others, SLACK));
+    self.order_until = sf_add(others, SLACK);
+    self.free_until = sf_min(limit, self.order_until);
     set_timer(unwarped(sf_sub(limit, self.resumed_at)));
-    self.order_until = is_free ? SF_NEVER : others + SLACK;
     self.caught = 0;
     stopwatch_start(&self.watch);
     self.traps_calls = true;

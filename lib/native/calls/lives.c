@@ -103,6 +103,7 @@ static struct task *add_child(long flags)
     struct task *const child = process >= 0 ? task_add(process) : NULL;
     if (!child)
         await_the_end();
+    self.local->has_had_threads |= process == self.local->process;
     child->nice = self.task->nice;
     child->now = child->began = self.task->now;
     if (flags & CLONE_VFORK) {

@@ -26,7 +26,7 @@ static volatile struct slot *slot_of(const volatile void *object)
 
 static bool is_kept_in_order(void)
 {
-    return self.order_until != SF_NEVER && self.traps_calls;
+    return self.minds_locks && self.traps_calls;
 }
 
 static void request_order(uint64_t time)
