@@ -407,4 +407,5 @@ demonstrations
 native_programs
 native_cores
 native_interrupts
+native_album
 exit "$inexact"
