@@ -38,6 +38,7 @@ lib_libspecfork_native_la_SOURCES = \
 	lib/native/calls/locks.c lib/native/calls/locks.h \
 	lib/native/calls/machine.c lib/native/calls/machine.h \
 	lib/native/calls/opens.c lib/native/calls/opens.h \
+	lib/native/calls/peers.c lib/native/calls/peers.h \
 	lib/native/calls/polls.c lib/native/calls/polls.h \
 	lib/native/calls/retries.c lib/native/calls/retries.h \
 	lib/native/calls/stand_ins.c lib/native/calls/stand_ins.h \

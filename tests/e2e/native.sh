@@ -100,6 +100,10 @@ test_waiting_for_the_outside_is_no_deadlock() {
     expect_text through out
 }
 
+test_a_time_out_does_not_overtake_a_datagram_from_outside() {
+    UNIT=0.2 timeout 120 "$PROGRAMS/processes" _slow_server | scenario processes _client
+}
+
 test_what_cannot_be_followed_is_named() {
     echo 'int putchar(int); int main(void) { for (int i = 0; i < 1000000; i++) putchar(i); return 3; }' |
         $CC -static -x c - -o static

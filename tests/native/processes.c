@@ -7,6 +7,7 @@
 #include <semaphore.h>
 #include <setjmp.h>
 #include <spawn.h>
+#include <sys/epoll.h>
 #include <sys/file.h>
 #include <sys/inotify.h>
 #include <sys/mman.h>
@@ -118,6 +119,72 @@ SCENARIO(data_that_tcp_holds_back_causes_no_time_out)
     }
     CHECK(send(ends[0], "c", 1, MSG_MORE) == 1);
     CHECK(poll(&(struct pollfd){ends[1], POLLIN, 0}, 1, units_in_ms(1)) == 1);
+}
+
+static struct sockaddr_in bind_datagrams(int fd)
+{
+    struct sockaddr_in address = {AF_INET, .sin_addr.s_addr = htonl(INADDR_LOOPBACK)};
+    CHECK(bind(fd, (struct sockaddr *)&address, sizeof address) == 0);
+    CHECK(getsockname(fd, (struct sockaddr *)&address, &(socklen_t){sizeof address}) == 0);
+    return address;
+}
+
+static void answer_after(int fd, double count)
+{
+    struct sockaddr_in from;
+    CHECK(recvfrom(fd, block, 1, 0, (struct sockaddr *)&from, &(socklen_t){sizeof from}) == 1);
+    rest(count);
+    CHECK(sendto(fd, block, 1, 0, (struct sockaddr *)&from, sizeof from) == 1);
+}
+
+static int in_epoll(int fd)
+{
+    const int poller = epoll_create1(0);
+    CHECK(epoll_ctl(poller, EPOLL_CTL_ADD, fd, &(struct epoll_event){.events = EPOLLIN}) == 0);
+    return poller;
+}
+
+static bool ask(const struct sockaddr_in *server, bool connects)
+{
+    const int fd = socket(AF_INET, SOCK_DGRAM, 0);
+    const int poller = in_epoll(fd);
+    const struct sockaddr *const address = (const struct sockaddr *)server;
+    CHECK(!connects || connect(fd, address, sizeof *server) == 0);
+    CHECK(sendto(fd, "?", 1, 0, connects ? NULL : address, connects ? 0 : sizeof *server) == 1);
+    const bool is_answered = epoll_wait(poller, &(struct epoll_event){0}, 1, units_in_ms(2)) == 1;
+    /* With the socket gone, nothing holds time back. */
+    CHECK(close(fd) == 0 && epoll_wait(poller, &(struct epoll_event){0}, 1, units_in_ms(1)) == 0);
+    return is_answered;
+}
+
+SCENARIO(datagrams_between_processes_are_on_virtual_time)
+{
+    const int fd = socket(AF_INET, SOCK_DGRAM, 0);
+    const struct sockaddr_in address = bind_datagrams(fd);
+    const pid_t child = IN_CHILD(answer_after(fd, 1), answer_after(fd, 3), answer_after(fd, 0));
+    CHECK(ask(&address, false));
+    CHECK_TIME(2);
+    CHECK(!ask(&address, true) && ask(&address, false) && status_of(child) == 0);
+    CHECK_TIME(6);
+}
+
+/* Outside, on real time. It prints its port. */
+SCENARIO(_slow_server)
+{
+    const int fd = socket(AF_INET, SOCK_DGRAM, 0);
+    printf("%d\n", bind_datagrams(fd).sin_port);
+    CHECK(fflush(stdout) == 0);
+    answer_after(fd, 1);
+    answer_after(fd, 1);
+}
+
+SCENARIO(_client)
+{
+    char port[16];
+    CHECK(fgets(port, sizeof port, stdin));
+    const struct sockaddr_in address = {AF_INET, (in_port_t)strtol(port, NULL, 10),
+                                        .sin_addr.s_addr = htonl(INADDR_LOOPBACK)};
+    CHECK(ask(&address, false) && ask(&address, true));
 }
 
 SCENARIO(a_whole_file_is_sent_to_a_socket)

@@ -61,7 +61,8 @@ struct local {
     bool is_borrowed;                          /* its memory is its parent's, after vfork() */
     struct sf_action actions[LAST_SIGNAL + 1]; /* as the program believes them to be */
     struct descriptor descriptors[KNOWN_DESCRIPTORS];
-    enum reach epoll_reach; /* of all that any epoll set was ever given */
+    int epoll_sets[KNOWN_DESCRIPTORS]; /* how many have each as a member */
+    enum reach least_epoll_reach;
     size_t stand_in_count;
     struct stand_in stand_ins[MAX_STAND_INS];
     size_t window_count;

@@ -2,16 +2,15 @@
 
 #include "host/proc.h"
 #include "native/agent/turns.h"
+#include "native/calls/peers.h"
 #include "native/calls/stand_ins.h"
 #include "native/world/lock.h"
 #include "native/world/tasks.h"
 
 #include <errno.h>
 #include <linux/magic.h>
-#include <netinet/in.h>
 #include <string.h>
 #include <sys/epoll.h>
-#include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/statfs.h>
 #include <sys/sysmacros.h>
@@ -20,55 +19,6 @@
 #define ONLY_SET_CLOEXEC 4
 #define CONNECTING_AGAIN (4 * SF_SECOND) /* TCP has tried twice more by then */
 #define ANY_DESCRIPTOR (TOPIC_PIPES | TOPIC_DESCRIPTORS | TOPIC_LOCKS)
-
-union address {
-    struct sockaddr any;
-    struct sockaddr_in v4;
-    struct sockaddr_in6 v6;
-    struct sockaddr_storage room;
-};
-
-static bool get_address(long number, long fd, union address *address)
-{
-    memset(address, 0, sizeof *address);
-    return sf_syscall(number, fd, address, &(socklen_t){sizeof *address}) == 0;
-}
-
-/* 0 unless it is an Internet address. Both versions have the port in the same place. */
-static uint16_t port_of(const union address *address)
-{
-    const int family = address->any.sa_family;
-    return family == AF_INET || family == AF_INET6 ? address->v4.sin_port : 0;
-}
-
-static bool has_own_peer(long fd, const union address *peer)
-{
-    union address own;
-    struct ucred other = {0};
-    const uint16_t port = port_of(peer);
-    if (port && get_address(SYS_getsockname, fd, &own))
-        return (world->ports[port / 8] >> port % 8 & 1) &&
-               (own.any.sa_family == AF_INET
-                    ? own.v4.sin_addr.s_addr == peer->v4.sin_addr.s_addr
-                    : memcmp(&own.v6.sin6_addr, &peer->v6.sin6_addr, sizeof(struct in6_addr)) == 0);
-    sf_syscall(SYS_getsockopt, fd, SOL_SOCKET, SO_PEERCRED, &other, &(socklen_t){sizeof other});
-    return other.pid > 0 && process_find(other.pid) >= 0;
-}
-
-static enum reach reach_of_socket(long fd)
-{
-    union address peer;
-    if (!get_address(SYS_getpeername, fd, &peer)) {
-        /* A connection that is under way has a peer already, which only this tells. */
-        socklen_t size = sizeof peer.v4;
-        if (sf_syscall(SYS_getsockopt, fd, SOL_SOCKET, SO_PEERNAME, &peer, &size) != 0)
-            return REACH_OPEN;
-    }
-    /* The kernel has timers of its own for TCP, so data may be on its way. */
-    if (has_own_peer(fd, &peer))
-        return port_of(&peer) ? REACH_OPEN : REACH_INSIDE;
-    return REACH_OUTSIDE;
-}
 
 bool is_nameless_pipe(long fd)
 {
@@ -106,8 +56,7 @@ static struct descriptor classify(long fd)
     case S_IFIFO:
         return (struct descriptor){KIND_PIPE, (uint8_t)reach_of_pipe(fd, status.st_ino),
                                    (uint8_t)(status.st_ino % PIPE_TOPICS)};
-    case S_IFSOCK:
-        return (struct descriptor){KIND_SOCKET, (uint8_t)reach_of_socket(fd), PIPE_TOPICS};
+    case S_IFSOCK: return (struct descriptor){KIND_SOCKET, (uint8_t)peers_reach(fd), PIPE_TOPICS};
     case S_IFCHR:
         if (major(status.st_rdev) != MEMORY_DEVICES)
             return (struct descriptor){KIND_TERMINAL, REACH_OUTSIDE, PIPE_TOPICS};
@@ -139,9 +88,18 @@ struct descriptor descriptor_of(long fd)
         *known = descriptor = classify((int)fd);
     if (descriptor.kind == KIND_UNKNOWN)
         descriptor.kind = KIND_FILE;
-    if (descriptor.kind == KIND_EPOLL)
-        descriptor.reach = (uint8_t)self.local->epoll_reach;
     return descriptor;
+}
+
+/* Of all the process's sets together. A member may have been connected since it was added. */
+static enum reach reach_of_epoll(void)
+{
+    enum reach reach = self.local->least_epoll_reach;
+    for (long fd = 0; fd < KNOWN_DESCRIPTORS; fd++) {
+        if (self.local->epoll_sets[fd] > 0)
+            reach = (enum reach)sf_max(reach, descriptor_of(fd).reach);
+    }
+    return reach;
 }
 
 void descriptors_prepare(struct wait *wait)
@@ -169,8 +127,8 @@ long descriptors_await(struct wait *wait)
             continue;
         const struct descriptor descriptor = descriptor_of(wait->fds[i].fd);
         wait->topics |= descriptor_topic(descriptor);
-        if (descriptor.reach > wait->reach)
-            wait->reach = descriptor.reach;
+        wait->reach = (enum reach)sf_max(
+            wait->reach, descriptor.kind == KIND_EPOLL ? reach_of_epoll() : descriptor.reach);
     }
     if (!(wait->topics & TOPIC_DESCRIPTORS))
         wait->next_look = SF_NEVER;
@@ -181,8 +139,10 @@ long descriptors_await(struct wait *wait)
 
 static void forget(unsigned first, unsigned last)
 {
-    for (unsigned fd = first; fd <= last && fd < KNOWN_DESCRIPTORS; fd++)
+    for (unsigned fd = first; fd <= last && fd < KNOWN_DESCRIPTORS; fd++) {
         self.local->descriptors[fd].kind = KIND_UNKNOWN;
+        self.local->epoll_sets[fd] = 0;
+    }
 }
 
 /* Another thread may get the number at once, so it is forgotten before as well. */
@@ -239,24 +199,45 @@ long call_dup2(const struct sf_call *call)
 
 long call_address(const struct sf_call *call)
 {
-    const long fd = call->args[0];
-    union address own;
+    const unsigned fd = (unsigned)call->args[0];
     take_turn();
     const long result = pass_on(call);
-    forget((unsigned)fd, (unsigned)fd);
+    if (fd < KNOWN_DESCRIPTORS)
+        self.local->descriptors[fd].kind = KIND_UNKNOWN;
     if (result == -EINPROGRESS && !sf_poll((int)fd, POLLOUT, 0))
         await_kernel_timer(CONNECTING_AGAIN);
-    if (get_address(SYS_getsockname, fd, &own))
-        world->ports[port_of(&own) / 8] |= (uint8_t)(1U << port_of(&own) % 8);
+    peers_note_own_address(fd);
     stir(TOPIC_DESCRIPTORS);
     return result;
 }
 
+void descriptor_note_datagram(long fd, const struct msghdr *message)
+{
+    if (!message->msg_name)
+        return;
+    peers_note_own_address(fd);
+    if (peers_have_destination(message))
+        return;
+    if ((unsigned)fd < KNOWN_DESCRIPTORS)
+        self.local->descriptors[(int)fd].reach = REACH_OUTSIDE;
+    else
+        await_kernel_timer(CONNECTING_AGAIN);
+}
+
+/* A member may outlive its number, as a copy. So the sets stay open to the outside for good. */
 long call_epoll_ctl(const struct sf_call *call)
 {
+    struct local *const local = self.local;
+    const unsigned fd = (unsigned)call->args[2];
+    const int change = (int)call->args[1] == EPOLL_CTL_ADD ? 1 : -1;
     const long result = call_and_stir(call, TOPIC_DESCRIPTORS);
-    const enum reach reach = descriptor_of(call->args[2]).reach;
-    if (result == 0 && call->args[1] == EPOLL_CTL_ADD && reach > self.local->epoll_reach)
-        self.local->epoll_reach = reach;
+    if (result != 0 || (int)call->args[1] == EPOLL_CTL_MOD)
+        return result;
+    enum reach reach = descriptor_of(fd).reach;
+    if (fd < KNOWN_DESCRIPTORS) {
+        local->epoll_sets[fd] += change;
+        reach = (enum reach)sf_min(reach, REACH_OPEN);
+    }
+    local->least_epoll_reach = (enum reach)sf_max(local->least_epoll_reach, reach);
     return result;
 }

@@ -5,6 +5,8 @@
 #include "native/agent/state.h"
 #include "native/agent/waits.h"
 
+#include <sys/socket.h>
+
 /* One that is not open counts as a file. */
 struct descriptor descriptor_of(long fd);
 bool descriptor_is_known_file(long fd);
@@ -20,6 +22,9 @@ static inline uint64_t descriptor_topic(struct descriptor descriptor)
 void descriptors_prepare(struct wait *wait);
 /* After one that has failed: sets what the wait depends on, from its `fds`. Returns NOT_YET. */
 long descriptors_await(struct wait *wait);
+
+/* In its turn, after one was sent. If that went to the outside, an answer may come from there. */
+void descriptor_note_datagram(long fd, const struct msghdr *message);
 
 long call_close(const struct sf_call *call);
 long call_close_range(const struct sf_call *call);

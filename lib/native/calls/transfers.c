@@ -256,7 +256,10 @@ long call_send(const struct sf_call *call)
         message.msg_namelen = (socklen_t)args[5];
     }
     stand_ins_note_sending(&message);
-    return move_all(call, POLLOUT, message);
+    const long result = move_all(call, POLLOUT, message);
+    if (result >= 0)
+        descriptor_note_datagram(args[0], &message);
+    return result;
 }
 
 static long splice_once(const struct sf_call *call)
@@ -285,6 +288,8 @@ long call_splice(const struct sf_call *call)
         piece.args[count] = (long)sf_min(all - done, is_messages ? 1 : SAFE_PIECE);
         const long result = splice_once(&piece);
         done += result > 0 ? (size_t)result : 0;
+        if (is_messages && result > 0)
+            descriptor_note_datagram(piece.args[0], (const struct msghdr *)piece.args[1]);
         if (result < piece.args[count] || done == all || is_splice)
             return done > 0 ? (long)done : result;
         piece.args[1] += is_messages ? (long)sizeof(struct mmsghdr) : 0;
