@@ -16,6 +16,7 @@
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/timerfd.h>
+#include <sys/uio.h>
 
 #define IN_CHILD(...)                                                                              \
     __extension__({                                                                                \
@@ -67,6 +68,46 @@ SCENARIO(a_full_pipe_holds_up_its_writer)
     rest(2);
     CHECK(drain(ends[0]) == sizeof block);
     CHECK_TIME(3);
+    CHECK(status_of(child) == 0);
+}
+
+SCENARIO(rarer_calls_move_data_at_their_time)
+{
+    int ends[2];
+    const struct iovec byte = {block, 1};
+    CHECK(pipe(ends) == 0);
+    const pid_t child = IN_CHILD(rest(1), pwritev2(ends[1], &byte, 1, -1, 0), rest(1),
+                                 vmsplice(ends[1], &byte, 1, 0), rest(1),
+                                 fcntl(ends[0], F_SETPIPE_SZ, sizeof block), rest(1));
+    CHECK(preadv2(ends[0], &byte, 1, -1, RWF_NOWAIT) < 0 && preadv2(ends[0], &byte, 1, 0, 0) < 0);
+    CHECK(preadv2(ends[0], &byte, 1, -1, 0) == 1);
+    CHECK_TIME(1);
+    CHECK(vmsplice(ends[0], &byte, 1, 0) == 1);
+    CHECK_TIME(2);
+    CHECK(write(ends[1], block, sizeof block) == sizeof block);
+    CHECK_TIME(3);
+    CHECK(status_of(child) == 0);
+}
+
+static void do_nothing(int signal)
+{
+    (void)signal;
+}
+
+SCENARIO(a_pipe_sends_its_signal_at_the_time_of_the_write)
+{
+    int ends[2];
+    handle(SIGIO, do_nothing);
+    CHECK(pipe(ends) == 0 && fcntl(ends[0], F_SETOWN, getpid()) == 0);
+    CHECK(fcntl(ends[0], F_SETFL, O_ASYNC) == 0);
+    const pid_t child = IN_CHILD(for (int i = 0; i < 20; i++) {
+        rest(1);
+        CHECK(write(ends[1], "x", 1) == 1);
+    });
+    for (int i = 1; i <= 20; i++) {
+        CHECK(poll(NULL, 0, units_in_ms(2)) < 0 && errno == EINTR);
+        CHECK_TIME(i);
+    }
     CHECK(status_of(child) == 0);
 }
 

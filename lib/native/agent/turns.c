@@ -231,7 +231,7 @@ long pass_on(const struct sf_call *call)
 void stir(uint64_t topics)
 {
     lock();
-    tasks_stir(topics, NOBODY, self.task->now);
+    tasks_stir(topics | (world->has_notices && topics ? TOPIC_SIGNALS : 0), NOBODY, self.task->now);
     self.task->is_stirred = false;
     unlock();
 }

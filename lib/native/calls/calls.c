@@ -21,19 +21,48 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/sockios.h>
 #include <sys/prctl.h>
 
 #define SET_SYSCALL_USER_DISPATCH 59
-#define FUTEX_WAITV 449
+/* Older headers lack these. */
+#define CALL_FUTEX_WAITV 449
+#define CALL_FUTEX_WAKE 454
+#define CALL_FUTEX_WAIT 455
+#define CALL_FUTEX_REQUEUE 456
 
 static long call_kill(const struct sf_call *call)
 {
     return call_and_stir(call, TOPIC_SIGNALS | TOPIC_CONTINUING);
 }
 
-static long call_shutdown(const struct sf_call *call)
+/* For the rarer calls that can make a descriptor ready. */
+static long call_change(const struct sf_call *call)
+{
+    return call_and_stir(call, TOPIC_DESCRIPTORS | TOPIC_PIPES);
+}
+
+static long call_on_socket(const struct sf_call *call)
 {
     return call_and_stir(call, TOPIC_DESCRIPTORS);
+}
+
+/* From now on the kernel may send a signal along with any change. */
+static long call_notify(const struct sf_call *call)
+{
+    world->has_notices = true;
+    return pass_on(call);
+}
+
+static bool sets_no_owner(const struct sf_call *call)
+{
+    return (int)call->args[1] != FIOSETOWN && (int)call->args[1] != SIOCSPGRP;
+}
+
+static long call_io_setup(const struct sf_call *call)
+{
+    NOTE("the kernel's asynchronous I/O cannot be followed, so a time-out may overtake it");
+    return pass_on(call);
 }
 
 static long call_unlock(const struct sf_call *call)
@@ -65,6 +94,7 @@ static long call_missing(const struct sf_call *call)
 static long call_fcntl(const struct sf_call *call)
 {
     struct source *const source = stand_in_find(call->args[0]);
+    const bool is_device = source && source->device >= 0;
     switch ((int)call->args[1]) {
     case F_DUPFD:
     case F_DUPFD_CLOEXEC: return call_dup(call);
@@ -72,7 +102,11 @@ static long call_fcntl(const struct sf_call *call)
     case F_OFD_SETLKW: return call_lock_range(call);
     case F_SETLK:
     case F_OFD_SETLK: return call_unlock(call);
-    default: return source && source->device >= 0 ? device_fcntl(call, source) : pass_on(call);
+    case F_SETPIPE_SZ: return call_change(call);
+    case F_NOTIFY: world->watches_files = true; return call_notify(call);
+    case F_SETOWN:
+    case F_SETOWN_EX: return is_device ? device_fcntl(call, source) : call_notify(call);
+    default: return is_device ? device_fcntl(call, source) : pass_on(call);
     }
 }
 
@@ -147,6 +181,7 @@ static const struct rule {
 
     [SYS_read] = {call_receive, transfer_is_of_file},
     [SYS_readv] = {call_receive, transfer_is_of_file},
+    [SYS_preadv2] = {call_receive, transfer_is_at_offset},
     [SYS_recvfrom] = {call_receive},
     [SYS_recvmsg] = {call_receive},
     [SYS_recvmmsg] = {call_receive},
@@ -154,12 +189,14 @@ static const struct rule {
     [SYS_accept4] = {call_receive},
     [SYS_write] = {call_send, transfer_is_of_file},
     [SYS_writev] = {call_send, transfer_is_of_file},
+    [SYS_pwritev2] = {call_send, transfer_is_at_offset},
     [SYS_sendto] = {call_send},
     [SYS_sendmsg] = {call_send},
     [SYS_sendmmsg] = {call_splice},
     [SYS_sendfile] = {call_splice},
     [SYS_splice] = {call_splice},
     [SYS_tee] = {call_splice},
+    [SYS_vmsplice] = {call_vmsplice},
     [SYS_poll] = {call_poll},
     [SYS_ppoll] = {call_poll},
     [SYS_select] = {call_select},
@@ -177,10 +214,18 @@ static const struct rule {
     [SYS_bind] = {call_address},
     [SYS_listen] = {call_address},
     [SYS_connect] = {call_address},
-    [SYS_shutdown] = {call_shutdown},
+    [SYS_shutdown] = {call_on_socket},
+    [SYS_setsockopt] = {call_on_socket},
+    [SYS_signalfd] = {call_change},
+    [SYS_signalfd4] = {call_change},
+    [SYS_ioctl] = {call_notify, sets_no_owner},
+    [SYS_io_setup] = {call_io_setup},
+    [SYS_io_submit] = {call_change},
 
     [SYS_open] = {call_open, open_is_of_file},
     [SYS_openat] = {call_open, open_is_of_file},
+    [SYS_openat2] = {call_change},
+    [SYS_creat] = {call_open, open_is_of_file},
     [SYS_inotify_add_watch] = {call_watch},
     [SYS_fanotify_mark] = {call_watch},
     [SYS_mmap] = {call_mapping, mapping_is_plain},
@@ -193,6 +238,8 @@ static const struct rule {
     [SYS_semctl] = {call_unlock},
     [SYS_msgsnd] = {call_message},
     [SYS_msgrcv] = {call_message},
+    [SYS_msgctl] = {call_unlock},
+    [SYS_mq_notify] = {call_notify},
     [SYS_mq_timedsend] = {call_queue},
     [SYS_mq_timedreceive] = {call_queue},
 
@@ -218,7 +265,10 @@ static const struct rule {
 
     [SYS_clone3] = {call_missing},
     [SYS_io_uring_setup] = {call_missing},
-    [FUTEX_WAITV] = {call_missing},
+    [CALL_FUTEX_WAITV] = {call_missing},
+    [CALL_FUTEX_WAKE] = {call_missing},
+    [CALL_FUTEX_WAIT] = {call_missing},
+    [CALL_FUTEX_REQUEUE] = {call_missing},
 };
 
 static long handle_in_time(const struct rule *rule, const struct sf_call *call)

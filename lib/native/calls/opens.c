@@ -20,6 +20,9 @@ struct opening {
 
 static struct opening opening_of(const struct sf_call *call)
 {
+    if (call->number == SYS_creat)
+        return (struct opening){AT_FDCWD, (const char *)call->args[0], O_CREAT | O_WRONLY | O_TRUNC,
+                                call->args[1], -1};
     const bool has_folder = call->number == SYS_openat;
     const long *const args = call->args + has_folder;
     return (struct opening){has_folder ? call->args[0] : AT_FDCWD, (const char *)args[0], args[1],

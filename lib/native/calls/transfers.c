@@ -31,6 +31,12 @@ bool transfer_is_of_file(const struct sf_call *call)
     return descriptor_is_known_file(call->args[0]);
 }
 
+/* With an offset, only a file will do. */
+bool transfer_is_at_offset(const struct sf_call *call)
+{
+    return call->args[3] != -1 || transfer_is_of_file(call);
+}
+
 static long flags_of(const struct sf_call *call)
 {
     switch (call->number) {
@@ -41,7 +47,10 @@ static long flags_of(const struct sf_call *call)
     case SYS_recvmmsg:
     case SYS_sendmmsg: return call->args[3];
     case SYS_splice: return call->args[5] & SPLICE_F_NONBLOCK ? MSG_DONTWAIT : 0;
-    case SYS_tee: return call->args[3] & SPLICE_F_NONBLOCK ? MSG_DONTWAIT : 0;
+    case SYS_tee:
+    case SYS_vmsplice: return call->args[3] & SPLICE_F_NONBLOCK ? MSG_DONTWAIT : 0;
+    case SYS_preadv2:
+    case SYS_pwritev2: return call->args[5] & RWF_NOWAIT ? MSG_DONTWAIT : 0;
     default: return 0;
     }
 }
@@ -217,7 +226,8 @@ long call_receive(const struct sf_call *call)
 {
     const long *const args = call->args;
     const enum descriptor_kind kind = descriptor_of(args[0]).kind;
-    const bool is_read = call->number == SYS_read || call->number == SYS_readv;
+    const bool is_read =
+        call->number == SYS_read || call->number == SYS_readv || call->number == SYS_preadv2;
     if (kind == KIND_FILE || (is_read ? args[2] == 0 : kind != KIND_SOCKET))
         return pass_on(call);
     if (kind == KIND_TERMINAL)
@@ -236,7 +246,8 @@ long call_send(const struct sf_call *call)
 {
     const long *const args = call->args;
     const enum descriptor_kind kind = descriptor_of(args[0]).kind;
-    const bool is_write = call->number == SYS_write || call->number == SYS_writev;
+    const bool is_vector = call->number == SYS_writev || call->number == SYS_pwritev2;
+    const bool is_write = call->number == SYS_write || is_vector;
     if (kind == KIND_FILE || (!is_write && kind != KIND_SOCKET) || !args[1])
         return pass_on(call);
     const struct source *const source = stand_in_find(args[0]);
@@ -248,7 +259,7 @@ long call_send(const struct sf_call *call)
     struct msghdr message = {.msg_iov = &whole, .msg_iovlen = 1};
     if (call->number == SYS_sendmsg)
         message = *(const struct msghdr *)args[1];
-    if (call->number == SYS_writev)
+    if (is_vector)
         message =
             (struct msghdr){.msg_iov = (struct iovec *)args[1], .msg_iovlen = (size_t)args[2]};
     if (call->number == SYS_sendto) {
@@ -260,6 +271,16 @@ long call_send(const struct sf_call *call)
     if (result >= 0)
         descriptor_note_datagram(args[0], &message);
     return result;
+}
+
+long call_vmsplice(const struct sf_call *call)
+{
+    const int fd = (int)call->args[0];
+    const short events =
+        (sf_syscall(SYS_fcntl, fd, F_GETFL) & O_ACCMODE) == O_RDONLY ? POLLIN : POLLOUT;
+    if (descriptor_of(fd).kind != KIND_PIPE)
+        return pass_on(call);
+    return run(call, &(struct transfer){{{fd, events, 0}}, .fd_count = 1}, try_when_ready);
 }
 
 static long splice_once(const struct sf_call *call)

@@ -219,6 +219,7 @@ struct world {
     _Atomic uint32_t has_request; /* the speaker sleeps on this */
     bool has_begun;
     bool watches_files; /* so any call may make a descriptor ready */
+    bool has_notices;   /* so a change to a descriptor may send a signal */
     bool has_failed;
     uint64_t now; /* all that is earlier has taken effect */
     uint64_t end;
