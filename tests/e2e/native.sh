@@ -41,6 +41,11 @@ test_a_script_and_its_children_share_the_time_line() {
     expect_same out <(printf '%s\n' first "second: 124" third 6)
 }
 
+test_a_process_may_change_its_user() {
+    [ "$(id -u)" = 0 ] || skip "it needs root"
+    scenario processes _a_child_changes_its_user
+}
+
 test_a_program_computes_what_it_always_does() {
     need xz
     seq 200000 >numbers
@@ -118,6 +123,7 @@ test_what_cannot_be_followed_is_named() {
     refused "a process has ended while" --device "$COPIER" -- "$PROGRAMS/devices" _a_child_ends_during_its_job
     refused "cannot complete 'movups xmm0" --device "$COPIER" -- "$PROGRAMS/devices" _vector_load
     refused "refused a store of 8 bytes at offset 0x320" --device "$COPIER" -- "$PROGRAMS/devices" _no_such_register
+    refused "'threads' moves its thread pointer" -- "$PROGRAMS/threads" _own_thread_pointer
     refused "outside a time warp" -- "$PROGRAMS/clocks" _end_of_no_warp
     refused "is out of range" -- "$PROGRAMS/clocks" _factor_of_0
     refused "on virtual time already" -- "${NATIVE[@]}" -- true

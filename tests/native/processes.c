@@ -15,9 +15,11 @@
 #include <sys/signalfd.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
+#include <sys/time.h>
 #include <sys/timerfd.h>
 #include <sys/uio.h>
 
+#define NOBODY 65534
 #define IN_CHILD(...)                                                                              \
     __extension__({                                                                                \
         const pid_t pid = fork();                                                                  \
@@ -317,6 +319,17 @@ SCENARIO(a_signal_comes_on_a_descriptor)
     CHECK(poll(&(struct pollfd){fd, POLLIN, 0}, 1, units_in_ms(2)) == 1);
     CHECK(read(fd, &info, sizeof info) == sizeof info && (pid_t)info.ssi_pid == child);
     CHECK_TIME(1);
+}
+
+/* The child is the last to wait, so it is the one that finds the alarm due. */
+SCENARIO(_a_child_changes_its_user)
+{
+    handle(SIGALRM, do_nothing);
+    CHECK(setitimer(ITIMER_REAL, &(struct itimerval){.it_value = units_in_us(2)}, NULL) == 0);
+    const pid_t child = IN_CHILD(CHECK(setuid(NOBODY) == 0), rest(1), rest(2));
+    CHECK(poll(NULL, 0, units_in_ms(5)) < 0 && errno == EINTR);
+    CHECK_TIME(2);
+    CHECK(status_of(child) == 0);
 }
 
 static sigjmp_buf escape;

@@ -1,10 +1,12 @@
 /* Threads, and the cores that they share. */
 #include "scenario.h"
 
+#include <asm/prctl.h>
 #include <sched.h>
 #include <semaphore.h>
 #include <stdatomic.h>
 #include <sys/resource.h>
+#include <sys/syscall.h>
 
 #define THREADS 8
 #define ROUNDS 4
@@ -245,4 +247,11 @@ SCENARIO(_deadlock)
     CHECK(pthread_mutex_lock(&mutex) == 0);
     rest(1);
     join(spawn(work_with_the_lock, NULL));
+}
+
+SCENARIO(_own_thread_pointer)
+{
+    static void *area[4096];
+    area[2048] = &area[2048];
+    (void)syscall(SYS_arch_prctl, ARCH_SET_FS, &area[2048]);
 }

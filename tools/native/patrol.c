@@ -53,8 +53,8 @@ static void bury(int number)
 {
     const struct process *const process = &world->processes[number];
     if (process->program[0])
-        world_note("'%s' ran on real time, as nothing could be preloaded into it; if it is static "
-                   "or setuid, use a plain, dynamically linked build",
+        world_note("'%s' ran on real time, as nothing could be preloaded into it; use a "
+                   "dynamically linked build, and no other user or setuid",
                    process->program);
     world->now = schedule_paced_now();
     process_remove(number);

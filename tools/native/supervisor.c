@@ -21,11 +21,20 @@ static pthread_t thread;
 static _Atomic bool must_end;
 static bool is_patient;
 
+static void send_owed_pokes(void)
+{
+    FOR_EACH_TASK (task) {
+        if (task->is_owed_a_poke && atomic_exchange(&task->is_owed_a_poke, false))
+            task_poke(task);
+    }
+}
+
 /* Returns how long it may sleep, as real time lets the next event come. */
 static uint64_t keep_pace(void)
 {
     world_lock(world->supervisor);
     history_collect();
+    send_owed_pokes();
     if (world->paced_since)
         schedule();
     const uint64_t rest =

@@ -19,6 +19,7 @@
 #include "native/calls/transfers.h"
 #include "native/calls/warps.h"
 
+#include <asm/prctl.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/sockios.h>
@@ -140,6 +141,20 @@ static long call_prctl(const struct sf_call *call)
     return result;
 }
 
+static bool keeps_thread_pointer(const struct sf_call *call)
+{
+    return (int)call->args[0] != ARCH_SET_FS || call->args[1] == (long)__builtin_thread_pointer();
+}
+
+/* All that we know of the thread lies behind it. */
+static long call_set_thread_pointer(const struct sf_call *call)
+{
+    (void)call;
+    FAIL("'%s' moves its thread pointer, and so cannot be on virtual time; if it is written in Go, "
+         "build it with -ldflags=-linkmode=external",
+         self.task->name);
+}
+
 /* A call that is not here is only passed on. So is one for which `is_plain` holds. */
 static const struct rule {
     long (*handle)(const struct sf_call *call);
@@ -159,6 +174,7 @@ static const struct rule {
     [SYS_getcpu] = {call_getcpu},
     [SYS_setpriority] = {call_setpriority},
     [SYS_prctl] = {call_prctl},
+    [SYS_arch_prctl] = {call_set_thread_pointer, keeps_thread_pointer},
     [SYS_futex] = {call_futex, futex_is_idle},
 
     [SYS_clock_gettime] = {call_clock_gettime},

@@ -4,6 +4,8 @@
 #include "native/world/lock.h"
 #include "native/world/tasks.h"
 
+#include <errno.h>
+
 struct due events_next(bool with_devices)
 {
     struct due first = {.time = SF_NEVER};
@@ -50,12 +52,18 @@ static void fire_timer(struct timer *timer, uint64_t time)
     target_signal(&timer->target, &info, time);
 }
 
+static bool may_signal(const struct target *target)
+{
+    return sf_syscall(SYS_kill, world->processes[target->process].pid, 0) != -EPERM ||
+           is_supervisor();
+}
+
 void events_fire(struct due due)
 {
     world->now = sf_max(world->now, due.time);
     if (due.task) {
         cores_admit(due.task, due.time);
-    } else if (due.timer) {
+    } else if (due.timer && may_signal(&due.timer->target)) {
         fire_timer(due.timer, due.time);
     } else {
         world->speaker = SUPERVISOR;

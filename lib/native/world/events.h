@@ -15,7 +15,7 @@ struct due events_next(bool with_devices);
 /* Where running tasks must stop, so that they pass no event. */
 uint64_t events_horizon(void);
 
-/* For a device, the supervisor gets the turn. */
+/* For a device, or a signal that this process may not send, the supervisor gets the turn. */
 void events_fire(struct due due);
 
 /* Skips the periods that are over by `now`, and returns their number. */

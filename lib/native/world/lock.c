@@ -13,6 +13,7 @@
 
 struct errand {
     _Atomic uint32_t *word; /* to wake, or NULL for a poke */
+    struct task *task;
     int pid;
     int tid;
 };
@@ -34,6 +35,11 @@ void require_supervisor(void)
 {
     if (has_died(world->supervisor))
         sf_syscall(SYS_kill, sf_syscall(SYS_getpid), SIGKILL);
+}
+
+bool is_supervisor(void)
+{
+    return sf_syscall(SYS_getpid) == world->supervisor;
 }
 
 static bool try_lock(uint32_t expected, uint32_t holder)
@@ -68,7 +74,12 @@ static void run_errand(const struct errand *errand)
     }
     siginfo_t info = {.si_signo = TICK_SIGNAL, .si_code = SI_QUEUE};
     info.si_int = TICK_MARK;
-    sf_syscall(SYS_rt_tgsigqueueinfo, errand->pid, errand->tid, TICK_SIGNAL, &info);
+    if (sf_syscall(SYS_rt_tgsigqueueinfo, errand->pid, errand->tid, TICK_SIGNAL, &info) != -EPERM ||
+        is_supervisor())
+        return;
+    errand->task->is_owed_a_poke = true;
+    world->bell++;
+    sf_syscall(SYS_futex, &world->bell, FUTEX_WAKE, 1);
 }
 
 void world_unlock(void)
@@ -102,7 +113,7 @@ void task_set_state(struct task *task, enum task_state state)
 
 void task_poke(struct task *task)
 {
-    add_errand((struct errand){NULL, task_pid(task), task->tid});
+    add_errand((struct errand){NULL, task, task_pid(task), task->tid});
 }
 
 void ring_supervisor(void)

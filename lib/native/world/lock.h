@@ -15,6 +15,9 @@ void task_set_state(struct task *task, enum task_state state);
 void task_poke(struct task *task);
 void ring_supervisor(void);
 
+/* A process that has changed its user may not signal the others, so the supervisor does. */
+bool is_supervisor(void);
+
 /* Kills this process if the command has gone, as nothing could go on. */
 void require_supervisor(void);
 

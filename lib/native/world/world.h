@@ -74,12 +74,13 @@ struct task {
     uint64_t topics;
     enum reach reach;
     bool has_core;
-    bool is_armed;           /* it has seen its limit */
-    _Atomic bool is_parked;  /* asleep on `state` */
-    _Atomic bool is_polling; /* asleep on descriptors */
-    bool is_stirred;         /* something may have come as it was about to block */
-    bool is_close;           /* at a lock or a clock, where it may lead less */
-    bool is_woken;           /* by a futex */
+    bool is_armed;               /* it has seen its limit */
+    _Atomic bool is_parked;      /* asleep on `state` */
+    _Atomic bool is_polling;     /* asleep on descriptors */
+    _Atomic bool is_owed_a_poke; /* from the supervisor, as another had no right to */
+    bool is_stirred;             /* something may have come as it was about to block */
+    bool is_close;               /* at a lock or a clock, where it may lead less */
+    bool is_woken;               /* by a futex */
     bool is_futex_shared;
     uint32_t futex_bits;
     uint64_t futex_since;
