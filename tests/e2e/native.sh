@@ -93,6 +93,9 @@ test_a_deadlock_is_reported() {
     expect_text "(threads) in futex()" err
     expect_json '.deadlock and .status == 125'
     refused "(devices) in read()" --device "$COPIER" -- "$PROGRAMS/devices" _no_job
+    # Data from outside could come there, so it is given more time.
+    refused "(processes) in read()" --report report.json -- "$PROGRAMS/processes" _both_ends_read
+    expect_json '.deadlock and .wall_s > 4'
 }
 
 test_waiting_for_the_outside_is_no_deadlock() {
@@ -100,8 +103,8 @@ test_waiting_for_the_outside_is_no_deadlock() {
     # The time-out is far longer than the real sleep, and would come first if time ran free.
     (sleep 1 && echo typed) | timeout 120 "${NATIVE[@]}" -- timeout 1000 cat >out 2>err
     expect_text typed out
-    (sleep 1 && timeout 100 sh -c 'echo through >gate') &
-    expect_status 0 "${NATIVE[@]}" -- cat gate
+    timeout 100 sh -c 'until grep -q "only the outside can wake them" err; do sleep 0.1; done; echo through >gate' &
+    expect_status 0 "${NATIVE[@]}" --patient -- cat gate
     expect_text through out
 }
 

@@ -145,6 +145,16 @@ SCENARIO(tcp_on_loopback)
     CHECK(status_of(child) == 0);
 }
 
+SCENARIO(_both_ends_read)
+{
+    struct sockaddr_in address;
+    const int listener = listen_on_loopback(&address);
+    const int fd = socket(AF_INET, SOCK_STREAM, 0);
+    CHECK(connect(fd, (const struct sockaddr *)&address, sizeof address) == 0);
+    (void)IN_CHILD(drain(fd));
+    (void)drain(accept(listener, NULL, NULL));
+}
+
 /* Nagle's algorithm holds the second byte until the first is acknowledged. */
 SCENARIO(data_that_tcp_holds_back_causes_no_time_out)
 {

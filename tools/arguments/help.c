@@ -140,7 +140,7 @@ static const struct page {
      "  --policy POLICY        who gets a core: fair (default), fifo or a plug-in\n"
      "  --slice TIME           how long a thread keeps a core that others wait for (3ms)\n"
      "  --lead TIME            how far a thread may run ahead of the others (2ms)\n"
-     "  --patient              in a deadlock, wait for a signal from outside\n"
+     "  --patient              in a deadlock, wait for a client or signal from outside\n"
      "  --report FILE          write the times as JSON\n"
      "  --timeline FILE        write threads and accelerators as a trace for Perfetto\n"
      "  --quiet                show no summary\n",

@@ -14,6 +14,7 @@
 #define ROUNDS_TO_SECOND_LOOK 20
 #define ROUNDS_TO_DEADLOCK 100
 #define ROUNDS_TO_NOTICE 600
+#define ROUNDS_FOR_OUTSIDE 1000
 
 static bool was_found;
 
@@ -37,6 +38,16 @@ static enum reach find_reach(void)
     return reach;
 }
 
+/* One that is away was stopped, perhaps by a debugger, and whoever did that will continue it. */
+static bool all_are_blocked(void)
+{
+    FOR_EACH_TASK (task) {
+        if (task->state != TASK_FREE && task->state != TASK_BLOCKED)
+            return false;
+    }
+    return true;
+}
+
 void deadlock_check(bool is_patient)
 {
     static uint64_t starts;
@@ -51,14 +62,15 @@ void deadlock_check(bool is_patient)
         /* Something that we do not follow may have made a descriptor ready, or freed a lock. */
         tasks_stir(TOPIC_ALL, NOBODY, world->now);
         schedule();
-    } else if (rounds > ROUNDS_TO_DEADLOCK && reach == REACH_INSIDE && !is_patient &&
-               schedule_floor(NULL) == SF_NEVER) {
+    } else if (rounds > (reach == REACH_INSIDE ? ROUNDS_TO_DEADLOCK : ROUNDS_FOR_OUTSIDE) &&
+               !is_patient && all_are_blocked()) {
         waits = describe_waits();
         was_found = true;
-        world_fail("deadlock at %" PRIu64 ".%06" PRIu64 " s of virtual time: %s; if a signal from "
+        world_fail("deadlock at %" PRIu64 ".%06" PRIu64
+                   " s of virtual time: %s; if a client or a signal from "
                    "outside is to end it, use --patient",
                    world->now / SF_SECOND, world->now % SF_SECOND / SF_US, waits);
-    } else if (rounds > ROUNDS_TO_NOTICE && !has_told) {
+    } else if (rounds > ROUNDS_TO_NOTICE && is_patient && !has_told) {
         waits = describe_waits();
         has_told = true;
         warnx("all threads wait, and only the outside can wake them: %s", waits);
