@@ -21,6 +21,7 @@ lib_libspecfork_native_la_LDFLAGS = -module -avoid-version -shared -no-undefined
 	-Wl,-z,initfirst
 lib_libspecfork_native_la_SOURCES = \
 	lib/native/agent/signals.c lib/native/agent/signals.h \
+	lib/native/agent/spins.c lib/native/agent/spins.h \
 	lib/native/agent/state.h \
 	lib/native/agent/stopwatch.c lib/native/agent/stopwatch.h \
 	lib/native/agent/stubs.S lib/native/agent/stubs.h \

@@ -1,6 +1,7 @@
 #include "native/traps.h"
 
 #include "native/agent/signals.h"
+#include "native/agent/spins.h"
 #include "native/agent/stubs.h"
 #include "native/agent/turns.h"
 #include "native/calls/calls.h"
@@ -11,7 +12,6 @@
 
 #define TRAPS_PER_SAMPLE 32
 #define CODE_USER_DISPATCH 2
-#define SPINNING_MEMORY (100 * SF_MS)
 
 /* The cost of a trap varies by more than a short call takes, with the host's mood and the thread's
  * registers. So now and then one is left to happen again, with no work in between. Returns true
@@ -47,31 +47,16 @@ void on_call(int signal, siginfo_t *info, void *context)
     registers[REG_RAX] = result == RESTART ? sf_trap_restart(&call) : result;
 }
 
-/* It is just behind a PAUSE, or it has run since the last tick and changed no register. */
-static bool is_spinning(const ucontext_t *context)
-{
-    const greg_t *const registers = context->uc_mcontext.gregs;
-    const uint8_t *const code = (const uint8_t *)registers[REG_RIP];
-    uint64_t digest = 0;
-    for (size_t i = REG_R8; i < REG_RIP; i++)
-        digest = digest * 31 + (uint64_t)registers[i];
-    const bool is_still = digest == self.last_registers && self.unpublished > world->costs.tick;
-    self.last_registers = digest;
-    return is_still || ((uintptr_t)code % SF_PAGE >= 2 && code[-2] == 0xf3 && code[-1] == 0x90);
-}
-
 void on_tick(int signal, siginfo_t *info, void *context)
 {
     if (info->si_code >= 0 || info->si_int != TICK_MARK) {
         signals_take(signal, info, context);
         return;
     }
-    if (signals_have_hit_us(context))
+    if (signals_have_hit_us(context) || spins_look_again(context))
         return;
     enter(world->costs.tick);
-    /* While each has a core of the host, they keep in step by themselves. */
-    if (world->busy_cores > world->host_cores && is_spinning(context))
-        world->spinning_until = own_time() + SPINNING_MEMORY;
+    spins_judge(context);
     timers_resume();
     leave();
 }

@@ -1,13 +1,16 @@
-/* barriers THREADS ROUNDS STEPS: each thread does the same work, with a barrier after each round.
- */
+/* barriers THREADS ROUNDS STEPS [spin]: each thread does the same work, with a barrier after each
+ * round. */
 #include <pthread.h>
+#include <stdbool.h>
 #include <stdint.h>
 #include <stdlib.h>
 
 #define MAX_THREADS 64
 
 static pthread_barrier_t barrier;
-static long rounds, steps;
+static long count, rounds, steps;
+static bool spins;
+static _Atomic long arrivals;
 
 static void *work(void *unused)
 {
@@ -17,7 +20,10 @@ static void *work(void *unused)
             state = state * 6364136223846793005U + 1;
             __asm__ volatile("" : "+r"(state));
         }
-        (void)pthread_barrier_wait(&barrier);
+        if (!spins)
+            (void)pthread_barrier_wait(&barrier);
+        for (arrivals++; spins && arrivals < (round + 1) * count;)
+            continue;
     }
     return unused;
 }
@@ -25,7 +31,8 @@ static void *work(void *unused)
 int main(int argc, char **argv)
 {
     pthread_t threads[MAX_THREADS];
-    const long count = argc == 4 ? strtol(argv[1], NULL, 10) : 0;
+    spins = argc == 5;
+    count = argc == 4 || spins ? strtol(argv[1], NULL, 10) : 0;
     if (count < 1 || count > MAX_THREADS || pthread_barrier_init(&barrier, NULL, (unsigned)count))
         return 2;
     rounds = strtol(argv[2], NULL, 10);

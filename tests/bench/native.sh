@@ -49,6 +49,9 @@ native_cores() {
         estimate "$rounds rounds, 8 on 8 cores against 1" 8
         as_it_is "$rounds rounds, 8 on the host's cores" "${candidate[@]}"
     done
+    candidate=("$BUILD/tests/bench/barriers" 8 200 1000000 spin)
+    baseline=("${candidate[0]}" 1 "${candidate[@]:2}")
+    estimate "200 rounds that spin, 8 on 8 cores against 1" 8
 }
 
 native_interrupts() {

@@ -181,6 +181,26 @@ SCENARIO(threads_that_spin_let_others_on)
     CHECK_THAT(now(), >, 0.99 * THREADS * PIECE / 3);
 }
 
+#define RELAYS 60
+
+static void *yield_until_its_turn(void *argument)
+{
+    for (int turn = (int)((struct worker *)argument - workers); turn < RELAYS; turn += 3) {
+        while (counter < turn)
+            (void)sched_yield();
+        work(PIECE / 5);
+        counter++;
+    }
+    return NULL;
+}
+
+/* Yielding is slow on the host, so the worker could get far ahead, and be seen too early. */
+SCENARIO(threads_that_yield_see_no_work_before_it_is_done)
+{
+    run_workers(3, yield_until_its_turn);
+    CHECK_THAT(now(), >, 0.75 * RELAYS * PIECE / 5);
+}
+
 static void *count_under_the_lock(void *unused)
 {
     static double last;

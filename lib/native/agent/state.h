@@ -107,7 +107,9 @@ struct self {
 
     int timer;
     uint64_t timer_due; /* in cycles */
+    uint64_t ticks;
     uint64_t last_registers;
+    uint64_t still_ticks; /* in a row, with the same registers */
 
     sf_signals hidden_mask; /* what it believes to be blocked, and we cannot do without */
     bool restores_mask;     /* after a call that has one of its own */

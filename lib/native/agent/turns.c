@@ -183,6 +183,13 @@ static void set_timer(uint64_t work)
                (&(struct itimerspec){.it_value = sf_timespec_of(delay)}), NULL);
 }
 
+void tick_again(void)
+{
+    self.generation++;
+    self.owed += world->costs.tick + world->costs.arming;
+    set_timer(world->costs.tick);
+}
+
 void leave(void)
 {
     struct task *const task = self.task;

@@ -12,6 +12,9 @@ void enter(uint64_t cost);
 /* Waits until it may run, and sets the timer that will stop it again. */
 void leave(void);
 
+/* In place of both, in a tick: the next one comes very soon. */
+void tick_again(void);
+
 /* In place of enter(), in a new thread or process. Returns false if it can have no timer. */
 bool enter_first(struct task *task);
 /* From the world's costs. */

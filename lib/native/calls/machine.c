@@ -1,5 +1,6 @@
 #include "native/calls/machine.h"
 
+#include "native/agent/spins.h"
 #include "native/agent/turns.h"
 #include "native/world/lock.h"
 
@@ -8,6 +9,7 @@
 #include <string.h>
 #include <sys/resource.h>
 
+#define YIELDS_OF_A_SPIN 2
 #define WORD_BITS 64
 #define PRIORITY_OF_NICE_0 20
 
@@ -50,6 +52,8 @@ long call_sched_yield(const struct sf_call *call)
 {
     (void)call;
     spend(world->costs.call);
+    if (self.task->short_runs >= YIELDS_OF_A_SPIN)
+        spins_note();
     lock();
     self.task->share += world->slice;
     self.task->slice_end = self.task->now;

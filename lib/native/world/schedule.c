@@ -141,6 +141,11 @@ static uint64_t step_of(const struct task *task)
     return lead_of(task) / 5 * 2;
 }
 
+bool schedule_leads_far(const struct task *task)
+{
+    return task->now > sf_add(schedule_floor(task), world->lead / 5 * 3);
+}
+
 /* The time that all others must have reached before a paused task can go on. */
 static uint64_t need_of(const struct task *task)
 {
@@ -210,6 +215,7 @@ static void let_run(void)
         if (task->state != TASK_RUNNING)
             continue;
         const uint64_t limit = limit_of(task, &line, horizon);
+        task->may_overrun = sf_add(limit, 2 * SLACK) < horizon && lead_of(task) > SPINNING_LEAD;
         if (!task->is_armed) {
             task->limit = limit;
         } else if (sf_add(limit, world->costs.tick) < task->limit) {

@@ -13,6 +13,9 @@ void schedule(void);
 /* The earliest time on the time line, not counting `except`. SF_NEVER if there is none. */
 uint64_t schedule_floor(const struct task *except);
 
+/* By more than the others can have run since they told their time. */
+bool schedule_leads_far(const struct task *task);
+
 /* While all wait and one waits for the outside: how far real time has let virtual time go. */
 uint64_t schedule_paced_now(void);
 

@@ -75,6 +75,7 @@ struct task {
     enum reach reach;
     bool has_core;
     bool is_armed;               /* it has seen its limit */
+    bool may_overrun;            /* its limit by a few ticks, as no event is near */
     _Atomic bool is_parked;      /* asleep on `state` */
     _Atomic bool is_polling;     /* asleep on descriptors */
     _Atomic bool is_owed_a_poke; /* from the supervisor, as another had no right to */
