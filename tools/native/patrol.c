@@ -132,7 +132,7 @@ static void look_at(struct task *task, unsigned silent_rounds, unsigned *rounds_
 {
     const struct process *const process = &world->processes[task->process];
     const char state = state_of(task);
-    *rounds_asleep = strchr("STt", state) ? *rounds_asleep + 1 : 0;
+    *rounds_asleep = strchr(task->is_dozing ? "Tt" : "STt", state) ? *rounds_asleep + 1 : 0;
     const bool is_asleep = *rounds_asleep >= ROUNDS_ASLEEP;
     if (process->exec_task == task_number(task)) {
         if (!is_asleep && silent_rounds < ROUNDS_LOADING && !is_static_or_setuid(task))

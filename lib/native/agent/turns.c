@@ -85,7 +85,9 @@ bool enter_first(struct task *task)
 void lock(void)
 {
     struct task *const task = self.task;
+    task->is_dozing = true;
     world_lock(self.local->pid);
+    task->is_dozing = false;
     task->signs_of_life++;
     if (self.unpublished)
         cores_charge(task, self.unpublished);
@@ -138,6 +140,7 @@ bool park(uint64_t longest, bool heeds_signals)
         spin_briefly();
     if (!may_go_on())
         stop_timer();
+    task->is_dozing = true;
     for (;;) {
         task->is_parked = true;
         const uint32_t state = task->state;
@@ -152,7 +155,7 @@ bool park(uint64_t longest, bool heeds_signals)
         if ((heeds_signals && self.caught) || (result == -ETIMEDOUT && longest != SF_NEVER))
             break;
     }
-    task->is_parked = false;
+    task->is_parked = task->is_dozing = false;
     return may_go_on();
 }
 

@@ -74,7 +74,7 @@ static void watch_descriptors(const struct wait *wait)
     const sf_signals mask = sf_mask_signals(SIG_BLOCK, 0) & ~SF_SIGNAL(TICK_SIGNAL);
     for (long result = 0; result <= 0 && !self.caught;) {
         struct timespec time = sf_timespec_of(LONGEST_SLEEP);
-        self.task->is_polling = true;
+        self.task->is_dozing = self.task->is_polling = true;
         if (may_go_on())
             break;
         result = stub_interruptible(SYS_ppoll,
@@ -84,7 +84,7 @@ static void watch_descriptors(const struct wait *wait)
         if (result == 0)
             require_supervisor();
     }
-    self.task->is_polling = false;
+    self.task->is_dozing = self.task->is_polling = false;
     stopwatch_break(&self.watch);
 }
 

@@ -77,6 +77,7 @@ struct task {
     bool is_armed;               /* it has seen its limit */
     bool may_overrun;            /* its limit by a few ticks, as no event is near */
     _Atomic bool is_parked;      /* asleep on `state` */
+    _Atomic bool is_dozing;      /* in a sleep of our own, though it may have been told to run */
     _Atomic bool is_polling;     /* asleep on descriptors */
     _Atomic bool is_owed_a_poke; /* from the supervisor, as another had no right to */
     bool is_stirred;             /* something may have come as it was about to block */
