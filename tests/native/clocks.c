@@ -6,6 +6,7 @@
 #include <semaphore.h>
 #include <sys/epoll.h>
 #include <sys/select.h>
+#include <sys/signalfd.h>
 #include <sys/socket.h>
 #include <sys/syscall.h>
 #include <sys/time.h>
@@ -141,8 +142,21 @@ SCENARIO(a_blocked_timer_counts_its_overruns)
     rest(4.5);
     CHECK(sigwaitinfo(&set, &info) == SIGRTMIN && info.si_value.sival_int == 7);
     CHECK_THAT(timer_getoverrun(timer), ==, 3);
+    CHECK_THAT(info.si_overrun, ==, 3);
     CHECK(sigwaitinfo(&set, &info) == SIGRTMIN);
     CHECK_TIME(5);
+    rest(5.5);
+    struct signalfd_siginfo record;
+    CHECK(read(signalfd(-1, &set, 0), &record, sizeof record) == sizeof record);
+    CHECK_THAT(record.ssi_overrun, ==, 4);
+}
+
+SCENARIO(an_alarm_comes_from_the_kernel)
+{
+    sigset_t set;
+    siginfo_t info;
+    CHECK(sigfillset(&set) == 0 && sigprocmask(SIG_BLOCK, &set, NULL) == 0 && ualarm(1000, 0) == 0);
+    CHECK(sigwaitinfo(&set, &info) == SIGALRM && info.si_code == SI_KERNEL && info.si_pid == 0);
 }
 
 static void note_overruns(int signal, siginfo_t *info, void *context)

@@ -2,6 +2,7 @@
 
 #include "native/agent/state.h"
 #include "native/agent/stubs.h"
+#include "native/world/events.h"
 
 #include <errno.h>
 #include <string.h>
@@ -108,11 +109,9 @@ void signals_take(int signal, siginfo_t *info, void *context)
     if (self.restores_mask)
         *mask_in(context) = self.mask_to_restore;
     self.restores_mask = false;
-    const unsigned timer = (unsigned)info->si_timerid - FIRST_TIMER_ID;
     if (info->si_code == SI_TIMER && world->processes[self.local->process].has_sent_timers)
         (void)specfork_is_native(); /* any request lets the timer go on */
-    if (info->si_code == SI_TIMER && timer < MAX_TIMERS)
-        info->si_overrun = world->timers[timer].overrun;
+    events_complete_signal(info);
     action.handler(signal, info, context);
     *mask_in(context) &= ~reserved();
 }

@@ -21,6 +21,7 @@ enum descriptor_kind {
     KIND_SOCKET,
     KIND_TERMINAL, /* or another device of the host */
     KIND_EPOLL,
+    KIND_SIGNALS,
     KIND_OTHER
 };
 

@@ -40,10 +40,12 @@ static struct descriptor classify_nameless(long fd)
 {
     char name[32] = "";
     sf_syscall(SYS_readlink, sf_alias_of((int)fd).text, name, sizeof name - 1);
-    const bool is_epoll = strcmp(name, "anon_inode:[eventpoll]") == 0;
-    const bool is_inside = is_epoll || strcmp(name, "anon_inode:[eventfd]") == 0;
-    return (struct descriptor){is_epoll ? KIND_EPOLL : KIND_OTHER,
-                               is_inside ? REACH_INSIDE : REACH_OPEN, PIPE_TOPICS};
+    if (strcmp(name, "anon_inode:[eventpoll]") == 0)
+        return (struct descriptor){KIND_EPOLL, REACH_INSIDE, PIPE_TOPICS};
+    if (strcmp(name, "anon_inode:[signalfd]") == 0)
+        return (struct descriptor){KIND_SIGNALS, REACH_OPEN, PIPE_TOPICS};
+    const bool is_inside = strcmp(name, "anon_inode:[eventfd]") == 0;
+    return (struct descriptor){KIND_OTHER, is_inside ? REACH_INSIDE : REACH_OPEN, PIPE_TOPICS};
 }
 
 static struct descriptor classify(long fd)

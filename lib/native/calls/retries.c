@@ -2,6 +2,7 @@
 
 #include "native/agent/turns.h"
 #include "native/agent/waits.h"
+#include "native/calls/timers.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -84,7 +85,10 @@ long call_sigtimedwait(const struct sf_call *call)
     own.args[0] = (long)&wanted;
     wait.call = &own;
     sf_mask_signals(SIG_BLOCK, wanted);
-    return retry_with(wait, 2, (long)&at_once, -EAGAIN);
+    const long result = retry_with(wait, 2, (long)&at_once, -EAGAIN);
+    if (result > 0 && own.args[1])
+        timers_complete_signal((siginfo_t *)own.args[1]);
+    return result;
 }
 
 long call_flock(const struct sf_call *call)

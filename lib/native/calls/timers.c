@@ -57,6 +57,25 @@ void timers_resume(void)
     unlock();
 }
 
+void timers_complete_signal(siginfo_t *info)
+{
+    timers_resume();
+    events_complete_signal(info);
+}
+
+void timers_complete_records(struct signalfd_siginfo *records, size_t count)
+{
+    for (struct signalfd_siginfo *record = records; record < records + count; record++) {
+        siginfo_t info = {.si_code = record->ssi_code};
+        info.si_timerid = (int)record->ssi_tid;
+        info.si_overrun = (int)record->ssi_overrun;
+        timers_complete_signal(&info);
+        record->ssi_code = info.si_code;
+        record->ssi_tid = (uint32_t)info.si_timerid;
+        record->ssi_overrun = (uint32_t)info.si_overrun;
+    }
+}
+
 /* It needs the lock. */
 static struct timer *add_timer(struct timer timer)
 {

@@ -4,6 +4,8 @@
 
 #include "host/trap.h"
 
+#include <sys/signalfd.h>
+
 long call_alarm(const struct sf_call *call);
 long call_setitimer(const struct sf_call *call);
 long call_getitimer(const struct sf_call *call);
@@ -12,6 +14,10 @@ long call_timer_other(const struct sf_call *call);
 
 /* Lets periodic timers go on whose signal has been taken, and counts what they have missed. */
 void timers_resume(void);
+
+/* For signals that were taken with no handler. A timer's get what only we know. */
+void timers_complete_signal(siginfo_t *info);
+void timers_complete_records(struct signalfd_siginfo *records, size_t count);
 
 /* For timer_settime() and timerfd_settime(). The second returns false if the setting is invalid. */
 struct itimerspec timers_get(uint64_t next, uint64_t interval);

@@ -4,6 +4,7 @@
 #include "native/agent/turns.h"
 #include "native/calls/descriptors.h"
 #include "native/calls/stand_ins.h"
+#include "native/calls/timers.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -238,8 +239,12 @@ long call_receive(const struct sf_call *call)
             call, POLLIN,
             (struct msghdr){.msg_iov = &(struct iovec){(void *)args[1], (size_t)args[2]},
                             .msg_iovlen = 1});
-    return run(call, &(struct transfer){{{(int)args[0], POLLIN, 0}}, .fd_count = 1},
-               try_when_ready);
+    const long result =
+        run(call, &(struct transfer){{{(int)args[0], POLLIN, 0}}, .fd_count = 1}, try_when_ready);
+    if (kind == KIND_SIGNALS && call->number == SYS_read && result > 0)
+        timers_complete_records((struct signalfd_siginfo *)args[1],
+                                (size_t)result / sizeof(struct signalfd_siginfo));
+    return result;
 }
 
 long call_send(const struct sf_call *call)

@@ -6,6 +6,8 @@
 
 #include <errno.h>
 
+#define ALARM_ID (-1)
+
 struct due events_next(bool with_devices)
 {
     struct due first = {.time = SF_NEVER};
@@ -42,7 +44,7 @@ uint64_t periods_pass(uint64_t *next, uint64_t interval, uint64_t now)
 static void fire_timer(struct timer *timer, uint64_t time)
 {
     siginfo_t info = {.si_code = SI_TIMER};
-    info.si_timerid = timer->is_alarm ? -1 : FIRST_TIMER_ID + (int)(timer - world->timers);
+    info.si_timerid = timer->is_alarm ? ALARM_ID : FIRST_TIMER_ID + (int)(timer - world->timers);
     info.si_ptr = (void *)timer->value;
     (void)periods_pass(&timer->next, timer->interval, time);
     timer->overrun = 0;
@@ -50,6 +52,15 @@ static void fire_timer(struct timer *timer, uint64_t time)
     if (timer->is_sent)
         world->processes[timer->target.process].has_sent_timers = true;
     target_signal(&timer->target, &info, time);
+}
+
+void events_complete_signal(siginfo_t *info)
+{
+    const unsigned timer = (unsigned)info->si_timerid - FIRST_TIMER_ID;
+    if (info->si_code == SI_TIMER && timer < MAX_TIMERS)
+        info->si_overrun = world->timers[timer].overrun;
+    else if (info->si_code == SI_TIMER && info->si_timerid == ALARM_ID)
+        *info = (siginfo_t){.si_signo = info->si_signo, .si_code = SI_KERNEL};
 }
 
 static bool may_signal(const struct target *target)

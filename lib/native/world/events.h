@@ -18,6 +18,10 @@ uint64_t events_horizon(void);
 /* For a device, or a signal that this process may not send, the supervisor gets the turn. */
 void events_fire(struct due due);
 
+/* Makes a timer's signal what the kernel's would be, once it was taken and the timer has gone on.
+ * It needs no lock. */
+void events_complete_signal(siginfo_t *info);
+
 /* Skips the periods that are over by `now`, and returns their number. */
 uint64_t periods_pass(uint64_t *next, uint64_t interval, uint64_t now);
 
