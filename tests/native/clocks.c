@@ -119,6 +119,18 @@ SCENARIO(an_alarm_cuts_a_sleep_short)
     CHECK(left.it_value.tv_sec >= units(0.25).tv_sec && left.it_value.tv_sec <= units(0.5).tv_sec);
 }
 
+SCENARIO(a_ready_descriptor_goes_before_a_pending_signal)
+{
+    sigset_t all;
+    sigset_t none;
+    struct pollfd ready = {STDOUT_FILENO, POLLOUT, 0};
+    handle(SIGUSR1, count_signal);
+    CHECK(sigfillset(&all) == 0 && sigemptyset(&none) == 0);
+    CHECK(sigprocmask(SIG_BLOCK, &all, NULL) == 0 && raise(SIGUSR1) == 0);
+    CHECK(ppoll(&ready, 1, NULL, &none) == 1 && signals == 0);
+    CHECK(ppoll(NULL, 0, &(struct timespec){0}, &none) < 0 && errno == EINTR && signals == 1);
+}
+
 SCENARIO(an_alarm_reaches_a_thread_that_makes_no_call)
 {
     handle(SIGALRM, count_signal);
@@ -201,7 +213,7 @@ SCENARIO(a_timer_starts_threads)
 SCENARIO(a_timerfd_counts_its_periods)
 {
     uint64_t count;
-    struct epoll_event event = {.events = EPOLLIN};
+    struct epoll_event event = {.events = EPOLLIN | EPOLLOUT};
     const int timer = timerfd_create(CLOCK_MONOTONIC, 0);
     const int poller = epoll_create1(0);
     CHECK(timerfd_settime(timer, 0, &(struct itimerspec){units(1), units(2)}, NULL) == 0);

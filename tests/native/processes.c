@@ -8,9 +8,11 @@
 #include <setjmp.h>
 #include <spawn.h>
 #include <sys/epoll.h>
+#include <sys/eventfd.h>
 #include <sys/file.h>
 #include <sys/inotify.h>
 #include <sys/mman.h>
+#include <sys/sem.h>
 #include <sys/sendfile.h>
 #include <sys/signalfd.h>
 #include <sys/socket.h>
@@ -143,6 +145,16 @@ SCENARIO(tcp_on_loopback)
     CHECK(drain(fd) == 16 * sizeof block);
     CHECK_TIME(2);
     CHECK(status_of(child) == 0);
+}
+
+SCENARIO(a_mistaken_call_fails_and_does_not_wait)
+{
+    struct sockaddr_in address;
+    int ends[2];
+    CHECK(read(listen_on_loopback(&address), block, 1) < 0 && errno == ENOTCONN);
+    CHECK(socketpair(AF_UNIX, SOCK_STREAM, 0, ends) == 0);
+    CHECK(accept(ends[0], NULL, NULL) < 0 && errno == EINVAL);
+    CHECK(read(eventfd(0, 0), block, 4) < 0 && errno == EINVAL);
 }
 
 SCENARIO(_both_ends_read)
@@ -280,6 +292,15 @@ SCENARIO(a_semaphore_in_shared_memory)
     CHECK(sem_init(semaphore, 1, 0) == 0);
     const pid_t child = IN_CHILD(rest(1), sem_post(semaphore), rest(1));
     CHECK(sem_wait(semaphore) == 0);
+    CHECK_TIME(1);
+    CHECK(status_of(child) == 0);
+}
+
+SCENARIO(a_semaphore_is_removed_under_its_waiter)
+{
+    const int set = semget(IPC_PRIVATE, 1, 0600);
+    const pid_t child = IN_CHILD(rest(1), semctl(set, 0, IPC_RMID));
+    CHECK(semop(set, &(struct sembuf){.sem_op = -1}, 1) < 0 && errno == EIDRM);
     CHECK_TIME(1);
     CHECK(status_of(child) == 0);
 }

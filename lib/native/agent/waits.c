@@ -138,6 +138,10 @@ static long repeat(struct wait *wait)
 
 long wait_for(struct wait *wait)
 {
+    /* What is ready goes before a signal that the mask would let in. */
+    const long ready = wait->mask && wait->attempt ? wait->attempt(wait) : 0;
+    if (ready > 0)
+        return ready;
     signals_wait_with(wait->mask);
     const long result = repeat(wait);
     signals_end_wait(wait->call, wait->mask, result);

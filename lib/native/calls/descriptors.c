@@ -232,7 +232,15 @@ long call_epoll_ctl(const struct sf_call *call)
     struct local *const local = self.local;
     const unsigned fd = (unsigned)call->args[2];
     const int change = (int)call->args[1] == EPOLL_CTL_ADD ? 1 : -1;
-    const long result = call_and_stir(call, TOPIC_DESCRIPTORS);
+    struct sf_call own = *call;
+    struct epoll_event event;
+    if (stand_in_find(fd) &&
+        own.args[3]) { /* an eventfd can be written, unlike what it stands for */
+        event = *(const struct epoll_event *)own.args[3];
+        event.events &= ~(uint32_t)(EPOLLOUT | EPOLLWRNORM);
+        own.args[3] = (long)&event;
+    }
+    const long result = call_and_stir(&own, TOPIC_DESCRIPTORS);
     if (result != 0 || (int)call->args[1] == EPOLL_CTL_MOD)
         return result;
     enum reach reach = descriptor_of(fd).reach;

@@ -17,11 +17,12 @@ static const struct timespec at_once = {0, 0};
 struct retry {
     struct sf_call call; /* in the form that does not block */
     long would_block;    /* its result then */
+    bool has_waited;
 };
 
 static long try_again(struct wait *wait)
 {
-    const struct retry *const retry = wait->context;
+    struct retry *const retry = wait->context;
     const siginfo_t *const child =
         retry->call.number == SYS_waitid ? (const siginfo_t *)retry->call.args[2] : NULL;
     take_turn();
@@ -29,8 +30,12 @@ static long try_again(struct wait *wait)
     const long result = pass_on(&retry->call);
     if (result == retry->would_block && !(child && child->si_pid != 0)) {
         self.unpublished = unpublished;
+        retry->has_waited = true;
         return NOT_YET;
     }
+    /* Its arguments were right before, so System V's object has been removed. */
+    if (result == -EINVAL && retry->has_waited)
+        return -EIDRM;
     if (result >= 0 && wait->topics)
         stir(wait->topics);
     return result;
@@ -39,7 +44,7 @@ static long try_again(struct wait *wait)
 /* Makes the call again and again, with one argument changed. */
 static long retry_with(struct wait wait, size_t argument, long value, long would_block)
 {
-    struct retry retry = {*wait.call, would_block};
+    struct retry retry = {*wait.call, would_block, false};
     retry.call.args[argument] = value;
     wait.attempt = try_again;
     wait.context = &retry;

@@ -38,6 +38,13 @@ bool transfer_is_at_offset(const struct sf_call *call)
     return call->args[3] != -1 || transfer_is_of_file(call);
 }
 
+static int option_of(long fd, int name)
+{
+    int value = 0;
+    sf_syscall(SYS_getsockopt, fd, SOL_SOCKET, name, &value, &(socklen_t){sizeof value});
+    return value;
+}
+
 static long flags_of(const struct sf_call *call)
 {
     switch (call->number) {
@@ -107,11 +114,15 @@ static void stir_ends(const struct transfer *transfer)
 }
 
 /* As UIO has it, a read of 4 bytes gives the number of interrupts since the start. */
+static bool is_uio_read(const struct sf_call *call, const struct source *source)
+{
+    return source->device >= 0 && call->number == SYS_read && call->args[2] == sizeof(uint32_t);
+}
+
 static long read_stand_in(const struct sf_call *call, struct source *source)
 {
     uint64_t count;
-    const bool is_short =
-        source->device >= 0 && call->number == SYS_read && call->args[2] == sizeof(uint32_t);
+    const bool is_short = is_uio_read(call, source);
     const long result =
         is_short ? MAKE_CALL(SYS_read, call->args[0], (long)&count, sizeof count) : pass_on(call);
     if (result <= 0)
@@ -122,12 +133,26 @@ static long read_stand_in(const struct sf_call *call, struct source *source)
     return is_short ? (long)sizeof(uint32_t) : result;
 }
 
+/* The kernel refuses these at once, though the descriptor is not ready. */
+static bool is_mistaken(const struct sf_call *call)
+{
+    const long fd = call->args[0];
+    const enum descriptor_kind kind = descriptor_of(fd).kind;
+    if (kind == KIND_SOCKET)
+        return (call->number == SYS_accept || call->number == SYS_accept4) !=
+               (option_of(fd, SO_ACCEPTCONN) != 0);
+    const struct source *const source = stand_in_find(fd);
+    return kind != KIND_PIPE && call->number == SYS_read &&
+           (size_t)call->args[2] < sizeof(uint64_t) && !(source && is_uio_read(call, source));
+}
+
 static long try_when_ready(struct wait *wait)
 {
     struct transfer *const transfer = wait->context;
     descriptors_prepare(wait);
     for (struct pollfd *end = transfer->fds; end < transfer->fds + transfer->fd_count; end++) {
-        if (!sf_poll(end->fd, end->events, 0) && !never_waits(transfer, end))
+        if (!sf_poll(end->fd, end->events, 0) && !never_waits(transfer, end) &&
+            !is_mistaken(wait->call))
             return await_end(wait, end);
     }
     struct source *const source = stand_in_find(transfer->fds[0].fd);
@@ -216,13 +241,6 @@ static long move_all(const struct sf_call *call, short events, struct msghdr mes
     return run(call, &transfer, try_to_move_all);
 }
 
-static bool is_stream(long fd)
-{
-    int type = 0;
-    sf_syscall(SYS_getsockopt, fd, SOL_SOCKET, SO_TYPE, &type, &(socklen_t){sizeof type});
-    return type == SOCK_STREAM;
-}
-
 long call_receive(const struct sf_call *call)
 {
     const long *const args = call->args;
@@ -234,7 +252,7 @@ long call_receive(const struct sf_call *call)
     if (kind == KIND_TERMINAL)
         return wait_outside(call);
     if (call->number == SYS_recvfrom && (args[3] & (MSG_WAITALL | MSG_PEEK)) == MSG_WAITALL &&
-        !args[4] && is_stream(args[0]))
+        !args[4] && option_of(args[0], SO_TYPE) == SOCK_STREAM)
         return move_all(
             call, POLLIN,
             (struct msghdr){.msg_iov = &(struct iovec){(void *)args[1], (size_t)args[2]},
