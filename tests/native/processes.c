@@ -252,6 +252,23 @@ SCENARIO(_client)
     CHECK(ask(&address, false) && ask(&address, true));
 }
 
+/* The kernel drops what no longer fits the buffer, and sends it again after a while. */
+SCENARIO(data_that_tcp_sends_again_causes_no_time_out)
+{
+    struct sockaddr_in address;
+    const int listener = listen_on_loopback(&address);
+    const int sender = socket(AF_INET, SOCK_STREAM, 0);
+    CHECK(connect(sender, (const struct sockaddr *)&address, sizeof address) == 0);
+    const int fd = accept(listener, NULL, NULL);
+    CHECK(setsockopt(fd, SOL_SOCKET, SO_RCVBUF, &(int){16384}, sizeof(int)) == 0);
+    const pid_t child = IN_CHILD(CHECK(write(sender, block, sizeof block) == sizeof block));
+    const struct timeval patience = units_in_us(5);
+    CHECK(setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience) == 0);
+    CHECK(close(sender) == 0);
+    rest(1);
+    CHECK(drain(fd) == sizeof block && status_of(child) == 0);
+}
+
 SCENARIO(a_whole_file_is_sent_to_a_socket)
 {
     int ends[2];

@@ -15,6 +15,16 @@ void *allocate(size_t count, size_t size)
     return memory;
 }
 
+/* The capacity is the next power of two. */
+void *grow(void *items, size_t count, size_t size)
+{
+    void *const grown =
+        count & (count - 1) ? items : reallocarray(items, count ? 2 * count : 1, size);
+    if (!grown)
+        err(STATUS_FAILED, "out of memory");
+    return grown;
+}
+
 char *format_text(const char *format, ...)
 {
     char *text;

@@ -5,6 +5,8 @@
 #include <stdio.h>
 
 void *allocate(size_t count, size_t size);
+/* Makes room for one more, in an array that has only ever been grown by this. */
+void *grow(void *items, size_t count, size_t size);
 __attribute__((format(printf, 1, 2))) char *format_text(const char *format, ...);
 FILE *open_text(char **text, size_t *size);
 

@@ -1,6 +1,7 @@
 #include "native/supervisor.h"
 
 #include "io/status.h"
+#include "native/backlog.h"
 #include "native/deadlock.h"
 #include "native/devices.h"
 #include "native/history.h"
@@ -81,6 +82,7 @@ static void *supervise(void *unused)
             deadlock_check(is_patient);
             next_round = sf_clock_ns() + ROUND;
         }
+        backlog_check();
         const uint64_t rest = sf_min(keep_pace(), sf_sub(next_round, sf_clock_ns()));
         if (!has_exiting_process())
             await_bell(bell, rest, has_request || is_due);

@@ -19,16 +19,6 @@ struct reader {
     size_t line;
 };
 
-static void *grow(void *items, size_t count, size_t size)
-{
-    /* The capacity is the next power of two. */
-    void *const grown =
-        count & (count - 1) ? items : reallocarray(items, sf_max(1, 2 * count), size);
-    if (!grown)
-        err(STATUS_FAILED, "out of memory");
-    return grown;
-}
-
 void row_add(struct row *row, const char *text)
 {
     row->cells = grow(row->cells, row->count, sizeof *row->cells);

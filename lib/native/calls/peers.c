@@ -37,12 +37,6 @@ static uint16_t port_of(const union address *address)
     return (uint16_t)digest;
 }
 
-static bool has_own_port(const union address *address)
-{
-    const uint16_t port = port_of(address);
-    return port && (world->ports[port / 8] >> port % 8 & 1);
-}
-
 static bool is_loopback(const union address *address)
 {
     const struct in6_addr *const v6 = &address->v6.sin6_addr;
@@ -64,12 +58,12 @@ static bool is_own_peer(long fd, const union address *peer)
     union address own;
     struct ucred other = {0};
     if (is_internet(peer))
-        return has_own_port(peer) &&
+        return port_is_own(port_of(peer)) &&
                (is_loopback(peer) ||
                 (get_address(SYS_getsockname, fd, &own) && is_same_host(&own, peer)));
     /* A datagram socket that was connected by name does not know its peer's process. */
     sf_syscall(SYS_getsockopt, fd, SOL_SOCKET, SO_PEERCRED, &other, &(socklen_t){sizeof other});
-    return other.pid > 0 ? process_find(other.pid) >= 0 : has_own_port(peer);
+    return other.pid > 0 ? process_find(other.pid) >= 0 : port_is_own(port_of(peer));
 }
 
 enum reach peers_reach(long fd)
@@ -101,5 +95,6 @@ bool peers_have_destination(const struct msghdr *message)
 {
     union address destination = {.room = {0}};
     memcpy(&destination, message->msg_name, sf_min(message->msg_namelen, sizeof destination));
-    return has_own_port(&destination) && (!is_internet(&destination) || is_loopback(&destination));
+    return port_is_own(port_of(&destination)) &&
+           (!is_internet(&destination) || is_loopback(&destination));
 }

@@ -13,8 +13,6 @@
 #include <sys/socket.h>
 #include <sys/uio.h>
 
-/* For an acknowledgement under Nagle's algorithm, or under a cork. */
-#define LONGEST_TCP_DELAY (250 * SF_MS)
 /* A socket that polls as writable takes this much without blocking. */
 #define SAFE_PIECE 32768
 
@@ -93,13 +91,16 @@ static long await_end(struct wait *wait, struct pollfd *end)
     return descriptors_await(wait);
 }
 
-static void mind_unsent_data(const struct pollfd *end, struct descriptor descriptor)
+/* A read counts as a change too, as it makes room for more. */
+static void mind_backlog(const struct pollfd *end, struct descriptor descriptor)
 {
     int unsent = 0;
-    if (end->events == POLLOUT && descriptor.kind == KIND_SOCKET &&
-        descriptor.reach == REACH_OPEN &&
-        sf_syscall(SYS_ioctl, end->fd, SIOCOUTQNSD, &unsent) == 0 && unsent > 0)
-        await_kernel_timer(LONGEST_TCP_DELAY);
+    if (descriptor.kind != KIND_SOCKET || descriptor.reach != REACH_OPEN)
+        return;
+    world->backlog_changes++;
+    if (end->events == POLLOUT && sf_syscall(SYS_ioctl, end->fd, SIOCOUTQNSD, &unsent) == 0 &&
+        unsent > 0)
+        world->has_backlog = true;
 }
 
 static void stir_ends(const struct transfer *transfer)
@@ -107,7 +108,7 @@ static void stir_ends(const struct transfer *transfer)
     uint64_t topics = 0;
     for (size_t i = 0; i < transfer->fd_count; i++) {
         const struct descriptor descriptor = descriptor_of(transfer->fds[i].fd);
-        mind_unsent_data(&transfer->fds[i], descriptor);
+        mind_backlog(&transfer->fds[i], descriptor);
         topics |= descriptor_topic(descriptor);
     }
     stir(topics);

@@ -63,7 +63,7 @@ static uint64_t keep_pace(const struct line *line)
 {
     if (!line->first && world->paced_until && real_clock(CLOCK_MONOTONIC) > world->paced_until)
         world->paced_until = 0;
-    if (line->first || !(line->awaits_outside || world->paced_until)) {
+    if (line->first || !(line->awaits_outside || world->paced_until || backlog_is_unchecked())) {
         world->paced_since = 0;
         return line->first ? line->first->now : SF_NEVER;
     }

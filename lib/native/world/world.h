@@ -231,6 +231,9 @@ struct world {
     uint64_t paced_since;          /* in real time, or 0 */
     uint64_t paced_from;
     uint64_t paced_until; /* in real time, even if nobody waits for the outside; or 0 */
+    bool has_backlog;     /* TCP may hold data of the program's that it has not delivered */
+    _Atomic uint64_t backlog_changes;
+    uint64_t backlog_checked; /* after so many changes, none of it was on its way */
     uint64_t spinning_until;
     uint64_t least_share;
     uint32_t fast_forwards;
@@ -282,6 +285,17 @@ static inline int task_pid(const struct task *task)
 static inline bool task_is_on_time_line(const struct task *task)
 {
     return task->state >= TASK_RUNNING && task->state <= TASK_STOPPING;
+}
+
+/* In the network's byte order. */
+static inline bool port_is_own(uint16_t port)
+{
+    return port && (world->ports[port / 8] >> port % 8 & 1);
+}
+
+static inline bool backlog_is_unchecked(void)
+{
+    return world->has_backlog && world->backlog_checked != world->backlog_changes;
 }
 
 /* Never through the vDSO, which tells virtual time in the program. */
