@@ -88,6 +88,10 @@ test_the_trace_has_threads_and_devices() {
     expect_json '.threads[0].name | startswith("a \"b\\")'
 }
 
+test_a_busy_thread_sees_dma_in_the_middle_of_a_job() {
+    scenario devices _a_busy_thread_sees_dma_in_the_middle_of_a_job --device "$COPIER,latency=10us"
+}
+
 test_a_deadlock_is_reported() {
     refused "deadlock at 100" --report report.json -- "$PROGRAMS/threads" _deadlock
     expect_text "(threads) in futex()" err

@@ -149,6 +149,25 @@ SCENARIO(a_thread_polls_a_register_or_memory)
     CHECK_THAT(now(), >, 0.002);
 }
 
+SCENARIO(_a_busy_thread_sees_dma_in_the_middle_of_a_job)
+{
+    static volatile char source[1 << 20];
+    static volatile char target[sizeof source];
+    first = open_copier("/dev/uio0");
+    source[sizeof source / 100] = source[sizeof source - 1] = 1;
+    first.at[COPIER_SOURCE] = (uintptr_t)source;
+    first.at[COPIER_TARGET] = (uintptr_t)target;
+    first.at[COPIER_SIZE] = sizeof source;
+    /* A stall of the host can span a whole job, so it has several. */
+    for (int job = 0; job == 0 || target[sizeof source - 1]; job++) {
+        CHECK(job < 20 && (job == 0 || await(first) > 0));
+        target[sizeof source / 100] = target[sizeof source - 1] = 0;
+        start(first, 1000000);
+        while (!target[sizeof source / 100])
+            continue;
+    }
+}
+
 static void *run_three_jobs(void *path)
 {
     const struct copier copier = open_copier(path);

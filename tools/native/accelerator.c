@@ -4,13 +4,13 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <poll.h>
 #include <sys/prctl.h>
 #include <sys/uio.h>
 #include <unistd.h>
 
 #define TICKS SPECFORK_PLUGIN_TICKS_PER_NS
-#define LONGEST_FORECAST (50 * SF_MS)
 /* In real time. A scout then tells how far it has got; one that does not is stuck. */
 #define LONGEST_SCOUTING (200 * SF_MS)
 #define SCOUT_PATIENCE_MS 5000
@@ -28,6 +28,7 @@ static int transfer(void *context, uint64_t address, void *data, size_t size, in
     struct accelerator *const accelerator = context;
     const struct iovec here = {data, size};
     const struct iovec there = {(void *)address, size};
+    accelerator->has_used_memory = true;
     if (is_write && accelerator->is_scout)
         return 0;
     const ssize_t moved = (is_write ? process_vm_writev : process_vm_readv)(accelerator->owner,
@@ -59,9 +60,23 @@ static uint64_t next_of(const struct accelerator *accelerator)
     return to_ns(accelerator->next(accelerator->accel));
 }
 
+static uint64_t slot_of(uint64_t time)
+{
+    return time / DMA_SLOT + (time % DMA_SLOT != 0);
+}
+
 uint64_t accelerator_due(const struct accelerator *accelerator)
 {
-    return sf_max(next_of(accelerator), accelerator->forecast);
+    const struct forecast *const forecast = &accelerator->forecast;
+    const uint64_t next = next_of(accelerator);
+    if (next >= forecast->until)
+        return next;
+    uint64_t slot = slot_of(next);
+    while (slot * DMA_SLOT < forecast->until && slot - forecast->first_slot < FORECAST_SLOTS &&
+           !forecast->has_dma[slot - forecast->first_slot])
+        slot++;
+    return slot - forecast->first_slot < FORECAST_SLOTS ? sf_min(slot * DMA_SLOT, forecast->until)
+                                                        : forecast->until;
 }
 
 void accelerator_end_job(struct accelerator *accelerator, uint64_t time)
@@ -80,7 +95,7 @@ void accelerator_end_job(struct accelerator *accelerator, uint64_t time)
 
 void accelerator_note_change(struct accelerator *accelerator, uint64_t time)
 {
-    accelerator->forecast = 0;
+    accelerator->forecast.until = 0;
     accelerator->changed = time;
     if (next_of(accelerator) == SF_NEVER) {
         accelerator_end_job(accelerator, time);
@@ -104,8 +119,8 @@ void accelerator_catch_up(struct accelerator *accelerator, uint64_t time)
         if (accelerator->raised != raised || next_of(accelerator) == SF_NEVER)
             accelerator_note_change(accelerator, next);
     }
-    if (accelerator->forecast <= time)
-        accelerator->forecast = 0;
+    if (accelerator->forecast.until <= time)
+        accelerator->forecast.until = 0;
 }
 
 int accelerator_access(struct accelerator *accelerator, uint64_t time, uint64_t offset, size_t size,
@@ -130,15 +145,22 @@ static _Noreturn void scout(struct accelerator *accelerator, int fd)
     (void)dup2(fd, STDIN_FILENO);
     closefrom(STDIN_FILENO + 1);
     accelerator->is_scout = true;
-    const uint64_t horizon = accelerator->now + LONGEST_FORECAST;
+    struct forecast forecast = {.first_slot = slot_of(next_of(accelerator))};
     const uint64_t deadline = real_clock(CLOCK_MONOTONIC) + LONGEST_SCOUTING;
     for (uint64_t next, steps = 1;
-         !accelerator->raised && accelerator->now < horizon &&
-         (next = next_of(accelerator)) != SF_NEVER &&
+         !accelerator->raised && (next = next_of(accelerator)) != SF_NEVER &&
          (steps % STEPS_PER_LOOK || real_clock(CLOCK_MONOTONIC) < deadline);
-         steps++)
+         steps++) {
+        const uint64_t slot = slot_of(next) - forecast.first_slot;
+        forecast.until = next;
+        if (slot >= FORECAST_SLOTS)
+            break;
+        accelerator->has_used_memory = false;
         step_to(accelerator, next);
-    (void)!write(STDIN_FILENO, &accelerator->now, sizeof accelerator->now);
+        forecast.has_dma[slot] |= accelerator->has_used_memory;
+    }
+    _Static_assert(sizeof forecast <= PIPE_BUF, "it must arrive in one piece");
+    (void)!write(STDIN_FILENO, &forecast, sizeof forecast);
     _exit(0);
 }
 

@@ -10,6 +10,16 @@
  * would spoil one. */
 #define GRACE (20 * SF_US)
 
+/* A busy thread sees DMA at the end of its slot. Slots are the same for all devices. */
+#define DMA_SLOT (50 * SF_US)
+#define FORECAST_SLOTS 1000
+
+struct forecast {
+    uint64_t until; /* the next interrupt, or as far as the scout has got; or 0 */
+    uint64_t first_slot;
+    bool has_dma[FORECAST_SLOTS];
+};
+
 struct accelerator {
     const char *name;
     struct device *device;
@@ -22,11 +32,12 @@ struct accelerator {
 
     int owner; /* the process whose memory it uses: the last that has written a register */
     bool is_scout;
+    bool has_used_memory;
     bool has_failed;
     int dma_error;
     uint64_t now;
-    uint64_t changed;  /* when a forecast was last spoilt or used up */
-    uint64_t forecast; /* or 0 */
+    uint64_t changed; /* when a forecast was last spoilt or used up */
+    struct forecast forecast;
     bool is_unforeseeable;
     uint64_t raised; /* interrupts that the world has yet to hear of */
     uint64_t raised_at;
@@ -54,7 +65,7 @@ int accelerator_access(struct accelerator *accelerator, uint64_t time, uint64_t 
 /* Its future is no longer known. */
 void accelerator_note_change(struct accelerator *accelerator, uint64_t time);
 
-/* A forked copy runs ahead, to the next interrupt or the end of the job. */
+/* A forked copy runs ahead, to the next interrupt or the end of the job, and notes its DMA. */
 void accelerator_forecast(struct accelerator *accelerator);
 
 void accelerator_end_job(struct accelerator *accelerator, uint64_t time);

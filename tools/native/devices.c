@@ -51,7 +51,7 @@ static void publish(struct accelerator *accelerator)
                    "with kernel.yama.ptrace_scope at 0 or 1",
                    strerror(accelerator->dma_error));
     device->due = accelerator_due(accelerator);
-    device->grace_until = accelerator->forecast ? 0 : accelerator->changed + GRACE;
+    device->grace_until = accelerator->forecast.until ? 0 : accelerator->changed + GRACE;
     for (; accelerator->raised > 0; accelerator->raised--) {
         device->interrupts++;
         if (world->is_traced)
@@ -105,10 +105,11 @@ void devices_catch_up(void)
     const bool has_interrupted = run_to_interrupt(until);
     for (int i = 0; i < world->device_count && needs_forecasts && !has_interrupted; i++) {
         struct accelerator *const accelerator = &accelerators[i];
-        if (!accelerator->is_busy || accelerator->forecast || until < accelerator->changed + GRACE)
+        if (!accelerator->is_busy || accelerator->forecast.until ||
+            until < accelerator->changed + GRACE)
             continue;
         accelerator_forecast(accelerator);
-        if (!accelerator->forecast)
+        if (!accelerator->forecast.until)
             accelerator->changed = until;
     }
 
