@@ -192,7 +192,8 @@ UNIT_TESTS += tests/unit/instruction
 tests_unit_instruction_SOURCES = tests/unit/instruction.c tools/native/instruction.c tools/io/memory.c
 tests_unit_instruction_CFLAGS = $(AM_CFLAGS)
 tests_unit_instruction_LDADD = tests/libsuite.la $(TOOLS_LIBS) -lZydis
-check_LTLIBRARIES += tests/libscenario.la tests/native/copier.la tests/native/priorities.la
+check_LTLIBRARIES += tests/libscenario.la tests/native/copier.la tests/native/priorities.la \
+	tests/native/restless.la
 tests_libscenario_la_SOURCES = tests/native/scenario.c tests/native/scenario.h
 check_PROGRAMS += tests/native/clocks tests/native/devices tests/native/processes tests/native/threads
 tests_native_clocks_LDADD = tests/libscenario.la
@@ -204,6 +205,8 @@ PLUGIN_LDFLAGS = -module -avoid-version -shared -rpath /nowhere
 tests_native_copier_la_SOURCES = demo/examples/native/copier.c demo/examples/native/copier.h
 tests_native_copier_la_LIBADD = lib/libspecfork-accel.la
 tests_native_copier_la_LDFLAGS = $(PLUGIN_LDFLAGS)
+tests_native_restless_la_LIBADD = lib/libspecfork-accel.la
+tests_native_restless_la_LDFLAGS = $(PLUGIN_LDFLAGS)
 tests_native_priorities_la_SOURCES = demo/examples/native/priorities.c
 tests_native_priorities_la_LDFLAGS = $(PLUGIN_LDFLAGS)
 endif

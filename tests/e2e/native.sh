@@ -102,6 +102,14 @@ test_a_deadlock_is_reported() {
     expect_json '.deadlock and .wall_s > 4'
 }
 
+test_a_device_that_never_rests_hides_no_deadlock() {
+    local restless=$PROGRAMS/.libs/restless.so
+    refused "deadlock at" --device "$restless" -- "$PROGRAMS/devices" _no_writer
+    timeout 120 "${NATIVE[@]}" --device "$restless" -- "$PROGRAMS/devices" _no_job 2>notice &
+    timeout 100 sh -c 'until grep -q "a device works on with no interrupt" notice; do sleep 0.1; done'
+    kill_under_timeout $!
+}
+
 test_waiting_for_the_outside_is_no_deadlock() {
     mkfifo gate
     # The time-out is far longer than the real sleep, and would come first if time ran free.

@@ -242,6 +242,12 @@ SCENARIO(_no_job)
     (void)await(open_copier("/dev/uio0"));
 }
 
+SCENARIO(_no_writer)
+{
+    int ends[2];
+    CHECK(pipe(ends) == 0 && read(ends[0], ends, 1) == 1);
+}
+
 SCENARIO(_after_unmapping)
 {
     first = open_copier("/dev/uio0");
