@@ -8,6 +8,7 @@
 #include <sched.h>
 #include <semaphore.h>
 #include <sys/sysinfo.h>
+#include <threads.h>
 #include <unistd.h>
 
 #define EXPORTED __attribute__((visibility("default")))
@@ -21,15 +22,21 @@
         next;                                                                                      \
     })
 
-#define TAKES(name, type, is_exclusive)                                                            \
-    EXPORTED int name(type object)                                                                 \
+#define TAKES_WITH(name, parameters, arguments, is_exclusive)                                      \
+    EXPORTED int name parameters                                                                   \
     {                                                                                              \
         lock_before_taking(object);                                                                \
-        const int result = NEXT(name)(object);                                                     \
+        const int result = NEXT(name) arguments; /* NOLINT(bugprone-macro-parentheses) */          \
         if (result == 0 && (is_exclusive))                                                         \
             lock_after_taking(object);                                                             \
         return result;                                                                             \
     }
+#define TAKES(name, type, is_exclusive) TAKES_WITH(name, (type object), (object), is_exclusive)
+#define TAKES_UNTIL(name, type, is_exclusive)                                                      \
+    TAKES_WITH(name, (type object, const struct timespec *time), (object, time), is_exclusive)
+#define TAKES_BY_CLOCK(name, type, is_exclusive)                                                   \
+    TAKES_WITH(name, (type object, clockid_t clock, const struct timespec *time),                  \
+               (object, clock, time), is_exclusive)
 
 #define GIVES(name, type)                                                                          \
     EXPORTED int name(type object)                                                                 \
@@ -41,18 +48,30 @@
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name) */
 TAKES(pthread_mutex_lock, pthread_mutex_t *, true)
 TAKES(pthread_mutex_trylock, pthread_mutex_t *, true)
+TAKES_UNTIL(pthread_mutex_timedlock, pthread_mutex_t *, true)
+TAKES_BY_CLOCK(pthread_mutex_clocklock, pthread_mutex_t *, true)
 GIVES(pthread_mutex_unlock, pthread_mutex_t *)
 TAKES(pthread_rwlock_rdlock, pthread_rwlock_t *, false)
 TAKES(pthread_rwlock_wrlock, pthread_rwlock_t *, true)
 TAKES(pthread_rwlock_tryrdlock, pthread_rwlock_t *, false)
 TAKES(pthread_rwlock_trywrlock, pthread_rwlock_t *, true)
+TAKES_UNTIL(pthread_rwlock_timedrdlock, pthread_rwlock_t *, false)
+TAKES_UNTIL(pthread_rwlock_timedwrlock, pthread_rwlock_t *, true)
+TAKES_BY_CLOCK(pthread_rwlock_clockrdlock, pthread_rwlock_t *, false)
+TAKES_BY_CLOCK(pthread_rwlock_clockwrlock, pthread_rwlock_t *, true)
 GIVES(pthread_rwlock_unlock, pthread_rwlock_t *)
 TAKES(pthread_spin_lock, pthread_spinlock_t *, true)
 TAKES(pthread_spin_trylock, pthread_spinlock_t *, true)
 GIVES(pthread_spin_unlock, pthread_spinlock_t *)
 TAKES(sem_wait, sem_t *, false)
 TAKES(sem_trywait, sem_t *, false)
+TAKES_UNTIL(sem_timedwait, sem_t *, false)
+TAKES_BY_CLOCK(sem_clockwait, sem_t *, false)
 GIVES(sem_post, sem_t *)
+TAKES(mtx_lock, mtx_t *, true)
+TAKES(mtx_trylock, mtx_t *, true)
+TAKES_UNTIL(mtx_timedlock, mtx_t *, true)
+GIVES(mtx_unlock, mtx_t *)
 /* NOLINTEND(readability-inconsistent-declaration-parameter-name) */
 
 EXPORTED int get_nprocs(void)

@@ -7,6 +7,7 @@
 #include <stdatomic.h>
 #include <sys/resource.h>
 #include <sys/syscall.h>
+#include <threads.h>
 
 #define THREADS 8
 #define ROUNDS 4
@@ -111,24 +112,38 @@ SCENARIO(a_lock_puts_work_in_a_row)
 }
 
 static double held;
+static mtx_t standard_mutex;
+static enum {
+    PLAIN,
+    TIMED,
+    STANDARD
+} way;
 
 static void *work_in_short_sections(void *unused)
 {
+    const struct timespec deadline = units_from_now(CLOCK_MONOTONIC, 10);
     for (int i = 0; i < 200; i++) {
-        CHECK(pthread_mutex_lock(&mutex) == 0);
+        CHECK((way == PLAIN   ? pthread_mutex_lock(&mutex)
+               : way == TIMED ? pthread_mutex_clocklock(&mutex, CLOCK_MONOTONIC, &deadline)
+                              : mtx_lock(&standard_mutex)) == 0);
         const double before = busy();
         for (volatile int step = 0; step < 10000; step++)
             continue;
         held += busy() - before;
-        CHECK(pthread_mutex_unlock(&mutex) == 0);
+        CHECK((way == STANDARD ? mtx_unlock(&standard_mutex) : pthread_mutex_unlock(&mutex)) == 0);
     }
     return unused;
 }
 
 SCENARIO(short_sections_of_a_lock_do_not_overlap)
 {
-    run_workers(THREADS, work_in_short_sections);
-    CHECK_THAT(now(), >, 0.85 * held);
+    CHECK(mtx_init(&standard_mutex, mtx_plain) == thrd_success);
+    for (way = PLAIN; way <= STANDARD; way++) {
+        const double began = now();
+        held = 0;
+        run_workers(THREADS, work_in_short_sections);
+        CHECK_THAT(now() - began, >, 0.85 * held);
+    }
 }
 
 static void *wake_in_order(void *argument)
