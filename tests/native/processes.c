@@ -12,6 +12,7 @@
 #include <sys/file.h>
 #include <sys/inotify.h>
 #include <sys/mman.h>
+#include <sys/prctl.h>
 #include <sys/sem.h>
 #include <sys/sendfile.h>
 #include <sys/signalfd.h>
@@ -41,6 +42,21 @@ SCENARIO(a_child_shares_the_time_line)
     rest(1);
     CHECK(waitpid(child, NULL, WNOHANG) == 0 && status_of(child) == 7);
     CHECK_TIME(3);
+}
+
+/* No host frees a page in 5 ns. */
+SCENARIO(a_large_process_takes_time_to_exit)
+{
+    const size_t pages = 32768;
+    double *const ending =
+        mmap(NULL, 4096, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    CHECK(prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0) == 0);
+    const pid_t child =
+        IN_CHILD(CHECK(mmap(NULL, pages * 4096, PROT_READ | PROT_WRITE,
+                            MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0) != MAP_FAILED),
+                 *ending = now());
+    CHECK(status_of(child) == 0);
+    CHECK_THAT(now() - *ending, >, (double)pages * 5e-9);
 }
 
 SCENARIO(a_program_with_no_environment_shares_it_too)

@@ -1,6 +1,7 @@
 #include "native/patrol.h"
 
 #include "native/describe.h"
+#include "native/world/cores.h"
 #include "native/world/lock.h"
 #include "native/world/schedule.h"
 #include "native/world/tasks.h"
@@ -49,6 +50,23 @@ static int watch(int number)
     return watched[number].fd;
 }
 
+/* Freeing a large memory takes long. The clock of one that has been waited for is gone. */
+static void charge_exit(int number)
+{
+    const struct process *const process = &world->processes[number];
+    uint64_t cost = real_clock(CLOCK_MONOTONIC) - process->exit_time;
+    clockid_t clock;
+    struct timespec cpu;
+    if (clock_getcpuclockid(process->pid, &clock) == 0 && clock_gettime(clock, &cpu) == 0)
+        cost = sf_min(cost, sf_sub(sf_timespec_ns(cpu), process->exit_cpu));
+    struct task *const task = world->speaker >= 0 ? &world->tasks[world->speaker] : NULL;
+    if (!task || task->process != number)
+        return;
+    cores_charge(task, cost);
+    world->endings[process->pid % MAX_DEPARTED].pid = process->pid;
+    world->endings[process->pid % MAX_DEPARTED].time = task->now;
+}
+
 static void bury(int number)
 {
     const struct process *const process = &world->processes[number];
@@ -56,6 +74,8 @@ static void bury(int number)
         world_note("'%s' ran on real time, as nothing could be preloaded into it; use a "
                    "dynamically linked build, and no other user or setuid",
                    process->program);
+    if (process->is_exiting)
+        charge_exit(number);
     world->now = schedule_paced_now();
     process_remove(number);
 }

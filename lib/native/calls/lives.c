@@ -196,9 +196,12 @@ static void take_last_turn(void)
 /* It keeps the turn until the supervisor has seen the process go, with its descriptors. */
 long call_exit_group(const struct sf_call *call)
 {
+    struct process *const process = &world->processes[self.local->process];
     take_last_turn();
     lock();
-    world->processes[self.local->process].is_exiting = true;
+    process->is_exiting = true;
+    process->exit_cpu = real_clock(CLOCK_PROCESS_CPUTIME_ID);
+    process->exit_time = real_clock(CLOCK_MONOTONIC);
     ring_supervisor();
     world_unlock();
     return sf_trap_pass(call);

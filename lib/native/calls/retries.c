@@ -3,6 +3,7 @@
 #include "native/agent/turns.h"
 #include "native/agent/waits.h"
 #include "native/calls/timers.h"
+#include "native/world/lock.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -58,6 +59,15 @@ static struct wait lock_wait(const struct sf_call *call, bool is_restartable)
                          .topics = TOPIC_LOCKS, .reach = REACH_OPEN};
 }
 
+/* The child went when its exit began, as only then was the exit's length known. */
+static void await_ending(int pid)
+{
+    lock();
+    if (world->endings[pid % MAX_DEPARTED].pid == pid)
+        self.task->now = sf_max(self.task->now, world->endings[pid % MAX_DEPARTED].time);
+    world_unlock();
+}
+
 long call_wait(const struct sf_call *call)
 {
     const size_t options = call->number == SYS_wait4 ? 2 : 3;
@@ -67,8 +77,12 @@ long call_wait(const struct sf_call *call)
         own.args[2] = (long)&info;
     if (own.args[options] & WNOHANG)
         return call_and_stir(call, 0);
-    return retry_with((struct wait){&own, .deadline = SF_NEVER, .is_restartable = true}, options,
-                      own.args[options] | WNOHANG, 0);
+    const long result =
+        retry_with((struct wait){&own, .deadline = SF_NEVER, .is_restartable = true}, options,
+                   own.args[options] | WNOHANG, 0);
+    if (result >= 0)
+        await_ending(call->number == SYS_wait4 ? (int)result : ((siginfo_t *)own.args[2])->si_pid);
+    return result;
 }
 
 long call_sigsuspend(const struct sf_call *call)

@@ -109,6 +109,8 @@ struct process {
     int exec_task; /* or -1 */
     int suspended; /* the task that waits in vfork() for it, or -1 */
     uint64_t exec_cpu;
+    uint64_t exit_cpu; /* the real clocks, as it began to exit */
+    uint64_t exit_time;
     uint64_t serial;
     uint64_t busy;           /* of its tasks that have ended */
     char program[PATH_SIZE]; /* that it is about to run */
@@ -258,6 +260,10 @@ struct world {
         uint64_t address;
         int tid;
     } departed[MAX_DEPARTED]; /* threads whose id the kernel may have yet to clear */
+    struct {
+        int pid;
+        uint64_t time;
+    } endings[MAX_DEPARTED];  /* when the kernel had cleared away a process, by its id */
     uint8_t ports[PORTS / 8]; /* that the program has bound */
     char notes[MAX_NOTES][TEXT_SIZE];
     char failure[TEXT_SIZE];
