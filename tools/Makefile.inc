@@ -28,6 +28,7 @@ specfork_SOURCES = \
 	tools/main.c \
 	tools/native/accelerator.c tools/native/accelerator.h \
 	tools/native/backlog.c tools/native/backlog.h \
+	tools/native/cpu_files.c tools/native/cpu_files.h \
 	tools/native/creation.c tools/native/creation.h \
 	tools/native/deadlock.c tools/native/deadlock.h \
 	tools/native/describe.c tools/native/describe.h \

@@ -63,6 +63,14 @@ test_threads_with_barriers_use_the_virtual_cores() {
         "${NATIVE[@]}" --cores 8 -- "$PROGRAMS/threads" _barriers
 }
 
+test_the_kernels_lists_have_the_virtual_cores() {
+    expect_status 0 "${NATIVE[@]}" --cores 700 -- sh -c 'grep -c ^processor /proc/cpuinfo
+        grep "^core id" /proc/cpuinfo | sort -u | wc -l; cat /sys/devices/system/cpu/online; nproc'
+    expect_same out <(printf '%s\n' 700 700 0-699 700)
+    expect_status 0 taskset -c "$(taskset -cp $$ | grep -oE '[0-9]+$')" \
+        "${NATIVE[@]}" --cores 1 -- "$PROGRAMS/threads" _one_core
+}
+
 test_the_policy_can_be_replaced() {
     scenario threads _two_workers --cores 1 --slice 100us
     expect_text "in turns" out

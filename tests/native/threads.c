@@ -82,6 +82,12 @@ SCENARIO(the_program_sees_the_virtual_cores)
     CHECK(CPU_COUNT(&set) == 3 && sysconf(_SC_NPROCESSORS_ONLN) == 3 && sched_getcpu() < 3);
 }
 
+SCENARIO(_one_core)
+{
+    unsigned core = 1;
+    CHECK(getcpu(&core, NULL) == 0 && core == 0 && sched_getcpu() == 0);
+}
+
 static void *sleep_with_the_lock(void *unused)
 {
     CHECK(pthread_mutex_lock(&mutex) == 0);

@@ -6,6 +6,7 @@
 #include "io/memory_file.h"
 #include "io/status.h"
 #include "launch/preloading.h"
+#include "native/cpu_files.h"
 #include "native/world/world.h"
 
 #include <dirent.h>
@@ -111,6 +112,7 @@ void creation_finish(const char *policy_file)
                    policy ? policy : "");
     preloading_add(world->preload);
     (void)setenv(WORLD_VARIABLE, world->path, 1);
+    cpu_files_replace();
     set_clocks();
     free(policy);
     free(agent);

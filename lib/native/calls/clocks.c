@@ -81,12 +81,18 @@ static long fast_time(time_t *time)
     return (long)((world->clock_bases[CLOCK_REALTIME] + now) / SF_SECOND);
 }
 
+static long slow_getcpu(unsigned *core, unsigned *node)
+{
+    return trap(SYS_getcpu, (long)core, (long)node);
+}
+
 bool clocks_begin(const void *vdso)
 {
     const struct replacement replacements[] = {
         {"__vdso_clock_gettime", (uintptr_t)fast_clock_gettime},
         {"__vdso_gettimeofday", (uintptr_t)fast_gettimeofday},
-        {"__vdso_time", (uintptr_t)fast_time}};
+        {"__vdso_time", (uintptr_t)fast_time},
+        {"__vdso_getcpu", (uintptr_t)slow_getcpu}};
     return vdso_replace(vdso, replacements, SF_COUNT(replacements));
 }
 

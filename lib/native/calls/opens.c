@@ -38,6 +38,16 @@ static int find_device(const char *path)
     return -1;
 }
 
+static const char *find_replacement(const struct opening *opening)
+{
+    for (int i = 0; opening->path && i < world->replaced_file_count; i++) {
+        if (strcmp(opening->path, world->replaced_files[i].path) == 0 &&
+            (opening->flags & O_ACCMODE) == O_RDONLY)
+            return world->replaced_files[i].replacement;
+    }
+    return NULL;
+}
+
 static bool is_pipe(const struct opening *opening)
 {
     struct stat status;
@@ -52,7 +62,7 @@ static bool is_pipe(const struct opening *opening)
 bool open_is_of_file(const struct sf_call *call)
 {
     const struct opening opening = opening_of(call);
-    return find_device(opening.path) < 0 && !is_pipe(&opening);
+    return find_device(opening.path) < 0 && !find_replacement(&opening) && !is_pipe(&opening);
 }
 
 /* Only tee() tells an empty pipe with a writer from one without, and takes nothing out. */
@@ -98,6 +108,12 @@ long call_open(const struct sf_call *call)
         return stand_in_open(
             (struct source){.device = device, .interrupts = world->devices[device].interrupts},
             opening.flags);
+    }
+    const char *const replacement = find_replacement(&opening);
+    if (replacement) { /* another user cannot open it */
+        const long fd =
+            MAKE_CALL(SYS_openat, AT_FDCWD, (long)replacement, opening.flags & O_CLOEXEC);
+        return fd == -EACCES || fd == -ENOENT ? pass_on(call) : fd;
     }
     const long result =
         wait_for(&(struct wait){call, try_to_open, &opening, SF_NEVER, .is_restartable = true,

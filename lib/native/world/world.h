@@ -27,6 +27,7 @@
 #define MAX_RECORDS 65536
 #define MAX_DEPARTED 256
 #define MAX_INHERITED 64
+#define MAX_REPLACED_FILES 2
 #define NAME_SIZE 16
 #define PATH_SIZE 128
 #define TEXT_SIZE 512
@@ -192,6 +193,11 @@ struct costs {
     uint64_t look; /* at its time, with no trap */
 };
 
+struct replaced_file {
+    char path[PATH_SIZE];
+    char replacement[PATH_SIZE];
+};
+
 enum policy {
     POLICY_FAIR,
     POLICY_FIFO,
@@ -216,6 +222,8 @@ struct world {
     char preload[4096];
     char path[PATH_SIZE];
     uint64_t inherited[MAX_INHERITED]; /* inodes of the pipes that lead outside */
+    struct replaced_file replaced_files[MAX_REPLACED_FILES];
+    int replaced_file_count;
     struct costs costs;
 
     _Atomic uint32_t lock; /* the holder's process id */
