@@ -195,10 +195,12 @@ tests_unit_instruction_LDADD = tests/libsuite.la $(TOOLS_LIBS) -lZydis
 check_LTLIBRARIES += tests/libscenario.la tests/native/copier.la tests/native/priorities.la \
 	tests/native/restless.la
 tests_libscenario_la_SOURCES = tests/native/scenario.c tests/native/scenario.h
-check_PROGRAMS += tests/native/clocks tests/native/devices tests/native/processes tests/native/threads
+check_PROGRAMS += tests/native/clocks tests/native/devices tests/native/processes \
+	tests/native/sockets tests/native/threads
 tests_native_clocks_LDADD = tests/libscenario.la
 tests_native_devices_LDADD = tests/libscenario.la
 tests_native_processes_LDADD = tests/libscenario.la
+tests_native_sockets_LDADD = tests/libscenario.la
 tests_native_threads_LDADD = tests/libscenario.la
 # libtool makes a shared object only of what has a place to be installed.
 PLUGIN_LDFLAGS = -module -avoid-version -shared -rpath /nowhere

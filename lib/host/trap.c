@@ -38,22 +38,28 @@ static void dispatch_off(void)
     sf_syscall(SYS_prctl, PR_SET_SYSCALL_USER_DISPATCH, PR_SYS_DISPATCH_OFF);
 }
 
-static void on_sigsys(int signal, siginfo_t *info, void *context)
+bool sf_trap_decode(const siginfo_t *info, ucontext_t *context, struct sf_call *call)
 {
-    if (info->si_code != CODE_USER_DISPATCH) {
-        /* The simulator's own SIGSYS: run its handler, if that is what it has. */
-        if ((uintptr_t)simulator_action.handler > (uintptr_t)SIG_IGN)
-            simulator_action.handler(signal, info, context);
-        return;
-    }
-    greg_t *const registers = ((ucontext_t *)context)->uc_mcontext.gregs;
-    const struct sf_call call = {
+    const greg_t *const registers = context->uc_mcontext.gregs;
+    *call = (struct sf_call){
         .number = info->si_arch == AUDIT_ARCH_X86_64 ? info->si_syscall : -1,
         .args = {registers[REG_RDI], registers[REG_RSI], registers[REG_RDX], registers[REG_R10],
                  registers[REG_R8], registers[REG_R9]},
         .context = context,
     };
-    registers[REG_RAX] = current_handler(&call);
+    return info->si_code == CODE_USER_DISPATCH;
+}
+
+static void on_sigsys(int signal, siginfo_t *info, void *context)
+{
+    struct sf_call call;
+    if (!sf_trap_decode(info, context, &call)) {
+        /* The simulator's own SIGSYS: run its handler, if that is what it has. */
+        if ((uintptr_t)simulator_action.handler > (uintptr_t)SIG_IGN)
+            simulator_action.handler(signal, info, context);
+        return;
+    }
+    call.context->uc_mcontext.gregs[REG_RAX] = current_handler(&call);
 }
 
 int sf_trap_probe(void)

@@ -29,6 +29,9 @@ void sf_trap_end(void);
 /* Makes the call as it stands. Not for calls that change the stack or the signal mask. */
 long sf_trap_pass(const struct sf_call *call);
 
+/* In a handler of SIGSYS. Returns false if the signal has another cause. */
+bool sf_trap_decode(const siginfo_t *info, ucontext_t *context, struct sf_call *call);
+
 /* A handler returns one of these to have the call made again after it, natively or as a return
  * from the simulator's own signal handler; or to start a thread that is trapped as well. */
 long sf_trap_restart(const struct sf_call *call);

@@ -30,6 +30,7 @@ lib_libspecfork_native_la_SOURCES = \
 	lib/native/agent/waits.c lib/native/agent/waits.h \
 	lib/native/calibration.c lib/native/calibration.h \
 	lib/native/calls/calls.c lib/native/calls/calls.h \
+	lib/native/calls/changes.c lib/native/calls/changes.h \
 	lib/native/calls/clocks.c lib/native/calls/clocks.h \
 	lib/native/calls/descriptors.c lib/native/calls/descriptors.h \
 	lib/native/calls/devices.c lib/native/calls/devices.h \
@@ -41,6 +42,7 @@ lib_libspecfork_native_la_SOURCES = \
 	lib/native/calls/opens.c lib/native/calls/opens.h \
 	lib/native/calls/peers.c lib/native/calls/peers.h \
 	lib/native/calls/polls.c lib/native/calls/polls.h \
+	lib/native/calls/requests.c lib/native/calls/requests.h \
 	lib/native/calls/retries.c lib/native/calls/retries.h \
 	lib/native/calls/stand_ins.c lib/native/calls/stand_ins.h \
 	lib/native/calls/timers.c lib/native/calls/timers.h \

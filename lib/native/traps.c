@@ -8,10 +8,7 @@
 #include "native/calls/devices.h"
 #include "native/calls/timers.h"
 
-#include <linux/audit.h>
-
 #define TRAPS_PER_SAMPLE 32
-#define CODE_USER_DISPATCH 2
 
 /* The cost of a trap varies by more than a short call takes, with the host's mood and the thread's
  * registers. So now and then one is left to happen again, with no work in between. Returns true
@@ -32,19 +29,13 @@ static bool must_trap_again(struct gauge *gauge)
 
 void on_call(int signal, siginfo_t *info, void *context)
 {
-    if (info->si_code != CODE_USER_DISPATCH) {
+    struct sf_call call;
+    if (!sf_trap_decode(info, context, &call)) {
         signals_take(signal, info, context);
         return;
     }
-    greg_t *const registers = ((ucontext_t *)context)->uc_mcontext.gregs;
-    const struct sf_call call = {
-        .number = info->si_arch == AUDIT_ARCH_X86_64 ? info->si_syscall : -1,
-        .args = {registers[REG_RDI], registers[REG_RSI], registers[REG_RDX], registers[REG_R10],
-                 registers[REG_R8], registers[REG_R9]},
-        .context = context,
-    };
     const long result = must_trap_again(&self.trap) ? RESTART : calls_dispatch(&call);
-    registers[REG_RAX] = result == RESTART ? sf_trap_restart(&call) : result;
+    call.context->uc_mcontext.gregs[REG_RAX] = result == RESTART ? sf_trap_restart(&call) : result;
 }
 
 void on_tick(int signal, siginfo_t *info, void *context)

@@ -106,7 +106,7 @@ test_a_deadlock_is_reported() {
     expect_json '.deadlock and .status == 125'
     refused "(devices) in read()" --device "$COPIER" -- "$PROGRAMS/devices" _no_job
     # Data from outside could come there, so it is given more time.
-    refused "(processes) in read()" --report report.json -- "$PROGRAMS/processes" _both_ends_read
+    refused "(sockets) in read()" --report report.json -- "$PROGRAMS/sockets" _both_ends_read
     expect_json '.deadlock and .wall_s > 4'
 }
 
@@ -129,7 +129,7 @@ test_waiting_for_the_outside_is_no_deadlock() {
 }
 
 test_a_time_out_does_not_overtake_a_datagram_from_outside() {
-    UNIT=0.2 timeout 120 "$PROGRAMS/processes" _slow_server | scenario processes _client
+    UNIT=0.2 timeout 120 "$PROGRAMS/sockets" _slow_server | scenario sockets _client
 }
 
 test_what_cannot_be_followed_is_named() {
@@ -200,5 +200,6 @@ run_scenarios() {
 run_scenarios clocks
 run_scenarios threads
 run_scenarios processes
+run_scenarios sockets
 run_scenarios devices --device "$COPIER,count=2"
 run_tests

@@ -2,6 +2,8 @@
 
 #define MAX_SCENARIOS 64
 
+char block[1 << 20];
+
 static struct {
     const char *name;
     void (*run)(void);
@@ -100,6 +102,14 @@ void join(pthread_t thread)
 void handle(int signal, void (*handler)(int))
 {
     CHECK(sigaction(signal, &(struct sigaction){.sa_handler = handler}, NULL) == 0);
+}
+
+size_t drain(int fd)
+{
+    size_t size = 0;
+    for (ssize_t got; (got = read(fd, block, sizeof block)) > 0;)
+        size += (size_t)got;
+    return size;
 }
 
 int status_of(pid_t child)

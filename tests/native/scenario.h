@@ -32,6 +32,18 @@
 /* Since the scenario began. */
 #define CHECK_TIME(units) check_time(units, __LINE__)
 
+#define IN_CHILD(...)                                                                              \
+    __extension__({                                                                                \
+        const pid_t pid = fork();                                                                  \
+        if (pid == 0) {                                                                            \
+            __VA_ARGS__;                                                                           \
+            _exit(0);                                                                              \
+        }                                                                                          \
+        pid;                                                                                       \
+    })
+
+extern char block[1 << 20];
+
 void add_scenario(const char *name, void (*run)(void));
 void compare(double a, char relation, double b, int line, const char *text);
 void check_time(double expected, int line);
@@ -50,6 +62,7 @@ void rest(double count);
 pthread_t spawn(void *(*run)(void *), void *argument);
 void join(pthread_t thread);
 void handle(int signal, void (*handler)(int));
+size_t drain(int fd);
 /* As a shell shows it. */
 int status_of(pid_t child);
 

@@ -9,7 +9,6 @@
 #include <sys/mman.h>
 #include <sys/prctl.h>
 
-#define SET_SYSCALL_USER_DISPATCH 59
 #define FLAG_RESTORER 0x04000000
 #define AUTODISARM INT32_MIN
 #define SMALLEST_STACK 2048
@@ -164,7 +163,7 @@ long signals_begin_thread(void *own_stack)
         const stack_t stack = signals_real_stack();
         sf_syscall(SYS_sigaltstack, &stack, NULL);
     }
-    return sf_syscall(SYS_prctl, SET_SYSCALL_USER_DISPATCH, 1, sf_gate_begin,
+    return sf_syscall(SYS_prctl, PR_SET_SYSCALL_USER_DISPATCH, PR_SYS_DISPATCH_ON, sf_gate_begin,
                       (uintptr_t)sf_gate_end - (uintptr_t)sf_gate_begin, &self.traps_calls);
 }
 

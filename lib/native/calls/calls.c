@@ -3,86 +3,30 @@
 #include "native/agent/signals.h"
 #include "native/agent/stubs.h"
 #include "native/agent/turns.h"
+#include "native/calls/changes.h"
 #include "native/calls/clocks.h"
 #include "native/calls/descriptors.h"
 #include "native/calls/devices.h"
 #include "native/calls/exec.h"
 #include "native/calls/futexes.h"
 #include "native/calls/lives.h"
-#include "native/calls/locks.h"
 #include "native/calls/machine.h"
 #include "native/calls/opens.h"
 #include "native/calls/polls.h"
+#include "native/calls/requests.h"
 #include "native/calls/retries.h"
 #include "native/calls/stand_ins.h"
 #include "native/calls/timers.h"
 #include "native/calls/transfers.h"
-#include "native/calls/warps.h"
 
-#include <asm/prctl.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <linux/sockios.h>
-#include <sys/prctl.h>
 
-#define SET_SYSCALL_USER_DISPATCH 59
 /* Older headers lack these. */
 #define CALL_FUTEX_WAITV 449
 #define CALL_FUTEX_WAKE 454
 #define CALL_FUTEX_WAIT 455
 #define CALL_FUTEX_REQUEUE 456
-
-static long call_kill(const struct sf_call *call)
-{
-    return call_and_stir(call, TOPIC_SIGNALS | TOPIC_CONTINUING);
-}
-
-/* For the rarer calls that can make a descriptor ready. */
-static long call_change(const struct sf_call *call)
-{
-    return call_and_stir(call, TOPIC_DESCRIPTORS | TOPIC_PIPES);
-}
-
-static long call_on_socket(const struct sf_call *call)
-{
-    return call_and_stir(call, TOPIC_DESCRIPTORS);
-}
-
-/* From now on the kernel may send a signal along with any change. */
-static long call_notify(const struct sf_call *call)
-{
-    world->has_notices = true;
-    return pass_on(call);
-}
-
-static bool sets_no_owner(const struct sf_call *call)
-{
-    return (int)call->args[1] != FIOSETOWN && (int)call->args[1] != SIOCSPGRP;
-}
-
-static long call_io_setup(const struct sf_call *call)
-{
-    NOTE("the kernel's asynchronous I/O cannot be followed, so a time-out may overtake it");
-    return pass_on(call);
-}
-
-static long call_unlock(const struct sf_call *call)
-{
-    return call_and_stir(call, TOPIC_LOCKS);
-}
-
-static long call_watch(const struct sf_call *call)
-{
-    world->watches_files = true;
-    return pass_on(call);
-}
-
-static long call_watched(const struct sf_call *call)
-{
-    const long result = pass_on(call);
-    stir(TOPIC_DESCRIPTORS);
-    return result;
-}
 
 /* Libraries fall back on older calls. */
 static long call_missing(const struct sf_call *call)
@@ -109,50 +53,6 @@ static long call_fcntl(const struct sf_call *call)
     case F_SETOWN_EX: return is_device ? device_fcntl(call, source) : call_notify(call);
     default: return is_device ? device_fcntl(call, source) : pass_on(call);
     }
-}
-
-static long answer(const long args[6])
-{
-    switch (args[1]) {
-    case SPECFORK_IS_NATIVE: break;
-    case SPECFORK_COMPRESS: warp_begin(RECORD_COMPRESS, (uint64_t)args[2]); break;
-    case SPECFORK_FAST_FORWARD: warp_begin(RECORD_FAST_FORWARD, 0); break;
-    case SPECFORK_OUTSIDE_TIME: warp_begin(RECORD_OUTSIDE_TIME, 0); break;
-    case SPECFORK_WARP_END: warp_end(); break;
-    case SPECFORK_TICK: device_tick((struct specfork_access *)args[2], (size_t)args[3]); break;
-    case REQUEST_ORDER: lock_wait_until((uint64_t)args[2]); break;
-    default: return -EINVAL;
-    }
-    return 0;
-}
-
-static long call_prctl(const struct sf_call *call)
-{
-    if ((int)call->args[0] == SPECFORK_PRCTL)
-        return answer(call->args);
-    if ((int)call->args[0] == SET_SYSCALL_USER_DISPATCH) {
-        NOTE("a program that traps its own system calls cannot be followed, so that has failed "
-             "with EINVAL");
-        return -EINVAL;
-    }
-    const long result = pass_on(call);
-    if ((int)call->args[0] == PR_SET_NAME)
-        sf_syscall(SYS_prctl, PR_GET_NAME, self.task->name);
-    return result;
-}
-
-static bool keeps_thread_pointer(const struct sf_call *call)
-{
-    return (int)call->args[0] != ARCH_SET_FS || call->args[1] == (long)__builtin_thread_pointer();
-}
-
-/* All that we know of the thread lies behind it. */
-static long call_set_thread_pointer(const struct sf_call *call)
-{
-    (void)call;
-    FAIL("'%s' moves its thread pointer, and so cannot be on virtual time; if it is written in Go, "
-         "build it with -ldflags=-linkmode=external",
-         self.task->name);
 }
 
 /* A call that is not here is only passed on. So is one for which `is_plain` holds. */
