@@ -6,13 +6,7 @@
 #include <linux/audit.h>
 #include <sched.h>
 #include <string.h>
-#include <sys/prctl.h>
 
-#ifndef PR_SET_SYSCALL_USER_DISPATCH
-#define PR_SET_SYSCALL_USER_DISPATCH 59
-#define PR_SYS_DISPATCH_OFF 0
-#define PR_SYS_DISPATCH_ON 1
-#endif
 #define CODE_USER_DISPATCH 2
 #define FLAG_RESTORER 0x04000000
 #define SYSCALL_INSTRUCTION_SIZE 2

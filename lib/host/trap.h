@@ -5,7 +5,14 @@
 #include "host/linux.h"
 
 #include <stdbool.h>
+#include <sys/prctl.h>
 #include <ucontext.h>
+
+#ifndef PR_SET_SYSCALL_USER_DISPATCH
+#define PR_SET_SYSCALL_USER_DISPATCH 59
+#define PR_SYS_DISPATCH_OFF 0
+#define PR_SYS_DISPATCH_ON 1
+#endif
 
 /* Below the stack pointer, which a function may use without moving it. */
 #define SF_RED_ZONE 128

@@ -157,6 +157,28 @@ SCENARIO(a_file_lock_ends_with_its_process)
     CHECK(status_of(child) == 0);
 }
 
+static void take_turns_at_the_lock(int place)
+{
+    const int fd = creat("lock", 0600);
+    rest(place / 10.0);
+    for (int round = 0; round < 3; round++) {
+        CHECK(flock(fd, LOCK_EX) == 0);
+        CHECK_TIME(3 * round + place);
+        rest(1);
+        CHECK(flock(fd, LOCK_UN) == 0);
+        rest(0.01);
+    }
+}
+
+SCENARIO(the_longest_waiter_gets_a_lock)
+{
+    pid_t children[3];
+    for (int i = 0; i < 3; i++)
+        children[i] = IN_CHILD(take_turns_at_the_lock(2 - i));
+    for (int i = 0; i < 3; i++)
+        CHECK(status_of(children[i]) == 0);
+}
+
 SCENARIO(a_watcher_sees_a_file_change_at_its_time)
 {
     const int file = creat("log", 0600);

@@ -88,11 +88,13 @@ static void watch_descriptors(const struct wait *wait)
     stopwatch_break(&self.watch);
 }
 
-static void block(const struct wait *wait)
+static void block(const struct wait *wait, bool is_first)
 {
     struct task *const task = self.task;
     self.waits++;
     lock();
+    if (is_first)
+        task->ticket = ++world->serials;
     if (!task->is_woken)
         task->deadline = sf_min(wait->deadline, wait->next_look ? wait->next_look : SF_NEVER);
     task->topics = wait->topics | TOPIC_SIGNALS;
@@ -124,7 +126,7 @@ static void block(const struct wait *wait)
 
 static long repeat(struct wait *wait)
 {
-    for (;;) {
+    for (bool is_first = true;; is_first = false) {
         const long result = wait->attempt ? wait->attempt(wait) : NOT_YET;
         if (result != NOT_YET && result != RESTART)
             return result;
@@ -132,7 +134,7 @@ static long repeat(struct wait *wait)
             return wait->is_restartable && signals_restart() ? RESTART : -EINTR;
         if (own_time() >= wait->deadline)
             return wait->at_deadline;
-        block(wait);
+        block(wait, is_first);
     }
 }
 

@@ -22,6 +22,14 @@ struct line {
     bool awaits_outside;
 };
 
+/* One that runs has got further than its time says, so it loses a tie. */
+static bool goes_before(const struct task *one, const struct task *other)
+{
+    if (one->now != other->now)
+        return one->now < other->now;
+    return one->state != other->state ? one->state > other->state : one->ticket < other->ticket;
+}
+
 static struct line survey(void)
 {
     struct line line = {.second = SF_NEVER};
@@ -34,9 +42,7 @@ static struct line survey(void)
             continue;
         line.count++;
         line.running += state == TASK_RUNNING;
-        /* One that runs has got further than its time says, so it loses a tie. */
-        const bool is_first = !line.first || task->now < line.first->now ||
-                              (task->now == line.first->now && line.first->state < state);
+        const bool is_first = !line.first || goes_before(task, line.first);
         if (line.first)
             line.second = sf_min(line.second, is_first ? line.first->now : task->now);
         if (is_first)

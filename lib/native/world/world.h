@@ -85,6 +85,7 @@ struct task {
     bool is_close;               /* at a lock or a clock, where it may lead less */
     bool is_woken;               /* by a futex */
     bool is_futex_shared;
+    uint64_t ticket; /* of its wait; at one time, the oldest has its turn first */
     uint32_t futex_bits;
     uint64_t futex_since;
     _Atomic uint64_t futex;
