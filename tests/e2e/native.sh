@@ -63,6 +63,10 @@ test_threads_with_barriers_use_the_virtual_cores() {
         "${NATIVE[@]}" --cores 8 -- "$PROGRAMS/threads" _barriers
 }
 
+test_a_long_call_shares_its_core() {
+    scenario threads _a_long_call_shares_its_core --cores 1 --slice 20us
+}
+
 test_the_kernels_lists_have_the_virtual_cores() {
     expect_status 0 "${NATIVE[@]}" --cores 700 -- sh -c 'grep -c ^processor /proc/cpuinfo
         grep "^core id" /proc/cpuinfo | sort -u | wc -l; cat /sys/devices/system/cpu/online; nproc'

@@ -5,6 +5,7 @@
 #include <sched.h>
 #include <semaphore.h>
 #include <stdatomic.h>
+#include <sys/random.h>
 #include <sys/resource.h>
 #include <sys/syscall.h>
 #include <threads.h>
@@ -281,6 +282,27 @@ SCENARIO(a_robust_lock_outlives_its_owner)
         CHECK(pthread_mutex_consistent(&lock) == 0 && pthread_mutex_unlock(&lock) == 0);
         join(thread);
     }
+}
+
+static void *make_a_long_call(void *unused)
+{
+    static char bytes[1 << 24];
+    counter = 1;
+    CHECK(getrandom(bytes, sizeof bytes, 0) > 0);
+    (void)busy();
+    counter = 2;
+    return unused;
+}
+
+/* On one core. No host makes a random byte in a twentieth of a nanosecond. */
+SCENARIO(_a_long_call_shares_its_core)
+{
+    int wakings = 0;
+    const pthread_t thread = spawn(make_a_long_call, NULL);
+    for (; counter<2; wakings += counter> 0)
+        CHECK(usleep(20) == 0);
+    join(thread);
+    CHECK_THAT(wakings, >, 5);
 }
 
 SCENARIO(_deadlock)

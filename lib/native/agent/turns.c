@@ -12,6 +12,7 @@
 
 #define SPIN_BEFORE_SLEEP (60 * SF_US)
 #define LEAST_SHARE 64
+#define LONGEST_OVERRUN (200 * SF_US)
 
 SF_THREAD struct self self;
 
@@ -32,6 +33,38 @@ void spend(uint64_t time)
     *(self.factor ? &self.unpublished : &self.outside) += warped(time);
 }
 
+static void lock_when_running(void)
+{
+    struct task *const task = self.task;
+    lock();
+    do {
+        task->is_stirred = false;
+        task_resume(task);
+        schedule();
+        if (task->state != TASK_RUNNING) {
+            world_unlock();
+            (void)park(SF_NEVER, false);
+            lock();
+        }
+    } while (task->state != TASK_RUNNING || !task->has_core);
+}
+
+/* A long system call cannot be stopped, so it shares its core afterwards. */
+static void charge_in_slices(void)
+{
+    const struct task *const task = self.task;
+    while (cores_are_scarce() && task->state == TASK_RUNNING) {
+        const uint64_t piece = sf_sub(task->limit, task->now);
+        const uint64_t rest = sf_sub(self.unpublished, piece);
+        if (rest <= LONGEST_OVERRUN)
+            return;
+        self.unpublished = piece;
+        lock_when_running();
+        world_unlock();
+        self.unpublished = rest;
+    }
+}
+
 void enter(uint64_t cost)
 {
     self.traps_calls = false;
@@ -44,6 +77,7 @@ void enter(uint64_t cost)
     self.task->short_runs = used < 2 * world->costs.tick ? self.task->short_runs + 1 : 0;
     self.owed = sf_min(self.owed + cost - ours, self.trap.cost);
     self.task->signs_of_life++;
+    charge_in_slices();
 }
 
 /* A tick may come at any point, and changes all that this reads. */
@@ -196,17 +230,7 @@ void tick_again(void)
 void leave(void)
 {
     struct task *const task = self.task;
-    lock();
-    do {
-        task->is_stirred = false;
-        task_resume(task);
-        schedule();
-        if (task->state != TASK_RUNNING) {
-            world_unlock();
-            (void)park(SF_NEVER, false);
-            lock();
-        }
-    } while (task->state != TASK_RUNNING || !task->has_core);
+    lock_when_running();
     task->is_armed = true;
     const uint64_t limit = task->limit;
     const uint64_t others = schedule_floor(task);
