@@ -68,7 +68,7 @@ static bool is_awaited(const struct ends *ends, const struct end *sender)
 void backlog_check(void)
 {
     const uint64_t changes = world->backlog_changes;
-    if (!world->paced_since || !backlog_is_unchecked())
+    if (!world->is_paced || !backlog_is_unchecked())
         return;
     struct ends ends = {NULL, 0};
     add_own_ends(&ends, "/proc/self/net/tcp");

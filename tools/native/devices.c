@@ -96,8 +96,7 @@ void devices_catch_up(void)
 {
     world_lock(world->supervisor);
     uint64_t until = sf_min(schedule_floor(NULL), events_next(false).time);
-    until =
-        sf_min(until, world->paced_since ? schedule_paced_now() : world->now + LONGEST_CATCH_UP);
+    until = sf_min(until, world->is_paced ? schedule_paced_now() : world->now + LONGEST_CATCH_UP);
     until = sf_max(until, world->now);
     const bool needs_forecasts = has_busy_task();
     world_unlock();

@@ -36,10 +36,10 @@ static uint64_t keep_pace(void)
     world_lock(world->supervisor);
     history_collect();
     send_owed_pokes();
-    if (world->paced_since)
+    if (world->is_paced)
         schedule();
     const uint64_t rest =
-        world->paced_since ? sf_sub(events_next(true).time, schedule_paced_now()) : SF_NEVER;
+        world->is_paced ? sf_sub(events_next(true).time, schedule_paced_now()) : SF_NEVER;
     world_unlock();
     return rest;
 }

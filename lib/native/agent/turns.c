@@ -38,7 +38,6 @@ static void lock_when_running(void)
     struct task *const task = self.task;
     lock();
     do {
-        task->is_stirred = false;
         task_resume(task);
         schedule();
         if (task->state != TASK_RUNNING) {
@@ -230,6 +229,7 @@ void tick_again(void)
 void leave(void)
 {
     struct task *const task = self.task;
+    task->is_stirred = false;
     lock_when_running();
     task->is_armed = true;
     const uint64_t limit = task->limit;

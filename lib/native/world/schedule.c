@@ -10,6 +10,7 @@
 /* Even a task that is alone tells its time this often, for those that come from outside. */
 #define LONGEST_STEP (10 * SF_MS)
 
+#define MOST_MADE_UP (10 * SF_MS)
 #define CHATTY_RUNS 8
 #define CHATTY_STEP (300 * SF_US)
 
@@ -57,11 +58,26 @@ uint64_t schedule_floor(const struct task *except)
     return line.first && line.first != except ? line.first->now : line.second;
 }
 
+static uint64_t paced_time_at(uint64_t real)
+{
+    return sf_max(world->now, world->paced_from + real - world->paced_since);
+}
+
 uint64_t schedule_paced_now(void)
 {
-    if (!world->paced_since)
-        return world->now;
-    return sf_max(world->now, world->paced_from + real_clock(CLOCK_MONOTONIC) - world->paced_since);
+    return world->is_paced ? paced_time_at(real_clock(CLOCK_MONOTONIC)) : world->now;
+}
+
+/* What we ourselves take to wake a thread is made up for, or frequent wakings would slow time. */
+static void begin_pacing(void)
+{
+    const uint64_t real = real_clock(CLOCK_MONOTONIC);
+    world->paced_from =
+        world->paced_since ? sf_min(paced_time_at(real), world->now + MOST_MADE_UP) : world->now;
+    world->paced_since = real;
+    world->is_paced = true;
+    if (events_next(true).time != SF_NEVER)
+        ring_supervisor();
 }
 
 /* Returns how far time may go. */
@@ -69,16 +85,15 @@ static uint64_t keep_pace(const struct line *line)
 {
     if (!line->first && world->paced_until && real_clock(CLOCK_MONOTONIC) > world->paced_until)
         world->paced_until = 0;
-    if (line->first || !(line->awaits_outside || world->paced_until || backlog_is_unchecked())) {
+    const bool is_held = line->awaits_outside || world->paced_until || backlog_is_unchecked();
+    if (!is_held)
         world->paced_since = 0;
+    if (line->first || !is_held) {
+        world->is_paced = false;
         return line->first ? line->first->now : SF_NEVER;
     }
-    if (!world->paced_since) {
-        world->paced_since = real_clock(CLOCK_MONOTONIC);
-        world->paced_from = world->now;
-        if (events_next(true).time != SF_NEVER)
-            ring_supervisor();
-    }
+    if (!world->is_paced)
+        begin_pacing();
     return schedule_paced_now();
 }
 

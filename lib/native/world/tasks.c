@@ -116,9 +116,17 @@ void process_remove(int process)
     world->processes[process].is_used = false;
 }
 
-void task_block(struct task *task)
+/* A new wait for the outside gets all its time, with none made up. */
+static void begin_wait(const struct task *task)
 {
     end_turn(task);
+    if (task->reach == REACH_OUTSIDE && !world->is_paced)
+        world->paced_since = 0;
+}
+
+void task_block(struct task *task)
+{
+    begin_wait(task);
     if (task->is_stirred) {
         task->is_stirred = false;
         task_set_state(task, TASK_ASKING);
@@ -178,9 +186,9 @@ void tasks_stir(uint64_t topics, int process, uint64_t time)
 
 void task_send_away(struct task *task, enum reach reach)
 {
-    end_turn(task);
-    cores_release(task);
     task->reach = reach;
+    begin_wait(task);
+    cores_release(task);
     task_set_state(task, TASK_AWAY);
 }
 

@@ -239,7 +239,8 @@ struct world {
     uint64_t end;
     uint64_t starts;               /* how often a task was let run */
     _Atomic uint64_t last_reading; /* of a clock, by anyone */
-    uint64_t paced_since;          /* in real time, or 0 */
+    bool is_paced;                 /* all wait, and time passes as it really does */
+    uint64_t paced_since;          /* in real time; 0 if nothing holds time back */
     uint64_t paced_from;
     uint64_t paced_until; /* in real time, even if nobody waits for the outside; or 0 */
     bool has_backlog;     /* TCP may hold data of the program's that it has not delivered */
