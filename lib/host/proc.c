@@ -90,10 +90,11 @@ uint64_t sf_proc_digest(const char *name)
     return digest;
 }
 
+/* /proc/self has no descriptors once the first thread has ended. */
 struct sf_alias sf_alias_of(int fd)
 {
     struct sf_alias alias;
-    (void)snprintf(alias.text, sizeof alias.text, "/proc/self/fd/%d", fd);
+    (void)snprintf(alias.text, sizeof alias.text, "/proc/thread-self/fd/%d", fd);
     return alias;
 }
 

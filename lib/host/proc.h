@@ -39,7 +39,7 @@ uint64_t sf_proc_digest(const char *name);
 
 /* The path by which a descriptor can be opened again. */
 struct sf_alias {
-    char text[32];
+    char text[40];
 };
 struct sf_alias sf_alias_of(int fd);
 

@@ -127,6 +127,7 @@ test_waiting_for_the_outside_is_no_deadlock() {
     # The time-out is far longer than the real sleep, and would come first if time ran free.
     (sleep 1 && echo typed) | timeout 120 "${NATIVE[@]}" -- timeout 1000 cat >out 2>err
     expect_text typed out
+    sleep 0.5 | scenario sockets _input_after_the_first_thread
     timeout 100 sh -c 'until grep -q "only the outside can wake them" err; do sleep 0.1; done; echo through >gate' &
     expect_status 0 "${NATIVE[@]}" --patient -- cat gate
     expect_text through out

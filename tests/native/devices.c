@@ -205,6 +205,28 @@ SCENARIO(a_child_uses_the_mapping_with_its_own_memory)
     CHECK(status_of(child) == 9 && target == 0);
 }
 
+static void *copy_and_exit(void *first_thread)
+{
+    static volatile int source = 1;
+    static volatile int target;
+    join(*(pthread_t *)first_thread);
+    first = open_copier("/dev/uio0");
+    first.at[COPIER_SOURCE] = (uintptr_t)&source;
+    first.at[COPIER_TARGET] = (uintptr_t)&target;
+    first.at[COPIER_SIZE] = sizeof source;
+    start(first, 0);
+    CHECK(await(first) == 1 && target == 1);
+    return NULL;
+}
+
+SCENARIO(dma_outlives_the_first_thread)
+{
+    static pthread_t own;
+    own = pthread_self();
+    (void)spawn(copy_and_exit, &own);
+    pthread_exit(NULL);
+}
+
 static void start_a_late_copy(void)
 {
     first = open_copier("/dev/uio0");

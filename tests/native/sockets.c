@@ -137,6 +137,23 @@ SCENARIO(_slow_server)
     answer_after(fd, 1);
 }
 
+static void *await_input(void *first_thread)
+{
+    join(*(pthread_t *)first_thread);
+    const int copy = dup(STDIN_FILENO);
+    const int poller = in_epoll(copy);
+    CHECK(close(copy) == 0 && epoll_wait(poller, &(struct epoll_event){0}, 1, units_in_ms(1)) == 1);
+    return NULL;
+}
+
+SCENARIO(_input_after_the_first_thread)
+{
+    static pthread_t own;
+    own = pthread_self();
+    (void)spawn(await_input, &own);
+    pthread_exit(NULL);
+}
+
 SCENARIO(_client)
 {
     char port[16];

@@ -31,8 +31,14 @@ static int transfer(void *context, uint64_t address, void *data, size_t size, in
     accelerator->has_used_memory = true;
     if (is_write && accelerator->is_scout)
         return 0;
-    const ssize_t moved = (is_write ? process_vm_writev : process_vm_readv)(accelerator->owner,
-                                                                            &here, 1, &there, 1, 0);
+    __typeof__(process_vm_readv) *const move = is_write ? process_vm_writev : process_vm_readv;
+    ssize_t moved = move(accelerator->owner, &here, 1, &there, 1, 0);
+    /* The first thread may have ended. Any other has the same memory. */
+    for (int i = 0; moved < 0 && errno == ESRCH && i < world->task_count; i++) {
+        const struct task *const task = &world->tasks[i];
+        if (task->state != TASK_FREE && task_pid(task) == accelerator->owner)
+            moved = move(task->tid, &here, 1, &there, 1, 0);
+    }
     if (moved < 0 && errno != EFAULT && accelerator->owner)
         accelerator->dma_error = errno;
     return moved == (ssize_t)size ? 0 : -EFAULT;

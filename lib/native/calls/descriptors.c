@@ -142,7 +142,12 @@ long descriptors_await(struct wait *wait)
 static void forget(unsigned first, unsigned last)
 {
     for (unsigned fd = first; fd <= last && fd < KNOWN_DESCRIPTORS; fd++) {
-        self.local->descriptors[fd].kind = KIND_UNKNOWN;
+        struct descriptor *const descriptor = &self.local->descriptors[fd];
+        /* What is no socket was inherited, and its other copies keep it in the sets. */
+        if (self.local->epoll_sets[fd] > 0 && descriptor->reach == REACH_OUTSIDE &&
+            descriptor->kind != KIND_SOCKET)
+            self.local->least_epoll_reach = REACH_OUTSIDE;
+        descriptor->kind = KIND_UNKNOWN;
         self.local->epoll_sets[fd] = 0;
     }
 }

@@ -156,7 +156,7 @@ static void copy_code(uint8_t *code, uint64_t address)
     memset(code, 0, LONGEST_INSTRUCTION);
     memcpy(code, (const void *)address, near);
     if (near < LONGEST_INSTRUCTION)
-        sf_syscall(SYS_process_vm_readv, self.local->pid,
+        sf_syscall(SYS_process_vm_readv, self.task->tid,
                    (&(struct iovec){code + near, LONGEST_INSTRUCTION - near}), 1,
                    (&(struct iovec){(void *)(address + near), LONGEST_INSTRUCTION - near}), 1, 0);
 }
