@@ -8,6 +8,7 @@
 #include "native/calls/devices.h"
 #include "native/calls/timers.h"
 
+#define FAULT_OF_WRITE 2
 #define TRAPS_PER_SAMPLE 32
 
 /* The cost of a trap varies by more than a short call takes, with the host's mood and the thread's
@@ -54,9 +55,10 @@ void on_tick(int signal, siginfo_t *info, void *context)
 
 void on_fault(int signal, siginfo_t *info, void *context)
 {
+    const bool is_write = ((ucontext_t *)context)->uc_mcontext.gregs[REG_ERR] & FAULT_OF_WRITE;
     const struct window *const window =
         info->si_code == SEGV_ACCERR && !signals_have_hit_us(context)
-            ? device_window_at((uintptr_t)info->si_addr)
+            ? device_window_at((uintptr_t)info->si_addr, is_write)
             : NULL;
     if (!window) {
         signals_take(signal, info, context);

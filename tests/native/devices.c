@@ -6,6 +6,7 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 
 #define ACCESS_NS 200
 
@@ -233,6 +234,18 @@ static void start_a_late_copy(void)
     first.at[COPIER_SOURCE] = first.at[COPIER_TARGET] = (uintptr_t)&first;
     first.at[COPIER_SIZE] = sizeof first;
     start(first, cycles(1));
+}
+
+SCENARIO(a_mapping_keeps_its_protection)
+{
+    first = open_copier("/dev/uio0");
+    CHECK(setrlimit(RLIMIT_CORE, &(struct rlimit){0}) == 0);
+    volatile uint64_t *const view = mmap(NULL, 4096, PROT_READ, MAP_SHARED, first.fd, 0);
+    CHECK(status_of(IN_CHILD(view[COPIER_SIZE] = 1)) == 128 + SIGSEGV && view[COPIER_SIZE] == 0);
+    CHECK(mprotect((void *)view, 4096, PROT_READ | PROT_WRITE) == 0);
+    view[COPIER_SIZE] = 2;
+    CHECK(mprotect((void *)view, 4096, PROT_NONE) == 0 && first.at[COPIER_SIZE] == 2);
+    CHECK(status_of(IN_CHILD((void)view[COPIER_SIZE])) == 128 + SIGSEGV);
 }
 
 SCENARIO(the_run_may_end_during_a_job)

@@ -53,6 +53,7 @@ struct window {
     struct sf_span range;
     uint64_t base; /* the address of offset 0 */
     int device;
+    int protection; /* as the program believes it to be */
 };
 
 struct local {

@@ -12,6 +12,7 @@
 #include <sys/mman.h>
 #include <sys/uio.h>
 
+#define UNMAPPED (-1)
 #define SPIN_FOR_ANSWER (100 * SF_US)
 
 static struct sf_span range_of(long address, long size)
@@ -52,29 +53,36 @@ static void add_window(struct window window)
     self.local->window_count++;
 }
 
-static void cut_windows(struct sf_span gone)
+static void add_part(struct window window, uint64_t from, uint64_t until, int protection)
+{
+    if (from < until && protection != UNMAPPED)
+        add_window((struct window){{from, until}, window.base, window.device, protection});
+}
+
+static void change_windows(struct sf_span range, int protection)
 {
     struct local *const local = self.local;
     for (size_t i = local->window_count; i-- > 0;) {
         const struct window window = local->windows[i];
-        if (!sf_overlap(window.range, gone))
+        if (!sf_overlap(window.range, range))
             continue;
         local->windows[i] = local->windows[local->window_count - 1];
         local->window_count--;
-        if (window.range.from < gone.from)
-            add_window((struct window){{window.range.from, gone.from}, window.base, window.device});
-        if (gone.until < window.range.until)
-            add_window(
-                (struct window){{gone.until, window.range.until}, window.base, window.device});
+        add_part(window, window.range.from, range.from, window.protection);
+        add_part(window, sf_max(window.range.from, range.from),
+                 sf_min(window.range.until, range.until), protection);
+        add_part(window, range.until, window.range.until, window.protection);
     }
 }
 
 long call_mapping(const struct sf_call *call)
 {
     const long *const args = call->args;
-    if (call->number == SYS_mprotect) /* registers have to trap */
-        return 0;
     take_turn();
+    if (call->number == SYS_mprotect) { /* registers have to trap all the same */
+        change_windows(range_of(args[0], args[1]), (int)args[2]);
+        return 0;
+    }
     const struct source *const source = find_mapped_device(call);
     const long result =
         source
@@ -85,9 +93,10 @@ long call_mapping(const struct sf_call *call)
     if (result < 0)
         return result;
     const struct sf_span range = range_of(call->number == SYS_mmap ? result : args[0], args[1]);
-    cut_windows(range);
+    change_windows(range, UNMAPPED);
     if (source)
-        add_window((struct window){range, range.from - (uint64_t)args[5], source->device});
+        add_window(
+            (struct window){range, range.from - (uint64_t)args[5], source->device, (int)args[2]});
     return result;
 }
 
@@ -117,12 +126,13 @@ long device_fcntl(const struct sf_call *call, struct source *source)
     return result;
 }
 
-const struct window *device_window_at(uint64_t address)
+const struct window *device_window_at(uint64_t address, bool is_write)
 {
     for (size_t i = 0; i < self.local->window_count; i++) {
         const struct window *const window = &self.local->windows[i];
         if (address >= window->range.from && address < window->range.until)
-            return window;
+            return window->protection & (is_write ? PROT_WRITE : PROT_READ | PROT_WRITE) ? window
+                                                                                         : NULL;
     }
     return NULL;
 }
@@ -175,6 +185,11 @@ void device_complete_instruction(const struct window *window, uint64_t fault, uc
     memcpy(registers, request->registers, sizeof(gregset_t));
 }
 
+static const struct window *window_of(const struct specfork_access *access)
+{
+    return device_window_at((uintptr_t)access->address, access->is_write);
+}
+
 void device_tick(struct specfork_access *accesses, size_t count)
 {
     if (count > SPECFORK_MAX_ACCESSES)
@@ -182,15 +197,14 @@ void device_tick(struct specfork_access *accesses, size_t count)
              SPECFORK_MAX_ACCESSES);
     take_turn();
     for (size_t done = 0; done < count;) {
-        const struct window *const window = device_window_at((uintptr_t)accesses[done].address);
+        const struct window *const window = window_of(&accesses[done]);
         if (!window)
             FAIL("specfork_tick() was given the address %#" PRIxPTR
-                 ", where no register lies; give "
-                 "only addresses in a device's mapping",
+                 ", where no register lies; give only addresses in a device's mapping, and store "
+                 "only where it is writable",
                  (uintptr_t)accesses[done].address);
         size_t run = 1;
-        while (done + run < count &&
-               device_window_at((uintptr_t)accesses[done + run].address) == window)
+        while (done + run < count && window_of(&accesses[done + run]) == window)
             run++;
         world->request.is_instruction = false;
         world->request.count = run;
