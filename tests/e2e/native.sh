@@ -133,6 +133,10 @@ test_waiting_for_the_outside_is_no_deadlock() {
     expect_text through out
 }
 
+test_a_time_out_does_not_overtake_a_lock_held_outside() {
+    flock lock sh -c 'echo; sleep 1' | { read -r && expect_status 0 "${NATIVE[@]}" -- flock -w 1000 lock true; }
+}
+
 test_a_time_out_does_not_overtake_a_datagram_from_outside() {
     UNIT=0.2 timeout 120 "$PROGRAMS/sockets" _slow_server | scenario sockets _client
 }

@@ -44,9 +44,9 @@ static long call_fcntl(const struct sf_call *call)
     case F_DUPFD:
     case F_DUPFD_CLOEXEC: return call_dup(call);
     case F_SETLKW:
-    case F_OFD_SETLKW: return call_lock_range(call);
+    case F_OFD_SETLKW:
     case F_SETLK:
-    case F_OFD_SETLK: return call_unlock(call);
+    case F_OFD_SETLK: return call_lock_range(call);
     case F_SETPIPE_SZ: return call_change(call);
     case F_NOTIFY: world->watches_files = true; return call_notify(call);
     case F_SETOWN:

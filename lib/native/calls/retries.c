@@ -11,6 +11,7 @@
 #include <sys/file.h>
 #include <sys/ipc.h>
 #include <sys/sem.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 
 static const struct timespec at_once = {0, 0};
@@ -110,17 +111,37 @@ long call_sigtimedwait(const struct sf_call *call)
     return result;
 }
 
+static bool *find_lock_mark(long fd)
+{
+    struct stat status = {0};
+    sf_syscall(SYS_fstat, fd, &status);
+    return &world->locked_files[status.st_ino % LOCKED_FILES];
+}
+
+/* If the program has never locked the file, it is the outside that holds it. `at_once_with` makes
+ * the second argument one that does not block. */
+static long lock_file(const struct sf_call *call, long at_once_with)
+{
+    take_turn();
+    bool *const was_locked = find_lock_mark(call->args[0]);
+    struct wait wait = lock_wait(call, true);
+    wait.reach = *was_locked ? REACH_OPEN : REACH_OUTSIDE;
+    const long result = (int)call->args[1] == (int)at_once_with
+                            ? call_and_stir(call, TOPIC_LOCKS)
+                            : retry_with(wait, 1, at_once_with, -EAGAIN);
+    *was_locked |= result == 0;
+    return result;
+}
+
 long call_flock(const struct sf_call *call)
 {
-    if (call->args[1] & (LOCK_NB | LOCK_UN))
-        return call_and_stir(call, TOPIC_LOCKS);
-    return retry_with(lock_wait(call, true), 1, call->args[1] | LOCK_NB, -EAGAIN);
+    return lock_file(call, call->args[1] | LOCK_NB);
 }
 
 long call_lock_range(const struct sf_call *call)
 {
-    return retry_with(lock_wait(call, true), 1,
-                      (int)call->args[1] == F_SETLKW ? F_SETLK : F_OFD_SETLK, -EAGAIN);
+    const int command = (int)call->args[1];
+    return lock_file(call, command == F_SETLK || command == F_SETLKW ? F_SETLK : F_OFD_SETLK);
 }
 
 long call_semop(const struct sf_call *call)

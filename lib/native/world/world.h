@@ -32,6 +32,7 @@
 #define PATH_SIZE 128
 #define TEXT_SIZE 512
 #define LONGEST_INSTRUCTION 15
+#define LOCKED_FILES 4093
 #define PORTS 65536
 
 /* The first five are on the time line: nothing later than their time may take effect. */
@@ -273,8 +274,9 @@ struct world {
     struct {
         int pid;
         uint64_t time;
-    } endings[MAX_DEPARTED];  /* when the kernel had cleared away a process, by its id */
-    uint8_t ports[PORTS / 8]; /* that the program has bound */
+    } endings[MAX_DEPARTED];         /* when the kernel had cleared away a process, by its id */
+    uint8_t ports[PORTS / 8];        /* that the program has bound */
+    bool locked_files[LOCKED_FILES]; /* by inode: the program has had a lock on it */
     char notes[MAX_NOTES][TEXT_SIZE];
     char failure[TEXT_SIZE];
     struct timer timers[MAX_TIMERS];
