@@ -61,7 +61,7 @@ static struct task *check_in(struct local *local, uint64_t *cpu)
         local->process = process_add(local->pid);
         task = local->process >= 0 ? task_add(local->process) : NULL;
         if (task)
-            task_set_state(task, TASK_RUNNING);
+            cores_admit(task, world->now);
     }
     if (task)
         task->tid = local->pid;

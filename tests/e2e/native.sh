@@ -92,6 +92,7 @@ test_the_trace_has_threads_and_devices() {
     scenario devices two_devices_work_side_by_side --device "$COPIER,count=2" --timeline trace.json
     expect_json '.devices[1] | .path == "/dev/uio1" and .accesses == 6 and .interrupts == 3 and .busy_s == 3000'
     expect_json '[.traceEvents[] | select(.name == "busy") | .dur] == [range(6) | 1e9]' trace.json
+    expect_json '[.traceEvents[] | select(.name == "running") | .ts] | min == 0' trace.json
     expect_json '[.traceEvents[] | select(.name == "interrupt")] | length == 6' trace.json
     expect_json '[.traceEvents[] | select(.name == "running") | .tid] | unique | length == 2' trace.json
     cp "$PROGRAMS/clocks" $'a "b\\\xff'
@@ -185,6 +186,12 @@ test_status_and_signals_pass_through() {
     expect_status 143 "$SUPERVISE" terminate "${endless[@]}"
     expect_status 137 "$SUPERVISE" kill "${endless[@]}"
     expect_status 130 "$SUPERVISE" suspend "${endless[@]}"
+}
+
+test_a_busy_child_ends_when_the_command_is_killed() {
+    mkfifo alive
+    "${NATIVE[@]}" -- sh -c '(echo; i=0; while [ $((i += 1)) -lt 200000000 ]; do :; done) & wait' >alive &
+    { read -r && kill -KILL $! && expect_status 0 cat; } <alive
 }
 
 test_the_album_is_the_same_with_any_number_of_decoders() {

@@ -81,6 +81,7 @@ SCENARIO(the_program_sees_the_virtual_cores)
     cpu_set_t set;
     CHECK(sched_getaffinity(0, sizeof set, &set) == 0);
     CHECK(CPU_COUNT(&set) == 3 && sysconf(_SC_NPROCESSORS_ONLN) == 3 && sched_getcpu() < 3);
+    CHECK(sched_getaffinity(-1, sizeof set, &set) < 0 && errno == ESRCH);
 }
 
 SCENARIO(_one_core)

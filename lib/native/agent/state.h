@@ -108,7 +108,8 @@ struct self {
     uint64_t waits; /* so far */
 
     int timer;
-    uint64_t timer_due; /* in cycles */
+    uint64_t timer_due;       /* in cycles */
+    uint64_t supervisor_seen; /* the same */
     uint64_t ticks;
     uint64_t last_registers;
     uint64_t still_ticks; /* in a row, with the same registers */

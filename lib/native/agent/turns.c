@@ -226,9 +226,21 @@ void tick_again(void)
     set_timer(world->costs.tick);
 }
 
+/* One that never sleeps for long would not notice otherwise. */
+static void mind_supervisor(void)
+{
+    const uint64_t now = cycles_now();
+    if (cycles_to_ns(now - self.supervisor_seen) < LONGEST_SLEEP)
+        return;
+    self.supervisor_seen = now;
+    if (sf_syscall(SYS_kill, world->supervisor, 0) == -ESRCH)
+        require_supervisor();
+}
+
 void leave(void)
 {
     struct task *const task = self.task;
+    mind_supervisor();
     task->is_stirred = false;
     lock_when_running();
     task->is_armed = true;

@@ -13,6 +13,11 @@
 #define WORD_BITS 64
 #define PRIORITY_OF_NICE_0 20
 
+static bool exists(long thread)
+{
+    return (int)thread == 0 || sf_syscall(SYS_sched_getscheduler, thread) >= 0;
+}
+
 long call_sched_getaffinity(const struct sf_call *call)
 {
     const size_t size = ((size_t)world->cores + WORD_BITS - 1) / WORD_BITS * sizeof(uint64_t);
@@ -21,6 +26,8 @@ long call_sched_getaffinity(const struct sf_call *call)
         return -EINVAL;
     if (!mask)
         return -EFAULT;
+    if (!exists(call->args[0]))
+        return -ESRCH;
     memset(mask, 0, size);
     for (uint32_t core = 0; core < world->cores; core++)
         mask[core / 8] |= (uint8_t)(1U << core % 8);
@@ -31,6 +38,8 @@ long call_sched_setaffinity(const struct sf_call *call)
 {
     const uint8_t *const mask = (const uint8_t *)call->args[2];
     uint32_t allowed = 0;
+    if (!exists(call->args[0]))
+        return -ESRCH;
     for (uint32_t core = 0; mask && core < world->cores && core / 8 < (unsigned)call->args[1];
          core++)
         allowed += mask[core / 8] >> core % 8 & 1;
