@@ -63,21 +63,24 @@ native_interrupts() {
     done | sort -g | awk '{ v[NR] = $1 } END { printf "%-50s %7s %11s %7s %7s\n", "a signal", v[int(NR / 2)], v[int(NR * 0.9)], v[int(NR * 0.99)], v[NR] }'
 }
 
-# album_time THREADS DECODERS FASTER_FILTER: the median of the virtual milliseconds that it prints.
+# album_time THREADS DECODERS FASTER_FILTER: the virtual milliseconds that it prints.
 album_time() {
-    local i devices=()
+    local devices=()
     [ "$2" = 0 ] || devices=(--device "jpeg,count=$2")
-    for ((i = 0; i < PAIRS; i++)); do
-        "$BUILD/specfork" native --quiet --cores 8 "${devices[@]}" -- "$BUILD/demo/album/album" -t "$1" -f "$3"
-    done | awk '{ print $(NF - 1) }' | median 1 | cut -d' ' -f1
+    "$BUILD/specfork" native --quiet --cores 8 "${devices[@]}" -- "$BUILD/demo/album/album" -t "$1" -f "$3" |
+        awk '{ print $(NF - 1) }'
 }
 
 native_album() {
-    local threads
+    local i threads medians
     section "Native album: virtual milliseconds on 8 cores" "software decoders warp both"
     for threads in 1 2 4 8; do
         wanted "$threads threads" || continue
-        printf '%-50s %7s %11s %7s %7s\n' "$threads threads" "$(album_time "$threads" 0 1)" \
-            "$(album_time "$threads" "$threads" 1)" "$(album_time "$threads" 0 10)" "$(album_time "$threads" "$threads" 10)"
+        for ((i = 0; i < PAIRS; i++)); do
+            echo "$(album_time "$threads" 0 1) $(album_time "$threads" "$threads" 1)" \
+                "$(album_time "$threads" 0 10) $(album_time "$threads" "$threads" 10)"
+        done >milliseconds
+        mapfile -t medians < <(for i in 1 2 3 4; do median "$i" <milliseconds | cut -d' ' -f1; done)
+        printf '%-50s %7s %11s %7s %7s\n' "$threads threads" "${medians[@]}"
     done
 }
