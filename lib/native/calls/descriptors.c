@@ -239,8 +239,8 @@ long call_epoll_ctl(const struct sf_call *call)
     const int change = (int)call->args[1] == EPOLL_CTL_ADD ? 1 : -1;
     struct sf_call own = *call;
     struct epoll_event event;
-    if (stand_in_find(fd) &&
-        own.args[3]) { /* an eventfd can be written, unlike what it stands for */
+    /* An eventfd can be written, unlike what it stands for. */
+    if (stand_in_find(fd) && own.args[3]) {
         event = *(const struct epoll_event *)own.args[3];
         event.events &= ~(uint32_t)(EPOLLOUT | EPOLLWRNORM);
         own.args[3] = (long)&event;
