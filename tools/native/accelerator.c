@@ -77,12 +77,13 @@ uint64_t accelerator_due(const struct accelerator *accelerator)
     const uint64_t next = next_of(accelerator);
     if (next >= forecast->until)
         return next;
-    uint64_t slot = slot_of(next);
-    while (slot * DMA_SLOT < forecast->until && slot - forecast->first_slot < FORECAST_SLOTS &&
-           !forecast->has_dma[slot - forecast->first_slot])
-        slot++;
-    return slot - forecast->first_slot < FORECAST_SLOTS ? sf_min(slot * DMA_SLOT, forecast->until)
-                                                        : forecast->until;
+    for (uint64_t slot = slot_of(next);
+         slot * DMA_SLOT < forecast->until && slot - forecast->first_slot < FORECAST_SLOTS;
+         slot++) {
+        if (forecast->has_dma[slot - forecast->first_slot])
+            return slot * DMA_SLOT;
+    }
+    return forecast->until;
 }
 
 void accelerator_end_job(struct accelerator *accelerator, uint64_t time)

@@ -1,13 +1,13 @@
 #include "native/backlog.h"
 
 #include "base/compiler.h"
+#include "host/proc.h"
 #include "io/memory.h"
 #include "native/world/lock.h"
 #include "native/world/schedule.h"
 #include "native/world/tasks.h"
 
 #include <arpa/inet.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -25,9 +25,9 @@ struct ends {
 
 /* Each number that we need follows a colon, or comes just before the fourth:
  *   7: 0100007F:A2C4 0100007F:1F90 01 00000010:00000000 ... */
-static bool parse_end(char *line, struct end *end)
+static bool parse_end(const char *line, struct end *end)
 {
-    char *colons[4];
+    const char *colons[4];
     for (size_t i = 0; i < SF_COUNT(colons); i++) {
         line = strchr(line, ':');
         if (!line)
@@ -41,18 +41,14 @@ static bool parse_end(char *line, struct end *end)
     return true;
 }
 
-static void add_own_ends(struct ends *ends, const char *path)
+static void add_own_end(const char *line, void *context)
 {
-    FILE *const table = fopen(path, "re");
+    struct ends *const ends = context;
     struct end end;
-    for (char line[256]; table && fgets(line, sizeof line, table);) {
-        if (!parse_end(line, &end) || !port_is_own(end.port) || !port_is_own(end.peer))
-            continue;
-        ends->items = grow(ends->items, ends->count, sizeof end);
-        ends->items[ends->count++] = end;
-    }
-    if (table)
-        (void)fclose(table);
+    if (!parse_end(line, &end) || !port_is_own(end.port) || !port_is_own(end.peer))
+        return;
+    ends->items = grow(ends->items, ends->count, sizeof end);
+    ends->items[ends->count++] = end;
 }
 
 /* If the peer has something to read, it is the program that holds the rest back. */
@@ -71,8 +67,8 @@ void backlog_check(void)
     if (!world->is_paced || !backlog_is_unchecked())
         return;
     struct ends ends = {NULL, 0};
-    add_own_ends(&ends, "/proc/self/net/tcp");
-    add_own_ends(&ends, "/proc/self/net/tcp6");
+    (void)sf_proc_read("/proc/self/net/tcp", add_own_end, &ends);
+    (void)sf_proc_read("/proc/self/net/tcp6", add_own_end, &ends);
     bool has_backlog = false;
     bool is_on_its_way = false;
     for (size_t i = 0; i < ends.count; i++) {

@@ -1,6 +1,7 @@
 #include "native/cpu_files.h"
 
 #include "base/compiler.h"
+#include "io/memory.h"
 #include "io/memory_file.h"
 #include "native/world/world.h"
 
@@ -22,7 +23,7 @@ static int replace(const char *path)
     return fd;
 }
 
-static void put_line(int fd, const char *line, uint32_t core)
+static void put_line(FILE *to, const char *line, uint32_t core)
 {
     const struct {
         const char *name;
@@ -33,22 +34,26 @@ static void put_line(int fd, const char *line, uint32_t core)
     const size_t length = strcspn(line, "\t");
     for (size_t i = 0; i < SF_COUNT(fields); i++) {
         if (strlen(fields[i].name) == length && strncmp(line, fields[i].name, length) == 0) {
-            (void)dprintf(fd, "%.*s: %u\n", (int)strcspn(line, ":"), line, fields[i].value);
+            (void)fprintf(to, "%.*s: %u\n", (int)strcspn(line, ":"), line, fields[i].value);
             return;
         }
     }
-    (void)dprintf(fd, "%.*s\n", (int)strcspn(line, "\n"), line);
+    (void)fprintf(to, "%.*s\n", (int)strcspn(line, "\n"), line);
 }
 
 /* Each is like the host's first, in one package. */
 static void write_cpuinfo(const char *real)
 {
-    const int fd = replace(CPUINFO);
+    char *text = NULL;
+    FILE *const to = open_text(&text, &(size_t){0});
     const char *const end = strstr(real, "\n\n");
     for (uint32_t core = 0; end && core < world->cores; core++) {
         for (const char *line = real; line <= end + 1; line = strchr(line, '\n') + 1)
-            put_line(fd, line, core);
+            put_line(to, line, core);
     }
+    (void)fclose(to);
+    (void)dprintf(replace(CPUINFO), "%s", text);
+    free(text);
 }
 
 void cpu_files_replace(void)
